@@ -1,0 +1,31 @@
+package mbfb.db;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+
+/**
+ * Converts between Unicode and "byte text", the form of every name and string in the database.
+ *
+ * <p>EPICS strings are bytes in no declared encoding, and a client must get back the bytes it put.
+ * So each {@code char} of byte text holds one byte, and Unicode text enters as UTF-8.
+ */
+public final class ByteText {
+  private ByteText() {}
+
+  /** Returns the UTF-8 bytes of {@code unicode} as byte text. */
+  public static String fromUnicode(String unicode) {
+    return new String(unicode.getBytes(UTF_8), ISO_8859_1);
+  }
+
+  /** Decodes byte text as UTF-8 or, where it is not valid UTF-8, as Latin-1. */
+  public static String toUnicode(String byteText) {
+    try {
+      return UTF_8.newDecoder().decode(ByteBuffer.wrap(byteText.getBytes(ISO_8859_1))).toString();
+    } catch (CharacterCodingException e) {
+      return byteText;
+    }
+  }
+}

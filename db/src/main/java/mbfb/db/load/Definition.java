@@ -1,0 +1,25 @@
+package mbfb.db.load;
+
+import java.util.List;
+
+/**
+ * A top-level statement of a database file, with macros expanded and escapes translated. All its
+ * strings are {@linkplain mbfb.db.ByteText byte text}.
+ */
+public sealed interface Definition {
+  Location location();
+
+  /** {@code record(type, name)}. The type {@code *} adds to a record defined earlier. */
+  record OfRecord(
+      Location location, String type, String name, List<Entry> fields, List<Entry> infos)
+      implements Definition {}
+
+  /** {@code alias(record, alias)}, or an {@code alias(...)} inside the record before it. */
+  record OfAlias(Location location, String recordName, String alias) implements Definition {}
+
+  /**
+   * {@code field(name, value)} or {@code info(name, value)}. A value written as a JSON object or
+   * array is kept as JSON text.
+   */
+  record Entry(Location location, String name, String value) {}
+}

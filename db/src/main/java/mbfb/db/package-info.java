@@ -1,0 +1,5 @@
+/** The EPICS record database. */
+@NullMarked
+package mbfb.db;
+
+import org.jspecify.annotations.NullMarked;

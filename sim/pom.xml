@@ -1,0 +1,21 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 http://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>mbfb</groupId>
+    <artifactId>mbfb-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+  <artifactId>mbfb-sim</artifactId>
+  <description>A simulated crate behind the driver's VME bus</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>mbfb</groupId>
+      <artifactId>mbfb-driver</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+  </dependencies>
+</project>

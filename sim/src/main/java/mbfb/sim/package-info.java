@@ -1,0 +1,5 @@
+/** A simulated crate behind the driver's VME bus. */
+@NullMarked
+package mbfb.sim;
+
+import org.jspecify.annotations.NullMarked;
