@@ -1,0 +1,79 @@
+package mbfb.db.load;
+
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+
+/** What the parsers share while they read one file and everything that it names. */
+final class Reading {
+  private static final int MAX_MEBIBYTES = 512;
+  private static final int MAX_DEFINITIONS = 1_000_000;
+
+  final Sources sources;
+  final Problems problems;
+
+  /** The macros given with the file. */
+  final MacroScope givenMacros = new MacroScope(null);
+
+  private final Consumer<Definition> sink;
+  private final Set<List<String>> reportedMacros = new HashSet<>();
+  private long characters;
+  private int definitions;
+  private boolean abandoned;
+
+  Reading(
+      Sources sources, Map<String, String> macros, Problems problems, Consumer<Definition> sink) {
+    this.sources = sources;
+    this.problems = problems;
+    this.sink = sink;
+    macros.forEach(givenMacros::define);
+  }
+
+  void emit(Definition definition) {
+    if (++definitions > MAX_DEFINITIONS) {
+      throw new LimitException("more than " + MAX_DEFINITIONS + " records and aliases");
+    }
+    sink.accept(definition);
+  }
+
+  /** Counts text read or produced against the limit for the whole. */
+  void charge(long count) {
+    characters += count;
+    if (characters > (long) MAX_MEBIBYTES << 20) {
+      throw new LimitException(
+          "more than " + MAX_MEBIBYTES + " MiB of text after includes and substitutions");
+    }
+  }
+
+  void abandon(Location location, LimitException cause) {
+    problems.add(location, cause.getMessage() + "; the rest is not read");
+    abandoned = true;
+  }
+
+  boolean isOver() {
+    return abandoned || problems.isFull();
+  }
+
+  /** Reports a macro at its first failure in each file, not on every line that uses it. */
+  void report(Location location, MacroExpansion.Failure failure, MacroScope scope) {
+    String name = failure.name();
+    if (problems.isFull() || !reportedMacros.add(List.of(location.file(), name))) {
+      return;
+    }
+    String macro = "macro " + Problems.quote(name);
+    problems.add(
+        location,
+        switch (failure.cause()) {
+          case UNCLOSED -> macro + " has no closing bracket";
+          case RECURSIVE -> macro + " is defined in terms of itself";
+          case UNDEFINED -> {
+            String suggestion = Problems.suggestion(name, scope.names());
+            yield macro
+                + " is not defined"
+                + (suggestion.isEmpty() ? "; give it a value or a default" : suggestion);
+          }
+        });
+  }
+}

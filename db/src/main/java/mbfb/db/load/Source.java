@@ -1,0 +1,78 @@
+package mbfb.db.load;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/** A place that text is read from. */
+sealed interface Source {
+  /** The name for messages. */
+  String name();
+
+  String read() throws IOException;
+
+  /** Returns the existing source that {@code name} means, seen from this one's folder. */
+  @Nullable Source sibling(String name);
+
+  /** Returns a value that is equal for all names of the same source. */
+  Object identity();
+
+  /** A file. */
+  record OfFile(Path path) implements Source {
+    @Override
+    public String name() {
+      return path.toString();
+    }
+
+    @Override
+    public String read() throws IOException {
+      return TextFile.read(path);
+    }
+
+    @Override
+    public @Nullable Source sibling(String name) {
+      try {
+        Path sibling = path.resolveSibling(name);
+        return Files.exists(sibling) ? new OfFile(sibling) : null;
+      } catch (InvalidPathException e) {
+        return null;
+      }
+    }
+
+    @Override
+    public Object identity() {
+      try {
+        return path.toRealPath();
+      } catch (IOException e) {
+        return path;
+      }
+    }
+  }
+
+  /** A resource, named as for {@link Class#getResource}. */
+  record OfResource(Class<?> anchor, String name) implements Source {
+    @Override
+    public String read() throws IOException {
+      try (InputStream in = anchor.getResourceAsStream(name)) {
+        if (in == null) {
+          throw new IOException("no such bundled file");
+        }
+        return TextFile.read(in);
+      }
+    }
+
+    @Override
+    public @Nullable Source sibling(String other) {
+      String sibling = name.substring(0, name.lastIndexOf('/') + 1) + other;
+      return anchor.getResource(sibling) == null ? null : new OfResource(anchor, sibling);
+    }
+
+    @Override
+    public Object identity() {
+      return this;
+    }
+  }
+}

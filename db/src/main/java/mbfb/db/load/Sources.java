@@ -1,0 +1,97 @@
+package mbfb.db.load;
+
+import java.io.File;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the files that other files name, and reads each once however often it is named. */
+final class Sources {
+  /** A source that has been read. */
+  record Text(Source source, Object identity, String content) {
+    String name() {
+      return source.name();
+    }
+  }
+
+  private record Request(Source from, String name) {}
+
+  private final @Nullable Source workingDirectory;
+  private final @Nullable Source bundled;
+  private final List<String> searchPath = new ArrayList<>();
+  private final Map<Request, Text> found = new HashMap<>();
+
+  /**
+   * Prepares to read {@code first} and what it names.
+   *
+   * @param bundled a source whose folder is searched last
+   */
+  Sources(Source first, @Nullable Source bundled) {
+    this.bundled = bundled;
+    this.workingDirectory =
+        first instanceof Source.OfFile file
+            ? new Source.OfFile(file.path().getFileSystem().getPath("."))
+            : null;
+    addPath(Objects.requireNonNullElse(System.getenv("EPICS_DB_INCLUDE_PATH"), ""));
+  }
+
+  static Text read(Source source) throws IOException {
+    return new Text(source, source.identity(), source.read());
+  }
+
+  void setPath(String folders) {
+    searchPath.clear();
+    addPath(folders);
+  }
+
+  void addPath(String folders) {
+    for (String folder : folders.split(File.pathSeparator, -1)) {
+      if (!folder.isBlank() && !searchPath.contains(folder.strip())) {
+        searchPath.add(folder.strip());
+      }
+    }
+    found.clear();
+  }
+
+  /** Reads the file that {@code from} calls {@code name}. */
+  Text find(String name, Source from) throws SyntaxException {
+    Request request = new Request(from, name);
+    Text text = found.get(request);
+    if (text == null) {
+      Source source = search(name, from);
+      if (source == null) {
+        throw new SyntaxException(
+            "cannot find "
+                + Problems.quote(name)
+                + " beside this file"
+                + (searchPath.isEmpty() ? "" : ", in " + String.join(", ", searchPath))
+                + " or in the working directory");
+      }
+      try {
+        text = read(source);
+      } catch (IOException e) {
+        throw new SyntaxException(source.name() + ": " + e.getMessage());
+      }
+      found.put(request, text);
+    }
+    return text;
+  }
+
+  private @Nullable Source search(String name, Source from) {
+    Source source = from.sibling(name);
+    for (String folder : searchPath) {
+      source = orSibling(source, from, folder + "/" + name);
+      source = orSibling(source, workingDirectory, folder + "/" + name);
+    }
+    return orSibling(orSibling(source, workingDirectory, name), bundled, name);
+  }
+
+  private static @Nullable Source orSibling(
+      @Nullable Source source, @Nullable Source neighbour, String name) {
+    return source != null || neighbour == null ? source : neighbour.sibling(name);
+  }
+}
