@@ -1,0 +1,123 @@
+"""Replays scripts on mbfb through libca and compares the answers with those of a C IOC."""
+
+import argparse
+import difflib
+import fnmatch
+import shlex
+import sys
+from pathlib import Path
+
+sys.dont_write_bytecode = True
+
+import random_scripts
+import server
+from replay import NO_ANSWER, Replay
+from script import Script
+from session import SENTINEL_RECORD, NoAnswer, Session
+
+TEST_FOLDER = Path(__file__).resolve().parents[2]
+SCRIPTS = TEST_FOLDER / "resources" / "differential"
+RECORDINGS = SCRIPTS / "recorded"
+LAUNCHER = TEST_FOLDER.parents[2] / "mbfb"
+
+
+def parse_arguments():
+    parser = argparse.ArgumentParser(prog="differential", description=__doc__)
+    add = parser.add_argument
+    add("names", nargs="*", default=["*"], help="scripts to run, as names or patterns (all)")
+    add(
+        "--server",
+        default=shlex.quote(str(LAUNCHER)) + " run --db {}",
+        help="the command under test, with absolute paths and {} for the database file (mbfb)",
+    )
+    add("--soft-ioc", type=Path, help="compare with this softIoc, not with the recordings")
+    add("--record", action="store_true", help="save the answers of --soft-ioc and test nothing")
+    add("--show", action="store_true", help="print the scripts' databases and run nothing")
+    add("--lines", type=int, default=40, help="lines of difference to print for a script (40)")
+    add("--timeout", type=float, default=10, help="seconds to wait for an answer (10)")
+    arguments = parser.parse_args()
+    if arguments.record and not arguments.soft_ioc:
+        parser.error("--record needs --soft-ioc")
+    return arguments
+
+
+def find_scripts(patterns):
+    sources = {file.stem: file.read_text("utf-8") for file in sorted(SCRIPTS.glob("*.script"))}
+    sources |= random_scripts.sources()
+    names = {}
+    for pattern in patterns:
+        if not fnmatch.filter(sources, pattern):
+            raise SystemExit(f"no script matches {pattern}; there are: {' '.join(sources)}")
+        names |= dict.fromkeys(fnmatch.filter(sources, pattern))
+    return [Script(name, sources[name]) for name in names]
+
+
+def database_of(scripts):
+    return "\n".join([SENTINEL_RECORD, *(line for s in scripts for line in s.database), ""])
+
+
+def replay(command, scripts, timeout):
+    """Returns each script's transcript, from one server that holds all their records."""
+    with server.running(command, database_of(scripts)) as server_output:
+        transcripts = {}
+        try:
+            session = Session(timeout)
+            for script in scripts:
+                transcripts[script.name] = Replay(session, script).transcript()
+                session.barrier()
+        except NoAnswer:
+            last = [line for lines in transcripts.values() for line in lines][-5:]
+            report = [f"{command[0]} does not answer. The last steps and its output:", *last]
+            raise SystemExit("\n".join([*report, server_output()[-4000:]])) from None
+        session.client.close()
+        return transcripts
+
+
+def recording(name):
+    return RECORDINGS / f"{name}.txt"
+
+
+def record(transcripts):
+    for name, lines in transcripts.items():
+        unanswered = [line for line in lines if NO_ANSWER in line]
+        if unanswered:
+            raise SystemExit(f"{name} is not recorded:\n" + "\n".join(unanswered))
+        recording(name).write_text("\n".join(lines) + "\n", "utf-8")
+
+
+def compare(expected, actual, max_lines):
+    differing = []
+    for name, lines in expected.items():
+        difference = list(
+            difflib.unified_diff(
+                lines, actual[name], f"{name}: C IOC", f"{name}: under test", n=4, lineterm=""
+            )
+        )
+        if difference:
+            missing = sum(line.startswith("-") for line in difference[2:])
+            differing.append(f"{name} ({missing} of {len(lines)} lines)")
+            print(*difference[:max_lines], sep="\n", end="\n\n")
+    print(f"{len(expected) - len(differing)} of {len(expected)} scripts agree")
+    if differing:
+        raise SystemExit("differing: " + ", ".join(differing))
+
+
+def main():
+    arguments = parse_arguments()
+    scripts = find_scripts(arguments.names)
+    if arguments.show:
+        print(database_of(scripts), end="")
+        return
+    if arguments.soft_ioc:
+        command = [str(arguments.soft_ioc.resolve()), "-S", "-d", "{}"]
+        expected = replay(command, scripts, arguments.timeout)
+    else:
+        expected = {s.name: recording(s.name).read_text("utf-8").splitlines() for s in scripts}
+    if arguments.record:
+        record(expected)
+    else:
+        actual = replay(shlex.split(arguments.server), scripts, arguments.timeout)
+        compare(expected, actual, arguments.lines)
+
+
+main()
