@@ -1,0 +1,26 @@
+package mbfb.driver.bus;
+
+/**
+ * Aligned 32-bit accesses to the A32 address space. Values are numbers as the board means them,
+ * whatever the byte order on the way. Accesses reach the bus once each and in the order of the
+ * calls.
+ *
+ * <p>A bus is used by one thread at a time. A failure does not close it: the next call tries again,
+ * and first restores a lost link. Not every bridge reports a bus error; a read may return all ones
+ * instead, and a write may vanish.
+ */
+public interface VmeBus extends AutoCloseable {
+  int read(long address) throws BusException;
+
+  void write(long address, int word) throws BusException;
+
+  /** Reads {@code count} consecutive words into {@code words}, from index {@code offset}. */
+  void read(long address, int[] words, int offset, int count) throws BusException;
+
+  /** Writes {@code count} consecutive words of {@code words}, from index {@code offset}. */
+  void write(long address, int[] words, int offset, int count) throws BusException;
+
+  /** Lets go of the bridge, with no access to the boards. Later calls fail. */
+  @Override
+  void close();
+}
