@@ -1,0 +1,20 @@
+package mbfb.driver.crate;
+
+import mbfb.driver.Registers;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What is known of a board at one moment.
+ *
+ * @param registers as just read; null while the board is offline
+ * @param settings the registers less the passing changes of a capture or the self-test: what an
+ *     operator has set. Null while the board is offline.
+ * @param error why the board is offline, or else why the last request failed; empty if neither
+ * @param filterTorn whether a FIR update failed halfway and could not be undone
+ */
+public record BoardStatus(
+    @Nullable Registers registers, @Nullable Registers settings, String error, boolean filterTorn) {
+  public boolean isOnline() {
+    return registers != null;
+  }
+}

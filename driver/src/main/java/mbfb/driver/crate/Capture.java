@@ -1,0 +1,76 @@
+package mbfb.driver.crate;
+
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import mbfb.driver.Field;
+import mbfb.driver.Registers;
+import mbfb.driver.Ring;
+
+/** One reading of a ring buffer. All its readers share the arrays, so none may change them. */
+public final class Capture {
+  private final Instant time;
+  private final Registers registers;
+  private final byte[] raw;
+  private final short[] samples;
+
+  /**
+   * Puts a RAM image into time order.
+   *
+   * @param oldest the index in the image of its oldest sample
+   */
+  Capture(
+      Instant time,
+      Registers registers,
+      int[] image,
+      int oldest,
+      int bunchOffset,
+      boolean offsetBinary) {
+    this.time = time;
+    this.registers = registers;
+    raw = new byte[image.length * Integer.BYTES];
+    ByteBuffer.wrap(raw).asIntBuffer().put(image);
+
+    int skipped = Math.floorMod(bunchOffset - oldest, Ring.BUNCHES);
+    samples = new short[Math.max(0, raw.length - skipped) / Ring.BUNCHES * Ring.BUNCHES];
+    int first = (oldest + skipped) % raw.length;
+    int beforeWrap = Math.min(samples.length, raw.length - first);
+    int flip = offsetBinary ? 0x80 : 0;
+    decode(first, 0, beforeWrap, flip);
+    decode(0, beforeWrap, samples.length - beforeWrap, flip);
+  }
+
+  /** When the reading began, which for a recording board is just after its newest turn. */
+  public Instant time() {
+    return time;
+  }
+
+  /** The board's registers at that time, with the commute mode from before the freeze. */
+  public Registers registers() {
+    return registers;
+  }
+
+  /** The RAM up to the last address, byte for byte in address order. */
+  public byte[] raw() {
+    return raw;
+  }
+
+  /** Whole turns of signed samples, oldest first and bunch 0 first. */
+  public short[] samples() {
+    return samples;
+  }
+
+  public int turns() {
+    return samples.length / Ring.BUNCHES;
+  }
+
+  /** False if the buffer is not whole turns long: the samples are in order, but of which bunch? */
+  public boolean knowsBunches() {
+    return Ring.isWholeTurns(registers.get(Field.LAST_ADDR));
+  }
+
+  private void decode(int from, int to, int count, int flip) {
+    for (int i = 0; i < count; i++) {
+      samples[to + i] = (byte) (raw[from + i] ^ flip);
+    }
+  }
+}

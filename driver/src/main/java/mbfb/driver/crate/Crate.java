@@ -1,0 +1,120 @@
+package mbfb.driver.crate;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.Lock;
+import mbfb.driver.AdcBoard;
+import mbfb.driver.BoardType;
+import mbfb.driver.DacBoard;
+import mbfb.driver.bus.BusException;
+import mbfb.driver.bus.VmeBus;
+
+/** Both boards, watched through one bus. Opening, watching and closing write nothing to them. */
+public final class Crate implements AutoCloseable {
+  private static final int CLOSE_WAIT_SECONDS = 5;
+
+  /** A few register accesses that nothing may come between. */
+  public interface Sequence {
+    void run(AdcBoard adc, DacBoard dac) throws IOException;
+  }
+
+  /** A long job, made of {@link #run} sequences, captures and pauses. */
+  public interface Procedure {
+    void run() throws IOException;
+  }
+
+  private final BusOwner owner;
+  private final AdcBoard adcBoard;
+  private final DacBoard dacBoard;
+  private final LiveBoard adc;
+  private final LiveBoard dac;
+  private final List<LiveBoard> boards;
+
+  private Crate(VmeBus bus, CrateSetup setup) {
+    owner = new BusOwner(bus);
+    adcBoard = new AdcBoard(owner.bus(), setup.adc().address());
+    dacBoard = new DacBoard(owner.bus(), setup.dac().address());
+    adc = new LiveBoard(adcBoard, setup.adc(), owner);
+    dac = new LiveBoard(dacBoard, setup.dac(), owner);
+    boards = List.of(adc, dac);
+  }
+
+  /** Returns once each board has been read, or found missing. */
+  public static Crate open(CrateSetup setup) throws BusException {
+    Crate crate = new Crate(setup.openBus(), setup);
+    crate.owner.start(
+        () -> crate.boards.forEach(LiveBoard::poll),
+        reason -> crate.boards.forEach(board -> board.goOffline(reason)));
+    return crate;
+  }
+
+  public LiveBoard board(BoardType type) {
+    return type == BoardType.ADC ? adc : dac;
+  }
+
+  /**
+   * Runs a sequence on the bus's thread, and returns once both boards' listeners have seen what it
+   * did. Outside {@link #runAlone} it must leave the commute modes alone, which a capture may hold.
+   */
+  public void run(Sequence sequence) throws IOException {
+    owner.run(
+        () -> {
+          try {
+            boards.forEach(LiveBoard::noteRecordingChange);
+            sequence.run(adcBoard, dacBoard);
+          } finally {
+            boards.forEach(LiveBoard::refresh);
+          }
+        });
+  }
+
+  /**
+   * Runs a procedure on the calling thread, with the boards to itself: other threads' captures and
+   * loads wait, the requests of {@link LiveBoard} are refused, and {@link BoardStatus#settings}
+   * stand still until the end.
+   *
+   * @param name what to call it in a refusal
+   */
+  public void runAlone(String name, Procedure procedure) throws IOException {
+    boards.forEach(board -> board.ring().lock().lock());
+    try {
+      owner.run(() -> boards.forEach(LiveBoard::refresh));
+      boards.forEach(board -> board.reserve(name));
+      procedure.run();
+    } finally {
+      boards.forEach(board -> board.reserve(null));
+      owner
+          .submit(
+              () -> {
+                boards.forEach(LiveBoard::refresh);
+                return true;
+              })
+          .exceptionally(leftToThePoll -> false)
+          .join();
+      boards.forEach(board -> board.ring().lock().unlock());
+    }
+  }
+
+  BusOwner owner() {
+    return owner;
+  }
+
+  /** Gives a capture or procedure in progress a few seconds to put its settings back. */
+  @Override
+  public void close() {
+    List<Lock> held =
+        boards.stream().map(board -> board.ring().lock()).filter(Crate::tryLock).toList();
+    owner.close();
+    held.forEach(Lock::unlock);
+  }
+
+  private static boolean tryLock(Lock lock) {
+    try {
+      return lock.tryLock(CLOSE_WAIT_SECONDS, TimeUnit.SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
+  }
+}

@@ -1,0 +1,78 @@
+package mbfb.driver.crate;
+
+import java.io.IOException;
+import java.util.EnumMap;
+import java.util.Map;
+import mbfb.driver.Board;
+import mbfb.driver.Commute;
+import mbfb.driver.Field;
+import mbfb.driver.Registers;
+
+/**
+ * Stops a board's recording for a capture, with no change to what reaches the beam, and remembers
+ * how to resume until that has worked. Belongs to the bus's thread.
+ */
+final class Freeze {
+  private final Board board;
+  private Map<Field, Integer> frozen = Map.of();
+  private Map<Field, Integer> original = Map.of();
+  private volatile boolean resumeDue;
+
+  Freeze(Board board) {
+    this.board = board;
+  }
+
+  /** The settings that the freeze has replaced; empty when there is none. */
+  Map<Field, Integer> original() {
+    return original;
+  }
+
+  void begin(Registers found) throws IOException {
+    int pass = Commute.PASS.bits();
+    int commute = found.get(Field.COMMUTE);
+    if (found.commute().passes()) {
+      frozen = Map.of(Field.COMMUTE, pass);
+      original = Map.of(Field.COMMUTE, commute);
+    } else {
+      // No mode neither records nor sends, so the link is held in reset to keep the loop open.
+      frozen = Map.of(Field.COMMUTE, pass, Field.FPDP_RESET, 1);
+      original = Map.of(Field.COMMUTE, commute, Field.FPDP_RESET, found.get(Field.FPDP_RESET));
+    }
+    resumeDue = false;
+    board.write(frozen);
+  }
+
+  /** Makes {@link #resumeIfDue} resume. For any thread, since the bus's may be hanging. */
+  void end() {
+    resumeDue = true;
+  }
+
+  /** Returns whether it wrote. A board that was reset or changed meanwhile is left alone. */
+  boolean resumeIfDue(Registers now) throws IOException {
+    if (original.isEmpty() || !resumeDue) {
+      return false;
+    }
+    boolean stillFrozen = now.equals(now.with(frozen));
+    if (stillFrozen) {
+      board.write(original);
+    }
+    forget();
+    return stillFrozen;
+  }
+
+  /** Writes an operator's setting. One that the freeze has replaced ends it, in the same write. */
+  void write(Field field, int value) throws IOException {
+    if (!original.containsKey(field)) {
+      board.write(field, value);
+      return;
+    }
+    Map<Field, Integer> settings = new EnumMap<>(original);
+    settings.put(field, value);
+    board.write(settings);
+    forget();
+  }
+
+  void forget() {
+    original = Map.of();
+  }
+}

@@ -1,0 +1,240 @@
+package mbfb.driver.crate;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
+import mbfb.driver.AdcBoard;
+import mbfb.driver.Board;
+import mbfb.driver.BoardException;
+import mbfb.driver.BoardType;
+import mbfb.driver.Field;
+import mbfb.driver.RefusedException;
+import mbfb.driver.Register;
+import mbfb.driver.Registers;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A board that is read ten times a second and after every request, and that may come and go. Its
+ * methods are for any thread and do not block.
+ *
+ * <p>A request completes once the board holds the value and the listeners have seen it. It fails
+ * with a {@link RefusedException} if nothing was written, and otherwise with another {@link
+ * IOException}; either way the reason is in the status first.
+ */
+public final class LiveBoard {
+  private final Board board;
+  private final BusOwner owner;
+  private final Freeze freeze;
+  private final RingBuffer ring;
+  private final List<Consumer<BoardStatus>> listeners = new CopyOnWriteArrayList<>();
+
+  private volatile BoardStatus status = new BoardStatus(null, null, "not read yet", false);
+  private boolean everPublished;
+
+  private volatile @Nullable String reservedFor;
+
+  // These belong to the bus's thread.
+  private boolean filterTorn;
+  private int recordingChanges;
+
+  LiveBoard(Board board, BoardSetup setup, BusOwner owner) {
+    this.board = board;
+    this.owner = owner;
+    freeze = new Freeze(board);
+    ring = new RingBuffer(this, setup, owner);
+  }
+
+  public BoardType type() {
+    return board.type();
+  }
+
+  public RingBuffer ring() {
+    return ring;
+  }
+
+  public BoardStatus status() {
+    return status;
+  }
+
+  /**
+   * Gives the listener the present status and then each new one, never two at once. It is mostly
+   * called on the bus's thread, so it must be quick and must not wait for a request.
+   */
+  public synchronized void addListener(Consumer<BoardStatus> listener) {
+    listeners.add(listener);
+    listener.accept(status);
+  }
+
+  public CompletableFuture<Boolean> write(Field field, int value) {
+    return request(
+        () -> {
+          Register register = field.register();
+          if (register == Register.CONTROL
+              || register == Register.LAST_ADDR
+              || register == Register.DELAY_TRIGGER) {
+            noteRecordingChange();
+          }
+          freeze.write(field, value);
+        });
+  }
+
+  /** Writes the ADC's whole filter, or none of it. */
+  public CompletableFuture<Boolean> writeTaps(int[] taps) {
+    return request(
+        () -> {
+          if (!(board instanceof AdcBoard adc)) {
+            throw new RefusedException("the " + type() + " has no filter");
+          }
+          try {
+            adc.writeTaps(taps);
+            filterTorn = false;
+          } catch (AdcBoard.TornFilterException e) {
+            filterTorn = true;
+            throw e;
+          }
+        });
+  }
+
+  public CompletableFuture<Boolean> reset() {
+    return request(
+        () -> {
+          noteRecordingChange();
+          board.reset();
+          freeze.forget();
+          filterTorn = false;
+        });
+  }
+
+  /** Shows why a request failed, until one succeeds. The reason for being offline goes first. */
+  public synchronized void report(Throwable failure) {
+    if (status.isOnline()) {
+      publish(
+          new BoardStatus(
+              status.registers(), status.settings(), reason(failure), status.filterTorn()));
+    }
+  }
+
+  /** The message of a failed request. */
+  public static String reason(Throwable failure) {
+    Throwable cause =
+        failure instanceof CompletionException && failure.getCause() != null
+            ? failure.getCause()
+            : failure;
+    return cause instanceof IOException
+        ? String.valueOf(cause.getMessage())
+        : String.valueOf(cause);
+  }
+
+  private CompletableFuture<Boolean> request(BusOwner.Step change) {
+    return owner.submit(
+        () -> {
+          try {
+            String procedure = reservedFor;
+            if (procedure != null) {
+              throw new RefusedException("busy: " + procedure + " is running");
+            }
+            change.run();
+          } catch (IOException e) {
+            refresh();
+            report(e);
+            throw e;
+          }
+          clearError();
+          refresh();
+          requireOnline();
+          return true;
+        });
+  }
+
+  synchronized void clearError() {
+    if (status.isOnline()) {
+      publish(new BoardStatus(status.registers(), status.settings(), "", status.filterTorn()));
+    }
+  }
+
+  void requireOnline() throws BoardException {
+    BoardStatus now = status;
+    if (!now.isOnline()) {
+      throw new BoardException(now.error());
+    }
+  }
+
+  /** The routine read, in which a reset that nobody asked for can show. */
+  void poll() {
+    Registers before = status.registers();
+    refresh();
+    Registers after = status.registers();
+    if (before != null && after != null && !before.isFreshFromReset() && after.isFreshFromReset()) {
+      report(new BoardException("reset from outside, or power-cycled"));
+    }
+  }
+
+  /** Reads the board and publishes what it finds. On the bus's thread. */
+  void refresh() {
+    try {
+      Registers registers = board.readAll();
+      if (resume(registers)) {
+        registers = board.readAll();
+      }
+      goOnline(registers);
+    } catch (IOException e) {
+      goOffline(reason(e));
+    } catch (InternalError e) {
+      goOffline(reason(WatchedBus.mappingFault()));
+    }
+  }
+
+  private boolean resume(Registers registers) {
+    try {
+      return freeze.resumeIfDue(registers);
+    } catch (IOException e) {
+      report(new BoardException("cannot resume recording: " + e.getMessage(), e));
+      return true;
+    }
+  }
+
+  /** Refuses requests and holds the settings as they are now, or with null ends that. */
+  void reserve(@Nullable String procedure) {
+    reservedFor = procedure;
+  }
+
+  /** Says that recording may have paused or restarted, which leaves a seam in the RAM. */
+  void noteRecordingChange() {
+    recordingChanges++;
+  }
+
+  int recordingChanges() {
+    return recordingChanges;
+  }
+
+  Board board() {
+    return board;
+  }
+
+  Freeze freeze() {
+    return freeze;
+  }
+
+  synchronized void goOffline(String reason) {
+    publish(new BoardStatus(null, null, reason, status.filterTorn()));
+  }
+
+  private synchronized void goOnline(Registers registers) {
+    Registers held = reservedFor == null ? null : status.settings();
+    Registers settings = held != null ? held : registers.with(freeze.original());
+    publish(
+        new BoardStatus(registers, settings, status.isOnline() ? status.error() : "", filterTorn));
+  }
+
+  private void publish(BoardStatus next) {
+    if (!next.equals(status)) {
+      StatusLog.changes(type(), everPublished ? status : null, next);
+      everPublished = true;
+      status = next;
+      listeners.forEach(listener -> listener.accept(next));
+    }
+  }
+}

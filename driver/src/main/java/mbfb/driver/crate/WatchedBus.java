@@ -1,0 +1,106 @@
+package mbfb.driver.crate;
+
+import java.util.concurrent.atomic.AtomicLong;
+import mbfb.driver.bus.BusException;
+import mbfb.driver.bus.VmeBus;
+
+/** Lets another thread see a call that hangs, and keep the task that made it from going on. */
+final class WatchedBus implements VmeBus {
+  static final String HUNG = "bus call hangs: the bridge does not answer";
+
+  private interface Call {
+    int run() throws BusException;
+  }
+
+  private final VmeBus bus;
+
+  /** Counts the starts and ends of calls, so it is odd during one. */
+  private final AtomicLong edges = new AtomicLong();
+
+  private volatile boolean hung;
+
+  WatchedBus(VmeBus bus) {
+    this.bus = bus;
+  }
+
+  /** A number for the call in progress, or 0 between calls. */
+  long currentCall() {
+    long count = edges.get();
+    return count % 2 == 1 ? count : 0;
+  }
+
+  /** Fails the call, if it is still in progress, and all others until {@link #endTask}. */
+  synchronized void declareHung(long call) {
+    hung |= edges.get() == call;
+  }
+
+  boolean isHung() {
+    return hung;
+  }
+
+  synchronized void endTask() {
+    hung = false;
+  }
+
+  @Override
+  public int read(long address) throws BusException {
+    return watch(() -> bus.read(address));
+  }
+
+  @Override
+  public void write(long address, int word) throws BusException {
+    watch(
+        () -> {
+          bus.write(address, word);
+          return 0;
+        });
+  }
+
+  @Override
+  public void read(long address, int[] words, int offset, int count) throws BusException {
+    watch(
+        () -> {
+          bus.read(address, words, offset, count);
+          return 0;
+        });
+  }
+
+  @Override
+  public void write(long address, int[] words, int offset, int count) throws BusException {
+    watch(
+        () -> {
+          bus.write(address, words, offset, count);
+          return 0;
+        });
+  }
+
+  @Override
+  public void close() {
+    bus.close();
+  }
+
+  private int watch(Call call) throws BusException {
+    failIfHung();
+    edges.incrementAndGet();
+    try {
+      int word = call.run();
+      failIfHung();
+      return word;
+    } catch (InternalError e) {
+      throw mappingFault();
+    } finally {
+      edges.incrementAndGet();
+    }
+  }
+
+  /** The meaning of an {@link InternalError} on the bus's thread. */
+  static BusException mappingFault() {
+    return new BusException("bus error: the mapped memory raised SIGBUS");
+  }
+
+  private void failIfHung() throws BusException {
+    if (hung) {
+      throw new BusException(HUNG);
+    }
+  }
+}

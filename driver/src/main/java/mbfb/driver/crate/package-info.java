@@ -1,0 +1,8 @@
+/**
+ * A crate in operation: the thread that owns the bus, boards that are watched and survive faults,
+ * ring-buffer captures and the self-test. {@link mbfb.driver.crate.Crate} is the way in.
+ */
+@NullMarked
+package mbfb.driver.crate;
+
+import org.jspecify.annotations.NullMarked;
