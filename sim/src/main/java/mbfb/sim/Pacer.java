@@ -1,0 +1,92 @@
+package mbfb.sim;
+
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * Runs a crate live on its own thread, at {@link SimSetting#SPEED} as far as the CPU limit lets.
+ */
+public final class Pacer implements AutoCloseable {
+  private static final long SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(1);
+  private static final long RATE_NANOS = TimeUnit.SECONDS.toNanos(1);
+  private static final int TURNS_PER_STEP = 32;
+
+  /** Time lost beyond this is not made up. */
+  private static final double MAX_BACKLOG_SECONDS = 0.02;
+
+  private final SimCrate crate;
+  private final Runnable betweenSteps;
+  private final Thread thread = new Thread(this::run, "sim");
+  private volatile boolean closed;
+  private volatile double turnsPerSecond;
+
+  private Pacer(SimCrate crate, Runnable betweenSteps) {
+    this.crate = crate;
+    this.betweenSteps = betweenSteps;
+  }
+
+  public static Pacer start(SimCrate crate) {
+    return start(crate, () -> {});
+  }
+
+  /** Runs {@code betweenSteps} before every few turns, and every millisecond or so when paused. */
+  static Pacer start(SimCrate crate, Runnable betweenSteps) {
+    Pacer pacer = new Pacer(crate, betweenSteps);
+    pacer.thread.setDaemon(true);
+    pacer.thread.start();
+    return pacer;
+  }
+
+  /** The speed reached in the last second. */
+  public double turnsPerSecond() {
+    return turnsPerSecond;
+  }
+
+  /** Returns once the crate stands still. */
+  @Override
+  public void close() {
+    closed = true;
+    LockSupport.unpark(thread);
+    try {
+      thread.join();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  private void run() {
+    double due = 0;
+    long previous = System.nanoTime();
+    long countedSince = previous;
+    long counted = 0;
+    while (!closed) {
+      long start = System.nanoTime();
+      double rate = crate.settings().get(SimSetting.SPEED) * SimCrate.REVOLUTION_HZ;
+      due =
+          Math.min(
+              due + rate * (start - previous) / 1e9,
+              rate == 0 ? 0 : 1 + rate * MAX_BACKLOG_SECONDS);
+      previous = start;
+      long busy;
+      do {
+        betweenSteps.run();
+        int turns = (int) Math.min(due, TURNS_PER_STEP);
+        crate.step(turns);
+        due -= turns;
+        counted += turns;
+        busy = System.nanoTime() - start;
+      } while (due >= 1 && busy < SLICE_NANOS);
+      if (start - countedSince >= RATE_NANOS) {
+        turnsPerSecond = counted * 1e9 / (start - countedSince);
+        countedSince = start;
+        counted = 0;
+      }
+      // A slice that was long because the thread was descheduled earns no longer rest.
+      long rest =
+          (long)
+              (Math.min(busy, 10 * SLICE_NANOS)
+                  * (100 / crate.settings().get(SimSetting.CPU_LIMIT) - 1));
+      LockSupport.parkNanos(due >= 1 ? rest : Math.max(rest, SLICE_NANOS));
+    }
+  }
+}

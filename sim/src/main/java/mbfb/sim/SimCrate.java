@@ -1,0 +1,168 @@
+package mbfb.sim;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Function;
+import mbfb.driver.AdcBoard;
+import mbfb.driver.Board;
+import mbfb.driver.BoardAddress;
+import mbfb.driver.BoardType;
+import mbfb.driver.Commute;
+import mbfb.driver.DacBoard;
+import mbfb.driver.Field;
+import mbfb.driver.Ring;
+import mbfb.driver.RunMode;
+import mbfb.driver.bus.VmeBus;
+import mbfb.driver.bus.Window;
+import mbfb.driver.crate.BoardSetup;
+import mbfb.driver.crate.CrateSetup;
+
+/**
+ * An ADC and a DAC with the machine around them. Time passes only in {@link #step}, so the same
+ * calls always give the same data; a {@link Pacer} makes it run live. For any thread.
+ */
+public final class SimCrate {
+  public static final double REVOLUTION_HZ = 499.654e6 / Ring.BUNCHES;
+
+  static final int RAM_OFFSET = 0x400000;
+  static final BoardAddress ADC = new BoardAddress(5, 4, OptionalLong.of(RAM_OFFSET));
+  static final BoardAddress DAC = new BoardAddress(6, 4, OptionalLong.of(RAM_OFFSET));
+  static final Window WINDOW = ADC.decoded().span(DAC.decoded());
+
+  /** A band-pass with no DC gain that, with the IIR and the hold, lags 6.4 kHz by 90 degrees. */
+  private static final int[] INITIAL_TAPS = {
+    7097, 11604, 10969, 5427, -2972, -11119, -16000, -15809, -10616, -2344, 5948, 11191, 11444,
+    6615, -1510, -9925
+  };
+
+  /** Bus accesses get their turn at least this often. */
+  private static final int TURNS_PER_LOCK = 32;
+
+  private final Lock lock = new ReentrantLock(true);
+  private final SimSettings settings = new SimSettings();
+  private final SimBridge bridge = new SimBridge(this);
+  private final SimAdc adc;
+  private final SimDac dac;
+  private final SignalSource beam;
+  private final SignalSource pattern = new TestPattern();
+  private final Turn samples = new Turn();
+  private final DelayLine toKicker = new DelayLine();
+  private long turn;
+
+  /** Both boards start fresh from reset. */
+  public SimCrate() {
+    this(ByteBuffer.allocate((int) WINDOW.size()));
+  }
+
+  /** Keeps the RAMs and stop addresses in a big-endian image of {@link #WINDOW}. */
+  SimCrate(ByteBuffer window) {
+    this(window, settings -> new Oscillation(settings, 1));
+  }
+
+  SimCrate(ByteBuffer window, Function<SimSettings, SignalSource> beam) {
+    this.beam = beam.apply(settings);
+    dac = new SimDac(space(window, DAC), () -> adc().isSending());
+    adc = new SimAdc(space(window, ADC), dac::startSignal);
+    adc.reset();
+    dac.reset();
+  }
+
+  /** What the driver needs to reach this crate. */
+  public CrateSetup setup() {
+    return new CrateSetup(bridge, new BoardSetup(ADC), new BoardSetup(DAC));
+  }
+
+  public SimSettings settings() {
+    return settings;
+  }
+
+  /** Sets the boards up over the bus and starts them, loop closed, as an engineer would have. */
+  public void startFeedback() {
+    try (VmeBus bus = setup().openBus()) {
+      AdcBoard adcBoard = new AdcBoard(bus, ADC);
+      adcBoard.writeTaps(INITIAL_TAPS);
+      adcBoard.write(Field.IIR_GAIN, 9);
+      adcBoard.write(Field.FIR_GAIN, 5);
+      adcBoard.write(Field.BUNCH_GAIN, 5);
+      adcBoard.write(Field.DELAY, (int) settings.get(SimSetting.DELAY));
+      for (Board board : new Board[] {new DacBoard(bus, DAC), adcBoard}) {
+        board.write(
+            Map.of(
+                Field.RUN_MODE,
+                RunMode.TIMER,
+                Field.COMMUTE,
+                Commute.PASS_AND_RECORD.bits(),
+                Field.FPDP_RESET,
+                0,
+                Field.ACQ_ENABLE,
+                1));
+      }
+      adcBoard.triggerStart();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Lets the beam go round. */
+  public void step(int turns) {
+    for (int done = 0; done < turns; done += TURNS_PER_LOCK) {
+      lock.lock();
+      try {
+        SignalSource source = settings.get(SimSetting.SOURCE) == 0 ? beam : pattern;
+        int cable = Math.floorMod(-1 - (int) settings.get(SimSetting.DELAY), Ring.BUNCHES);
+        for (int i = Math.min(TURNS_PER_LOCK, turns - done); i > 0; i--) {
+          source.sample(turn++, samples.edit());
+          clip(samples.edit());
+          source.kick(toKicker.pass(dac.turn(adc.turn(samples)), dac.lag() + cable));
+        }
+      } finally {
+        lock.unlock();
+      }
+    }
+  }
+
+  public void setFault(BoardType board, BoardFault fault, boolean present) {
+    lock.lock();
+    try {
+      board(board).setFault(fault, present);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  public void setFault(BusFault fault, boolean present) {
+    bridge.setFault(fault, present);
+  }
+
+  /** Guards the boards. */
+  Lock lock() {
+    return lock;
+  }
+
+  SimBoard board(BoardType type) {
+    return type == BoardType.ADC ? adc : dac;
+  }
+
+  static BoardAddress address(BoardType type) {
+    return type == BoardType.ADC ? ADC : DAC;
+  }
+
+  static ByteBuffer space(ByteBuffer window, BoardAddress board) {
+    return window.slice((int) (board.base() - WINDOW.start()), (int) board.decoded().size());
+  }
+
+  private SimAdc adc() {
+    return adc;
+  }
+
+  private static void clip(int[] counts) {
+    for (int b = 0; b < Ring.BUNCHES; b++) {
+      counts[b] = Math.max(Byte.MIN_VALUE, Math.min(Byte.MAX_VALUE, counts[b]));
+    }
+  }
+}

@@ -1,0 +1,82 @@
+package mbfb.sim;
+
+import java.nio.ByteBuffer;
+import java.util.function.BooleanSupplier;
+import mbfb.driver.BoardType;
+import mbfb.driver.Commute;
+import mbfb.driver.Field;
+import org.jspecify.annotations.Nullable;
+
+/** The DAC's firmware: the receiving end of the link, and the FIFO that holds back the kicks. */
+final class SimDac extends SimBoard {
+  /** The buckets that a sample takes to reach the FIFO. The manual gives neither figure. */
+  static final int LINK_LATENCY = 4;
+
+  static final int FIFO_DEPTH = 8192;
+
+  /** A software start falls at no particular time. */
+  private static final int SOFTWARE_LAG = 64;
+
+  private final BooleanSupplier adcIsSending;
+  private int lag = SOFTWARE_LAG;
+
+  SimDac(ByteBuffer space, BooleanSupplier adcIsSending) {
+    super(BoardType.DAC, space);
+    this.adcIsSending = adcIsSending;
+  }
+
+  /** The START DAC line, this many buckets after the ADC's start. */
+  void startSignal(int buckets) {
+    if (followsTimer()) {
+      start();
+      lag = buckets;
+    }
+  }
+
+  /** The buckets by which the analogue output follows the ADC's input. */
+  int lag() {
+    return lag;
+  }
+
+  /** Takes one turn from the link, and returns what comes out of the FIFO {@link #lag} later. */
+  @Nullable Turn turn(@Nullable Turn link) {
+    if (!isRunning()) {
+      return null;
+    }
+    Turn received = isReceiving() ? link : null;
+    Turn output = commute(received, received);
+    return overflows() ? null : output;
+  }
+
+  @Override
+  void start() {
+    super.start();
+    lag = SOFTWARE_LAG;
+  }
+
+  @Override
+  int status() {
+    int fill = isFed() ? lag - LINK_LATENCY : 0;
+    return bit(Field.DVALID, isReceiving())
+        | bit(Field.STARTED, isRunning())
+        | bit(Field.FIFO_EMPTY, fill <= 0)
+        | bit(Field.FIFO_HALF, fill >= FIFO_DEPTH / 2)
+        | bit(Field.FIFO_FULL, fill >= FIFO_DEPTH)
+        | bit(Field.FIFO_OVERFLOW, overflows());
+  }
+
+  private boolean isReceiving() {
+    return adcIsSending.getAsBoolean() && !isSet(Field.FPDP_RESET);
+  }
+
+  private boolean isFed() {
+    return isRunning()
+        && (commuteMode() == Commute.PLAY || (commuteMode().passes() && isReceiving()));
+  }
+
+  /** The flag also stands for reading too early, before the first sample has arrived. */
+  private boolean overflows() {
+    return has(BoardFault.FIFO_OVERFLOW)
+        || (isFed() && (lag < LINK_LATENCY || lag > LINK_LATENCY + FIFO_DEPTH));
+  }
+}

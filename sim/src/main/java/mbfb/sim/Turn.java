@@ -1,0 +1,30 @@
+package mbfb.sim;
+
+import mbfb.driver.Ring;
+
+/** One turn of signed 8-bit samples: as ints for arithmetic, and on demand as the RAM's bytes. */
+final class Turn {
+  private final int[] counts = new int[Ring.BUNCHES];
+  private final byte[] bytes = new byte[Ring.BUNCHES];
+  private boolean packed = true;
+
+  int[] counts() {
+    return counts;
+  }
+
+  /** The same array as {@link #counts}, for a caller that is about to change it. */
+  int[] edit() {
+    packed = false;
+    return counts;
+  }
+
+  byte[] bytes() {
+    if (!packed) {
+      for (int b = 0; b < Ring.BUNCHES; b++) {
+        bytes[b] = (byte) counts[b];
+      }
+      packed = true;
+    }
+    return bytes;
+  }
+}
