@@ -63,7 +63,7 @@ public final class DatabaseFiles {
       Consumer<Definition> sink) {
     Sources.Text text;
     try {
-      text = Sources.read(source);
+      text = new Sources.Text(source, source.identity(), source.read());
     } catch (IOException e) {
       problems.add(new Location(source.name(), 0), String.valueOf(e.getMessage()));
       return;

@@ -85,6 +85,7 @@ final class Lines {
     }
     Sources.Text text = reading.sources.find(name, file.text.source());
     requireNoCycle(text);
+    reading.charge(rest.text().length());
     file.rest = rest;
     including.push(file);
     file = new OpenFile(text);
@@ -138,7 +139,8 @@ final class Lines {
           sound = false;
         }
       }
-    } else if (row != null && MacroExpansion.mayHoldReference(text)) {
+    }
+    if (sound && row != null && MacroExpansion.mayHoldReference(text)) {
       // Rows written for msi say \$(P) to leave a macro for the IOC that loads the result.
       expansion = new MacroExpansion(text, reading.givenMacros, false);
       reading.charge(expansion.cost());

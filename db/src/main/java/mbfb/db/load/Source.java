@@ -5,6 +5,8 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A place that text is read from. */
@@ -20,8 +22,15 @@ sealed interface Source {
   /** Returns a value that is equal for all names of the same source. */
   Object identity();
 
+  /** Returns names in this source's folder to suggest, which may be none. */
+  default List<String> siblingNames() {
+    return List.of();
+  }
+
   /** A file. */
   record OfFile(Path path) implements Source {
+    private static final int MAX_SIBLING_NAMES = 1000;
+
     @Override
     public String name() {
       return path.toString();
@@ -39,6 +48,19 @@ sealed interface Source {
         return Files.exists(sibling) ? new OfFile(sibling) : null;
       } catch (InvalidPathException e) {
         return null;
+      }
+    }
+
+    @Override
+    public List<String> siblingNames() {
+      try (Stream<Path> files = Files.list(path.resolveSibling("."))) {
+        return files
+            .limit(MAX_SIBLING_NAMES)
+            .map(file -> String.valueOf(file.getFileName()))
+            .sorted()
+            .toList();
+      } catch (IOException e) {
+        return List.of();
       }
     }
 

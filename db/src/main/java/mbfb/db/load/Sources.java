@@ -2,11 +2,11 @@ package mbfb.db.load;
 
 import java.io.File;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.List;
+import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the files that other files name, and reads each once however often it is named. */
@@ -22,8 +22,10 @@ final class Sources {
 
   private final @Nullable Source workingDirectory;
   private final @Nullable Source bundled;
-  private final List<String> searchPath = new ArrayList<>();
+  private final Set<String> searchPath = new LinkedHashSet<>();
   private final Map<Request, Text> found = new HashMap<>();
+  private final Map<Request, SyntaxException> failed = new HashMap<>();
+  private final Map<Object, String> contents = new HashMap<>();
 
   /**
    * Prepares to read {@code first} and what it names.
@@ -39,46 +41,67 @@ final class Sources {
     addPath(Objects.requireNonNullElse(System.getenv("EPICS_DB_INCLUDE_PATH"), ""));
   }
 
-  static Text read(Source source) throws IOException {
-    return new Text(source, source.identity(), source.read());
-  }
-
   void setPath(String folders) {
     searchPath.clear();
+    forgetSearches();
     addPath(folders);
   }
 
   void addPath(String folders) {
     for (String folder : folders.split(File.pathSeparator, -1)) {
-      if (!folder.isBlank() && !searchPath.contains(folder.strip())) {
-        searchPath.add(folder.strip());
+      if (!folder.isBlank() && searchPath.add(folder.strip())) {
+        forgetSearches();
       }
     }
-    found.clear();
   }
 
   /** Reads the file that {@code from} calls {@code name}. */
   Text find(String name, Source from) throws SyntaxException {
     Request request = new Request(from, name);
+    SyntaxException failure = failed.get(request);
+    if (failure != null) {
+      throw failure;
+    }
     Text text = found.get(request);
     if (text == null) {
-      Source source = search(name, from);
-      if (source == null) {
-        throw new SyntaxException(
-            "cannot find "
-                + Problems.quote(name)
-                + " beside this file"
-                + (searchPath.isEmpty() ? "" : ", in " + String.join(", ", searchPath))
-                + " or in the working directory");
-      }
       try {
-        text = read(source);
-      } catch (IOException e) {
-        throw new SyntaxException(source.name() + ": " + e.getMessage());
+        text = searchAndRead(name, from);
+      } catch (SyntaxException e) {
+        failed.put(request, e);
+        throw e;
       }
       found.put(request, text);
     }
     return text;
+  }
+
+  private void forgetSearches() {
+    found.clear();
+    failed.clear();
+  }
+
+  private Text searchAndRead(String name, Source from) throws SyntaxException {
+    Source source = search(name, from);
+    if (source == null) {
+      throw new SyntaxException(
+          "cannot find "
+              + Problems.quote(name)
+              + " beside this file"
+              + (searchPath.isEmpty() ? "" : ", in " + String.join(", ", searchPath))
+              + " or in the working directory"
+              + Problems.suggestion(name, from.siblingNames()));
+    }
+    Object identity = source.identity();
+    String content = contents.get(identity);
+    if (content == null) {
+      try {
+        content = source.read();
+      } catch (IOException e) {
+        throw new SyntaxException(source.name() + ": " + e.getMessage());
+      }
+      contents.put(identity, content);
+    }
+    return new Text(source, identity, content);
   }
 
   private @Nullable Source search(String name, Source from) {

@@ -158,15 +158,11 @@ class DatabaseSyntaxTest {
   void namesMissingAndCyclicIncludes() throws IOException {
     Loaded loaded =
         Loaded.from(
-            folder,
-            "",
-            "a.db",
-            "include \"none.db\"\ninclude \"b.db\"",
-            "b.db",
-            "include \"./a.db\"");
+            folder, "", "a.db", "include \"b.bd\"\ninclude \"b.db\"", "b.db", "include \"./a.db\"");
     assertThat(loaded.problems())
         .containsExactly(
-            "a.db:1: cannot find \"none.db\" beside this file or in the working directory",
+            "a.db:1: cannot find \"b.bd\" beside this file or in the working directory;"
+                + " did you mean b.db?",
             "b.db:1: include cycle: a.db:2 led to this file");
   }
 }

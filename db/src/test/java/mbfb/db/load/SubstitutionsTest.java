@@ -54,7 +54,7 @@ class SubstitutionsTest {
 
   @Test
   void expandsMacrosThatRowsLeaveForLoadTime() throws IOException {
-    assertThat(load("file t.db { { P=\"\\$(P)late:\", N=1 } }", TEMPLATE).clean())
+    assertThat(load("file t.db { { P=\"\\$(P)late:\", N=1 } }", TEMPLATE + "# $(UNSET)").clean())
         .containsExactly("ai X:late:1 DESC=none");
   }
 
