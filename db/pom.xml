@@ -10,14 +10,4 @@
   </parent>
   <artifactId>mbfb-db</artifactId>
   <description>The EPICS record database</description>
-
-  <dependencies>
-    <!-- Log4j is annotated with it, and javac -Xlint warns of annotations it cannot find. -->
-    <dependency>
-      <groupId>org.osgi</groupId>
-      <artifactId>org.osgi.annotation.versioning</artifactId>
-      <version>1.1.2</version>
-      <scope>provided</scope>
-    </dependency>
-  </dependencies>
 </project>

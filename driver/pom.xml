@@ -17,12 +17,5 @@
       <artifactId>jnr-ffi</artifactId>
       <version>2.2.19</version>
     </dependency>
-    <!-- Log4j is annotated with it, and javac -Xlint warns of annotations it cannot find. -->
-    <dependency>
-      <groupId>org.osgi</groupId>
-      <artifactId>org.osgi.annotation.versioning</artifactId>
-      <version>1.1.2</version>
-      <scope>provided</scope>
-    </dependency>
   </dependencies>
 </project>
