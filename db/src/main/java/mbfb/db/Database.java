@@ -1,0 +1,111 @@
+package mbfb.db;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import mbfb.db.core.Channel;
+import mbfb.db.core.DbRecord;
+import mbfb.db.core.Engine;
+import mbfb.db.core.EventQueue;
+import mbfb.db.core.RecordLoader;
+import mbfb.db.core.RemoteChannels;
+import mbfb.db.core.Subscription;
+import mbfb.db.device.DeviceSupport;
+import mbfb.db.load.DatabaseFiles;
+import mbfb.db.load.LoadException;
+import mbfb.db.load.Problems;
+import mbfb.db.records.RecordTypes;
+import mbfb.db.value.ValueException;
+
+/** A set of records, fixed once built. All methods may be called from any thread. */
+public final class Database implements AutoCloseable {
+  private final Engine engine;
+  private final List<DbRecord> records;
+
+  /** A record's name, type and info tags, as {@linkplain ByteText byte text}. */
+  public record Summary(String name, String type, Map<String, String> infos) {}
+
+  private Database(Engine engine, List<DbRecord> records) {
+    this.engine = engine;
+    this.records = records;
+  }
+
+  /**
+   * Begins a database.
+   *
+   * @param deviceSupports by DTYP, in addition to the soft ones
+   * @param remoteChannels for links to other IOCs; not used before {@link #start}
+   */
+  public static Builder builder(
+      Map<String, DeviceSupport> deviceSupports, RemoteChannels remoteChannels) {
+    return new Builder(deviceSupports, remoteChannels);
+  }
+
+  /** Reads files into one database. Problems collect until {@link #build}. */
+  public static final class Builder {
+    private final Problems problems = new Problems();
+    private final Engine engine;
+    private final RecordLoader loader;
+
+    private Builder(Map<String, DeviceSupport> deviceSupports, RemoteChannels remoteChannels) {
+      engine = new Engine(remoteChannels);
+      loader = new RecordLoader(engine, RecordTypes.all(deviceSupports), problems);
+    }
+
+    /** Reads a database, template or substitution file. */
+    @CanIgnoreReturnValue
+    public Builder load(Path file, Map<String, String> macros) {
+      DatabaseFiles.read(file, macros, problems, loader::accept);
+      return this;
+    }
+
+    /** Reads such a file from the class path, beside {@code anchor}. */
+    @CanIgnoreReturnValue
+    public Builder loadResource(Class<?> anchor, String name, Map<String, String> macros) {
+      DatabaseFiles.readResource(anchor, name, macros, problems, loader::accept);
+      return this;
+    }
+
+    /** Resolves links, connects devices and initialises the records. Nothing processes yet. */
+    public Database build() throws LoadException {
+      List<DbRecord> records = loader.finish();
+      problems.throwIfAny();
+      return new Database(engine, records);
+    }
+  }
+
+  /** Connects Channel Access links, processes the records with PINI and starts scanning. Once. */
+  public void start() {
+    engine.locked(() -> RecordLoader.start(engine, records));
+  }
+
+  /** The records in the order of their definition. */
+  public List<Summary> records() {
+    return records.stream()
+        .map(record -> new Summary(record.name(), record.type().name(), record.infos()))
+        .toList();
+  }
+
+  /**
+   * Whether a record and its field exist. Takes no lock, and does not check {@code $} or filters.
+   */
+  public boolean exists(String channelName) {
+    return Channel.exists(engine, channelName);
+  }
+
+  public Channel open(String channelName) throws ValueException {
+    return Channel.open(engine, channelName);
+  }
+
+  /** A queue for one client's monitors; see {@link EventQueue#EventQueue} for {@code wakeUp}. */
+  public <S extends Subscription> EventQueue<S> newEventQueue(Runnable wakeUp) {
+    return new EventQueue<>(engine, wakeUp);
+  }
+
+  /** Stops scans and delays. */
+  @Override
+  public void close() {
+    engine.close();
+  }
+}

@@ -1,0 +1,264 @@
+package mbfb.db.core;
+
+import mbfb.db.core.Field.Kind;
+import mbfb.db.core.Field.Trait;
+import mbfb.db.value.DataType;
+import mbfb.db.value.Elements;
+import mbfb.db.value.Metadata;
+import mbfb.db.value.Reading;
+import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One client's access to one field, named {@code record.FIELD$[range]{filters}}. Its methods take
+ * the database lock, never block otherwise, and may be called from any thread.
+ */
+public final class Channel {
+  final DbRecord record;
+  final Field field;
+  final Filters filters;
+  private final boolean asCharacters;
+  private final DataType type;
+  private final int capacity;
+
+  private Channel(DbRecord record, Field field, String modifiers) throws ValueException {
+    this.record = record;
+    this.field = field;
+    this.asCharacters = modifiers.startsWith("$");
+    if (asCharacters && field.kind() != Kind.TEXT && !field.isLink()) {
+      throw new ValueException("$ needs a string or link field, and " + field + " is neither");
+    }
+    RecordType recordType = record.type();
+    this.filters =
+        Filters.parse(
+            modifiers.substring(asCharacters ? 1 : 0),
+            asCharacters ? DataType.CHAR : recordType.typeOf(record, field),
+            asCharacters
+                ? recordType.textSizeOf(record, field)
+                : recordType.capacityOf(record, field));
+    this.type = filters.type();
+    this.capacity = filters.capacity();
+  }
+
+  /** Whether the record and the field exist; modifiers are not checked. Takes no lock. */
+  public static boolean exists(Engine engine, String name) {
+    DbRecord record = recordOf(engine, name);
+    return record != null && fieldOf(record, name) != null;
+  }
+
+  /** Opens a channel, which needs no closing. */
+  public static Channel open(Engine engine, String name) throws ValueException {
+    DbRecord record = recordOf(engine, name);
+    if (record == null) {
+      throw new ValueException("there is no such record");
+    }
+    Field field = fieldOf(record, name);
+    if (field == null) {
+      throw new ValueException(record.type().name() + " records have no such field");
+    }
+    engine.lock();
+    try {
+      return new Channel(record, field, name.substring(endOfFieldName(name)));
+    } finally {
+      engine.unlock();
+    }
+  }
+
+  private static @Nullable DbRecord recordOf(Engine engine, String name) {
+    int dot = name.indexOf('.');
+    return engine.find(dot < 0 ? name : name.substring(0, dot));
+  }
+
+  private static @Nullable Field fieldOf(DbRecord record, String name) {
+    int start = name.indexOf('.') + 1;
+    int end = endOfFieldName(name);
+    return start == 0 || start == end
+        ? record.type().value()
+        : record.type().schema().find(name.substring(start, end));
+  }
+
+  private static int endOfFieldName(String name) {
+    int end = name.indexOf('.') + 1;
+    if (end == 0) {
+      return name.length();
+    }
+    while (end < name.length()
+        && (Character.isLetterOrDigit(name.charAt(end)) || name.charAt(end) == '_')) {
+      end++;
+    }
+    return end;
+  }
+
+  /** The record's own name, even if the channel was opened by an alias. */
+  public String recordName() {
+    return record.name();
+  }
+
+  public String recordTypeName() {
+    return record.type().name();
+  }
+
+  /** The type of the values that are read, after the filters. */
+  public DataType type() {
+    return type;
+  }
+
+  /** The most elements that a read can give, after the filters. */
+  public int capacity() {
+    return capacity;
+  }
+
+  public boolean isWritable() {
+    return !field.is(Trait.READ_ONLY);
+  }
+
+  /** Reads the value with its alarm and time stamp. */
+  public void read(Reading out) {
+    record.engine.lock();
+    try {
+      sample(out);
+    } finally {
+      record.engine.unlock();
+    }
+    filters.admitRead(out);
+    filters.transform(out);
+  }
+
+  /** Reads units, limits and labels as they are now. */
+  public void describe(Metadata out) {
+    out.clear();
+    record.engine.lock();
+    try {
+      record.type().describe(record, field, out);
+      out.precision = type.isFloatingPoint() ? record.type().precisionOf(record, field, 0) : 0;
+      out.labels = FieldAccess.labels(record, field);
+    } finally {
+      record.engine.unlock();
+    }
+  }
+
+  /** The first element of a value read from this channel as text, by precision or label. */
+  public String toText(Value value) throws ValueException {
+    record.engine.lock();
+    try {
+      return FieldAccess.toText(record, field, value.first());
+    } finally {
+      record.engine.unlock();
+    }
+  }
+
+  /** At most {@code limit} elements of a value read from this channel, as {@code target}. */
+  public Elements toElements(Value value, DataType target, int limit) throws ValueException {
+    if (target != DataType.STRING) {
+      return value.toElements(target, limit, 0);
+    }
+    if (value.type() == DataType.ENUM && value.length() > 0) {
+      return Value.of(toText(value)).toElements(target, limit, 0);
+    }
+    int precision;
+    record.engine.lock();
+    try {
+      precision = FieldAccess.precision(record, field);
+    } finally {
+      record.engine.unlock();
+    }
+    return value.toElements(target, limit, precision);
+  }
+
+  /** Stores a value and processes the record if the field asks for that. Does not wait. */
+  public void put(Value value) throws ValueException {
+    record.engine.lock();
+    try {
+      storeForClient(value);
+      if (processesOnPut()) {
+        record.processForPut();
+      }
+    } finally {
+      record.engine.unlock();
+    }
+  }
+
+  /** The highest severity that nobody has acknowledged: the record's ACKS. */
+  public int unacknowledgedSeverity() {
+    return readNumber(Common.ACKS);
+  }
+
+  /** Whether alarms that have gone again need acknowledging: the record's ACKT. */
+  public int transientAcknowledgement() {
+    return readNumber(Common.ACKT);
+  }
+
+  /** Acknowledges alarms up to {@code severity}. */
+  public void acknowledge(int severity) throws ValueException {
+    record.engine.lock();
+    try {
+      checkPutsEnabled();
+      Alarms.acknowledge(record, severity);
+    } finally {
+      record.engine.unlock();
+    }
+  }
+
+  /** Sets the record's ACKT. */
+  public void setTransientAcknowledgement(int required) throws ValueException {
+    record.engine.lock();
+    try {
+      checkPutsEnabled();
+      Alarms.acknowledgeTransients(record, required);
+    } finally {
+      record.engine.unlock();
+    }
+  }
+
+  /** The unfiltered value, under the lock. */
+  void sample(Reading out) {
+    Value value = FieldAccess.read(record, field, out.value());
+    if (asCharacters) {
+      value.set(Elements.ofCharacters(value.toString()));
+    }
+    out.stamp(record.getInt(Common.STAT), record.getInt(Common.SEVR), record.time());
+  }
+
+  void storeForClient(Value value) throws ValueException {
+    checkPutsEnabled();
+    store(value);
+  }
+
+  /** Stores without regard to DISP, as a database link does. */
+  void store(Value value) throws ValueException {
+    if (asCharacters && !field.isLink()) {
+      FieldAccess.put(
+          record,
+          field,
+          Value.of(value.toElements(DataType.CHAR, Integer.MAX_VALUE, 0).characters()));
+    } else {
+      FieldAccess.put(record, field, value);
+    }
+  }
+
+  boolean processesOnPut() {
+    return field == Common.PROC || (field.is(Trait.PROCESSES) && record.isPassive());
+  }
+
+  private void checkPutsEnabled() throws ValueException {
+    if (record.is(Common.DISP) && field != Common.DISP) {
+      throw new ValueException("puts are disabled by DISP");
+    }
+  }
+
+  private int readNumber(Field number) {
+    record.engine.lock();
+    try {
+      return record.getInt(number);
+    } finally {
+      record.engine.unlock();
+    }
+  }
+
+  /** The record and field, without modifiers. */
+  @Override
+  public String toString() {
+    return field == record.type().value() ? record.name() : record.name() + "." + field;
+  }
+}

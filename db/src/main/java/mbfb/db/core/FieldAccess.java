@@ -1,0 +1,126 @@
+package mbfb.db.core;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.List;
+import mbfb.db.core.Field.Kind;
+import mbfb.db.core.Field.Trait;
+import mbfb.db.value.AlarmStatus;
+import mbfb.db.value.DataType;
+import mbfb.db.value.Elements;
+import mbfb.db.value.EventMask;
+import mbfb.db.value.NumberFormatter;
+import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
+
+/**
+ * Reads and writes any field as a {@link Value}, with the conversions that depend on its record.
+ */
+public final class FieldAccess {
+  private FieldAccess() {}
+
+  /** Copies the field's value into {@code out}, and returns that. */
+  @CanIgnoreReturnValue
+  public static Value read(DbRecord record, Field field, Value out) {
+    return switch (field.kind()) {
+      case NUMBER, MENU -> out.set(field.type(), record.getBits(field));
+      case TEXT -> out.set(record.getText(field));
+      case ARRAY -> out.set(record.type().elementsOf(record, field));
+      case INPUT_LINK, OUTPUT_LINK, FORWARD_LINK -> out.set(record.link(field).toString());
+    };
+  }
+
+  /** A scalar read from the field, as text: with the field's precision, or its state's name. */
+  static String toText(DbRecord record, Field field, Value scalar) throws ValueException {
+    if (scalar.type() != DataType.ENUM || record.type().typeOf(record, field) != DataType.ENUM) {
+      return scalar.toText(precision(record, field));
+    }
+    int index = (int) scalar.toLong();
+    if (field.kind() != Kind.MENU) {
+      return record.type().stateText(record, index);
+    }
+    List<String> choices = labels(record, field);
+    if (index < choices.size()) {
+      return choices.get(index);
+    }
+    return field == Common.DTYP ? "" : Integer.toString(index);
+  }
+
+  static int precision(DbRecord record, Field field) {
+    return record.type().precisionOf(record, field, NumberFormatter.DEFAULT_PRECISION);
+  }
+
+  static List<String> labels(DbRecord record, Field field) {
+    if (field == Common.DTYP) {
+      return record.type().deviceNames();
+    }
+    boolean hasStates =
+        field.kind() == Kind.NUMBER && record.type().typeOf(record, field) == DataType.ENUM;
+    return hasStates ? record.type().states(record) : field.choices();
+  }
+
+  /** Stores a put and posts it, but does not process the record. */
+  static void put(DbRecord record, Field field, Value value) throws ValueException {
+    RecordType type = record.type();
+    if (field.is(Trait.READ_ONLY)) {
+      throw new ValueException(field + " is read-only");
+    }
+    type.beforePut(record, field, value);
+    if (field.kind() == Kind.ARRAY) {
+      type.putElements(record, field, toElements(record, field, value));
+    } else if (field.isLink()) {
+      Links.relink(record, field, value);
+    } else if (value.length() == 0) {
+      Alarms.raiseInvalid(record, AlarmStatus.LINK);
+    } else {
+      assign(record, field, value);
+    }
+    if (Scanner.dependsOn(field)) {
+      record.engine.scanner().reschedule(record);
+    }
+    type.afterPut(record, field);
+    boolean isValue = field == type.value();
+    if (isValue) {
+      record.set(Common.UDF, false);
+    }
+    if (!isValue || !field.is(Trait.PROCESSES)) {
+      record.post(field, EventMask.CHANGE);
+    }
+    if (field.is(Trait.PROPERTY)) {
+      record.post(null, EventMask.PROPERTY);
+    }
+  }
+
+  /** Converts the first element of {@code value} and stores it in a numeric or text field. */
+  public static void assign(DbRecord record, Field field, Value value) throws ValueException {
+    if (field.kind() == Kind.TEXT) {
+      record.set(field, value.toText(precision(record, field)));
+    } else if (value.type() == DataType.STRING
+        && record.type().typeOf(record, field) == DataType.ENUM) {
+      record.setBits(field, indexOf(record, field, value.toText(0)));
+    } else {
+      record.setBits(field, value.toBits(field.type()));
+    }
+  }
+
+  /** Converts and clips {@code value} for an array field. */
+  public static Elements toElements(DbRecord record, Field field, Value value)
+      throws ValueException {
+    RecordType type = record.type();
+    return value.toElements(
+        type.typeOf(record, field), type.capacityOf(record, field), precision(record, field));
+  }
+
+  /** The choice or state with this label or, failing that, this number. */
+  private static int indexOf(DbRecord record, Field field, String text) throws ValueException {
+    List<String> labels = labels(record, field);
+    int index =
+        field.kind() == Kind.MENU ? labels.indexOf(text) : record.type().stateNamed(record, text);
+    if (index >= 0) {
+      return index;
+    }
+    if (text.matches("\\s*\\+?\\d{1,5}\\s*") && Integer.parseInt(text.strip()) < labels.size()) {
+      return Integer.parseInt(text.strip());
+    }
+    throw new ValueException('"' + text + "\" is none of " + labels);
+  }
+}

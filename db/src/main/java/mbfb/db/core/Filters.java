@@ -1,0 +1,114 @@
+package mbfb.db.core;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import mbfb.db.load.RelaxedJson;
+import mbfb.db.value.DataType;
+import mbfb.db.value.Reading;
+import mbfb.db.value.ValueException;
+
+/**
+ * The filters of one channel. Those that drop or restamp events run when an event is posted; those
+ * that change the value run when it is taken, outside the lock.
+ */
+final class Filters {
+  private static final Pattern RANGE = Pattern.compile("\\[([^]]*)]");
+
+  private final Filter[] chain;
+  private final DataType type;
+  private final int capacity;
+
+  private Filters(Filter[] chain, DataType type, int capacity) {
+    this.chain = chain;
+    this.type = type;
+    this.capacity = capacity;
+  }
+
+  /** Parses {@code [range]{json}}, both optional, for a field of this type and capacity. */
+  static Filters parse(String modifiers, DataType fieldType, int fieldCapacity)
+      throws ValueException {
+    DataType type = fieldType;
+    int capacity = fieldCapacity;
+    List<Filter> chain = new ArrayList<>();
+    for (Filter filter : modifiers.isEmpty() ? List.<Filter>of() : parseEach(modifiers)) {
+      if (filter.suits(capacity)) {
+        chain.add(filter);
+        type = filter.typeAfter(type);
+        capacity = filter.capacityAfter(capacity);
+      }
+    }
+    return new Filters(chain.toArray(new Filter[0]), type, capacity);
+  }
+
+  private static List<Filter> parseEach(String modifiers) throws ValueException {
+    List<Filter> filters = new ArrayList<>();
+    Matcher range = RANGE.matcher(modifiers);
+    String json = modifiers;
+    if (range.lookingAt()) {
+      filters.add(ArrayFilter.ofRange(range.group(1)));
+      json = modifiers.substring(range.end());
+    }
+    if (json.isEmpty()) {
+      return filters;
+    }
+    for (Map.Entry<?, ?> entry : parseObject(json).entrySet()) {
+      FilterOptions options = new FilterOptions(String.valueOf(entry.getKey()), entry.getValue());
+      filters.add(
+          switch (options.filter()) {
+            case "arr" -> ArrayFilter.of(options);
+            case "dbnd" -> new DeadbandFilter(options);
+            case "dec" -> new DecimationFilter(options);
+            case "ts" -> new TimeStampFilter(options);
+            default -> throw new ValueException("there is no filter " + options.filter());
+          });
+      options.requireAllUsed();
+    }
+    return filters;
+  }
+
+  private static Map<?, ?> parseObject(String json) throws ValueException {
+    try {
+      if (json.startsWith("{") && RelaxedJson.parse(json) instanceof Map<?, ?> object) {
+        return object;
+      }
+      throw new ValueException("expected [range] or {filters} after the field, not " + json);
+    } catch (IllegalArgumentException e) {
+      throw new ValueException("bad JSON in the filter: " + e.getMessage());
+    }
+  }
+
+  DataType type() {
+    return type;
+  }
+
+  int capacity() {
+    return capacity;
+  }
+
+  /** Whether an event posted for {@code reasons} is to be queued. Needs the lock. */
+  boolean admitEvent(Reading reading, int reasons) {
+    for (Filter filter : chain) {
+      if (!filter.admit(reading, reasons)) {
+        return false;
+      }
+      filter.restamp(reading);
+    }
+    return true;
+  }
+
+  /** A read is never dropped, and leaves the state of the filters alone. */
+  void admitRead(Reading reading) {
+    for (Filter filter : chain) {
+      filter.restamp(reading);
+    }
+  }
+
+  void transform(Reading reading) {
+    for (Filter filter : chain) {
+      filter.transform(reading);
+    }
+  }
+}

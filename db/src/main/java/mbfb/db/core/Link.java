@@ -1,0 +1,53 @@
+package mbfb.db.core;
+
+import mbfb.db.value.Metadata;
+import org.jspecify.annotations.Nullable;
+
+/** The content of a link field. Record types use it through {@link Links}. */
+public abstract class Link {
+  /** What the link leads to. */
+  public enum State {
+    DISCONNECTED,
+    CONNECTED,
+    LOCAL,
+    CONSTANT
+  }
+
+  Link() {}
+
+  public State state() {
+    return State.CONSTANT;
+  }
+
+  /** Whether the link names no PV, so that reading and writing it do nothing. */
+  public final boolean isConstant() {
+    return !(this instanceof PvLink);
+  }
+
+  /** The most elements the target can give, or 0 if there is no target now. */
+  public int capacity() {
+    return 0;
+  }
+
+  /** Whether the target is an array of bytes, which then stands for a long string. */
+  public boolean holdsCharacters() {
+    return false;
+  }
+
+  /** The target's time stamp, or {@code fallback} if there is no target now. */
+  public long time(long fallback) {
+    return fallback;
+  }
+
+  /** The target's metadata, or null if there is no target now. */
+  public @Nullable Metadata describe() {
+    return null;
+  }
+
+  /** Processes the target, as a forward link of {@code owner}. */
+  public void forward(DbRecord owner) {}
+
+  /** The link as a client reads it. */
+  @Override
+  public abstract String toString();
+}

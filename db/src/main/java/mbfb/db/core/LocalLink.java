@@ -1,0 +1,131 @@
+package mbfb.db.core;
+
+import static mbfb.db.core.Common.NSEV;
+import static mbfb.db.core.Common.NSTA;
+import static mbfb.db.core.Common.PACT;
+import static mbfb.db.core.Common.PROC;
+import static mbfb.db.core.Common.PUTF;
+import static mbfb.db.core.Common.RPRO;
+
+import mbfb.db.value.DataType;
+import mbfb.db.value.Elements;
+import mbfb.db.value.Metadata;
+import mbfb.db.value.Reading;
+import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
+import org.jspecify.annotations.Nullable;
+
+/** A database link: it reads, writes and processes its target at once. */
+final class LocalLink extends PvLink {
+  private final Channel target;
+  private boolean describing;
+
+  LocalLink(PvAddress address, Channel target) {
+    super(address);
+    this.target = target;
+  }
+
+  @Override
+  public State state() {
+    return State.LOCAL;
+  }
+
+  @Override
+  public int capacity() {
+    return target.capacity();
+  }
+
+  @Override
+  public boolean holdsCharacters() {
+    return target.type().isByte();
+  }
+
+  @Override
+  public long time(long fallback) {
+    return target.record.time();
+  }
+
+  /** A calc input shows its source's metadata, which may lead back here. */
+  @Override
+  public @Nullable Metadata describe() {
+    if (describing) {
+      return null;
+    }
+    describing = true;
+    try {
+      Metadata metadata = new Metadata();
+      target.record.engine.nested(() -> target.describe(metadata));
+      return metadata;
+    } finally {
+      describing = false;
+    }
+  }
+
+  @Override
+  public void forward(DbRecord owner) {
+    if (target.record.isPassive()) {
+      processTarget(owner);
+    }
+  }
+
+  @Override
+  Value read(DbRecord owner) {
+    if (address.mode() == PvAddress.Mode.PP) {
+      forward(owner);
+    }
+    Reading reading = new Reading();
+    target.read(reading);
+    if (owner != target.record) {
+      address.passOn(owner, reading.status(), reading.severity());
+    }
+    return reading.value();
+  }
+
+  @Override
+  String toText(Value value) throws ValueException {
+    return target.toText(value);
+  }
+
+  @Override
+  Elements toElements(Value value, DataType type, int limit) throws ValueException {
+    return target.toElements(value, type, limit);
+  }
+
+  @Override
+  void write(DbRecord owner, Value value) throws ValueException {
+    if (target.field.isLink()) {
+      throw new ValueException("a link field takes puts only over Channel Access");
+    }
+    try {
+      target.store(value);
+    } finally {
+      address.passOn(target.record, owner.getInt(NSTA), owner.getInt(NSEV));
+    }
+    if (target.field == PROC
+        || (address.mode() == PvAddress.Mode.PP && target.record.isPassive())) {
+      processTarget(owner);
+    }
+  }
+
+  /** The owner counts as busy meanwhile, which is what ends a loop of links. */
+  private void processTarget(DbRecord owner) {
+    DbRecord record = target.record;
+    boolean ownerWasActive = owner.is(PACT);
+    boolean ownerWasInChain = owner.inChain;
+    owner.set(PACT, true);
+    owner.inChain = true;
+    PutCallback.extend(owner, record);
+    if (!record.is(PACT)) {
+      record.set(PUTF, owner.is(PUTF));
+    } else if (owner.is(PUTF) && !record.inChain) {
+      record.set(PUTF, false);
+      record.set(RPRO, true);
+    }
+    try {
+      record.engine.nested(record::process);
+    } finally {
+      owner.set(PACT, ownerWasActive);
+      owner.inChain = ownerWasInChain;
+    }
+  }
+}

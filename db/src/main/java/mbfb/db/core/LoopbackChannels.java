@@ -1,0 +1,96 @@
+package mbfb.db.core;
+
+import mbfb.db.value.EventMask;
+import mbfb.db.value.Metadata;
+import mbfb.db.value.Reading;
+import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
+import org.apache.logging.log4j.LogManager;
+import org.apache.logging.log4j.Logger;
+
+/** Serves CA, CP and CPP links to local records: deferred as over the network, but without it. */
+final class LoopbackChannels implements RemoteChannels {
+  private static final Logger LOG = LogManager.getLogger(LoopbackChannels.class);
+
+  /** Events passed on in one go, so that a loop of CP links leaves room for other work. */
+  private static final int BATCH = 100;
+
+  private final Engine engine;
+  private final EventQueue<LocalConnection> events;
+
+  LoopbackChannels(Engine engine) {
+    this.engine = engine;
+    this.events = new EventQueue<>(engine, this::deliverLater);
+  }
+
+  @Override
+  public Connection open(String name, boolean monitored, Listener listener) {
+    LocalConnection connection;
+    try {
+      connection = new LocalConnection(Channel.open(engine, name), listener);
+    } catch (ValueException e) {
+      throw new IllegalArgumentException("the link was checked when it was parsed", e);
+    }
+    engine.later(connection::announce);
+    if (monitored) {
+      engine.later(connection::subscribe);
+    }
+    return connection;
+  }
+
+  private void deliverLater() {
+    engine.later(this::deliver);
+  }
+
+  private void deliver() {
+    Reading reading = new Reading();
+    for (int i = 0; i < BATCH; i++) {
+      LocalConnection connection = events.poll(reading);
+      if (connection == null) {
+        return;
+      }
+      connection.listener.updated(reading);
+    }
+    deliverLater();
+  }
+
+  private final class LocalConnection extends Subscription implements Connection {
+    private final Listener listener;
+    private boolean closed;
+
+    LocalConnection(Channel channel, Listener listener) {
+      super(channel, EventMask.VALUE | EventMask.ALARM);
+      this.listener = listener;
+    }
+
+    void announce() {
+      Channel channel = channel();
+      listener.connected(
+          channel.type().overChannelAccess(), channel.capacity(), channel.isWritable());
+      Metadata metadata = new Metadata();
+      channel.describe(metadata);
+      listener.described(metadata);
+    }
+
+    void subscribe() {
+      if (!closed) {
+        events.subscribe(this);
+      }
+    }
+
+    @Override
+    public void put(Value value) {
+      try {
+        channel().put(value);
+      } catch (ValueException e) {
+        LOG.debug("A link's put to {} failed: {}", channel(), e.reason());
+      }
+    }
+
+    @Override
+    public void close() {
+      closed = true;
+      events.cancel(this);
+    }
+  }
+}

@@ -1,0 +1,136 @@
+package mbfb.db.core;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayDeque;
+import java.util.Deque;
+import mbfb.db.value.DataType;
+import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A put that reports when all the processing it caused has ended, through links and asynchronous
+ * devices. Puts to a busy record wait, unstored, in the order they came. An instance can be started
+ * again once it has completed.
+ */
+public abstract class PutCallback {
+  private final Value value = new Value();
+  private @Nullable Channel channel;
+  private @Nullable String failure;
+  private int busyRecords;
+  private boolean cancelled;
+
+  /**
+   * Called once for each start that was not cancelled, under the database lock, on any thread and
+   * perhaps before {@link #start} returns. It must not block.
+   *
+   * @param failure why the put failed, or null if it succeeded
+   */
+  protected abstract void completed(@Nullable String failure);
+
+  public final void start(Channel target, Value newValue) {
+    DbRecord record = target.record;
+    record.engine.lock();
+    try {
+      channel = target;
+      value.set(newValue);
+      failure = null;
+      if (target.field.isLink() || (isIdle(record) && record.waitingCallbacks == null)) {
+        run(target);
+      } else {
+        if (record.waitingCallbacks == null) {
+          record.waitingCallbacks = new ArrayDeque<>();
+        }
+        record.waitingCallbacks.add(this);
+      }
+    } finally {
+      record.engine.unlock();
+    }
+  }
+
+  /**
+   * Silences the completion, and drops the put if it still waits; processing that has begun goes
+   * on. The instance cannot be started again. Call it on the thread that started it.
+   */
+  public final void cancel() {
+    Channel target = channel;
+    if (target != null) {
+      target.record.engine.locked(
+          () -> {
+            cancelled = true;
+            if (target.record.waitingCallbacks != null) {
+              target.record.waitingCallbacks.remove(this);
+            }
+          });
+    }
+  }
+
+  /** Extends the put-callback that {@code source} is processing for to {@code target}. */
+  static void extend(DbRecord source, DbRecord target) {
+    PutCallback callback = source.callback;
+    if (callback != null
+        && target.callback == null
+        && !target.is(Common.PACT)
+        && requireNonNull(callback.channel).record != target) {
+      target.callback = callback;
+      callback.busyRecords++;
+    }
+  }
+
+  static void recordFinished(DbRecord record) {
+    PutCallback callback = record.callback;
+    record.callback = null;
+    if (record.waitingCallbacks != null) {
+      record.engine.later(() -> runWaiting(record));
+    }
+    if (callback != null && --callback.busyRecords == 0) {
+      callback.complete();
+    }
+  }
+
+  final void fail(String reason) {
+    if (failure == null) {
+      failure = reason;
+    }
+  }
+
+  private static void runWaiting(DbRecord record) {
+    Deque<PutCallback> waiting;
+    while ((waiting = record.waitingCallbacks) != null && isIdle(record)) {
+      PutCallback next = waiting.poll();
+      if (waiting.isEmpty()) {
+        record.waitingCallbacks = null;
+      }
+      if (next != null) {
+        next.run(requireNonNull(next.channel));
+      }
+    }
+  }
+
+  private static boolean isIdle(DbRecord record) {
+    return record.callback == null && !record.is(Common.PACT) && !record.hasUnprocessedPut();
+  }
+
+  private void run(Channel target) {
+    try {
+      target.storeForClient(value);
+    } catch (ValueException e) {
+      fail(e.reason());
+    }
+    if (failure == null && target.processesOnPut()) {
+      target.record.callback = this;
+      busyRecords = 1;
+      target.record.processForPut();
+    } else {
+      complete();
+    }
+  }
+
+  private void complete() {
+    value.set(DataType.LONG, 0); // Lets go of an array.
+    if (!cancelled) {
+      completed(failure);
+    }
+  }
+}

@@ -1,0 +1,268 @@
+package mbfb.db.core;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import mbfb.db.ByteText;
+import mbfb.db.load.Definition;
+import mbfb.db.load.Definition.Entry;
+import mbfb.db.load.Location;
+import mbfb.db.load.Problems;
+import mbfb.db.value.AlarmStatus;
+import mbfb.db.value.DataType;
+import mbfb.db.value.NumberParser;
+import mbfb.db.value.ValueException;
+import org.jspecify.annotations.Nullable;
+
+/** Makes the records of an engine from definitions, and notes every problem with its place. */
+public final class RecordLoader {
+  /** The most records and aliases in one database. */
+  static final int MOST_NAMES = 1_000_000;
+
+  /** Where a record was first defined, and its links, which can be resolved only at the end. */
+  private record Origin(Location location, Map<Field, Entry> links) {}
+
+  private final Engine engine;
+  private final Problems problems;
+  private final Map<String, RecordType> types = new LinkedHashMap<>();
+  private final Map<DbRecord, Origin> origins = new LinkedHashMap<>();
+
+  /** Records with a problem, whose consequences are not worth reporting. */
+  private final Set<String> broken = new HashSet<>();
+
+  public RecordLoader(Engine engine, List<RecordType> recordTypes, Problems problems) {
+    this.engine = engine;
+    this.problems = problems;
+    recordTypes.forEach(type -> types.put(type.name(), type));
+  }
+
+  public void accept(Definition definition) {
+    if (definition instanceof Definition.OfRecord record) {
+      define(record);
+    } else if (definition instanceof Definition.OfAlias alias) {
+      define(alias);
+    }
+  }
+
+  /** Resolves links and initialises the records, which it returns in the order of definition. */
+  public List<DbRecord> finish() {
+    origins.forEach(
+        (record, origin) -> attempt(record, origin.location(), "", () -> prepare(record)));
+    origins.forEach(this::resolveLinks);
+    origins.forEach(
+        (record, origin) -> {
+          if (!broken.contains(record.name())) {
+            attempt(record, origin.location(), "", () -> record.type().initialize(record));
+          }
+        });
+    return List.copyOf(origins.keySet());
+  }
+
+  /** Opens Channel Access links, processes the records with PINI, and begins to scan. */
+  public static void start(Engine engine, List<DbRecord> records) {
+    for (DbRecord record : records) {
+      for (Field field : record.type().schema().links()) {
+        if (record.link(field) instanceof RemoteLink link) {
+          link.open();
+        }
+      }
+    }
+    // Within one PHAS, a C IOC takes its records by type, and then as they were defined.
+    Comparator<DbRecord> byType = Comparator.comparing(record -> record.type().name());
+    engine.scanner().start(records.stream().sorted(byType).toList());
+  }
+
+  private void define(Definition.OfRecord definition) {
+    if (definition.type().equals("#")) {
+      delete(definition);
+      return;
+    }
+    DbRecord record = findOrCreate(definition);
+    if (record == null) {
+      broken.add(definition.name());
+      return;
+    }
+    for (Entry entry : definition.fields()) {
+      attempt(record, entry.location(), "." + entry.name(), () -> setField(record, entry));
+    }
+    definition.infos().forEach(info -> record.putInfo(info.name(), info.value()));
+  }
+
+  private void delete(Definition.OfRecord definition) {
+    DbRecord record = engine.find(definition.name());
+    if (record == null) {
+      reportMissing(definition.location(), definition.name());
+    } else {
+      origins.remove(record);
+      engine.recordsByName().values().removeIf(record::equals);
+    }
+  }
+
+  private @Nullable DbRecord findOrCreate(Definition.OfRecord definition) {
+    String name = definition.name();
+    DbRecord existing = engine.find(name);
+    boolean addsOnly = definition.type().equals("*");
+    RecordType type = types.get(definition.type());
+    if (existing != null && (addsOnly || existing.type() == type)) {
+      return existing;
+    }
+    if (existing != null) {
+      report(
+          definition.location(),
+          name
+              + " is already a "
+              + existing.type().name()
+              + " record, from "
+              + requireNonNull(origins.get(existing)).location());
+    } else if (addsOnly) {
+      reportMissing(definition.location(), name);
+    } else if (type == null) {
+      report(
+          definition.location(),
+          name
+              + ": the record type "
+              + definition.type()
+              + " is not supported"
+              + Problems.suggestion(definition.type(), types.keySet()));
+    } else if (hasRoom(definition.location())) {
+      DbRecord record = new DbRecord(engine, type, name);
+      engine.recordsByName().put(name, record);
+      origins.put(record, new Origin(definition.location(), new LinkedHashMap<>(2)));
+      return record;
+    }
+    return null;
+  }
+
+  private void define(Definition.OfAlias alias) {
+    DbRecord record = engine.find(alias.recordName());
+    DbRecord taken = engine.find(alias.alias());
+    if (record == null) {
+      reportMissing(alias.location(), alias.recordName());
+    } else if (taken != null && (taken != record || alias.alias().equals(record.name()))) {
+      report(alias.location(), "the alias " + alias.alias() + " already names the record " + taken);
+    } else if (hasRoom(alias.location())) {
+      engine.recordsByName().put(alias.alias(), record);
+    }
+  }
+
+  private void setField(DbRecord record, Entry entry) throws ValueException {
+    RecordType type = record.type();
+    Field field = type.schema().find(entry.name());
+    String text = entry.value();
+    if (field == null) {
+      throw new ValueException(
+          type.name()
+              + " records have no such field"
+              + Problems.suggestion(entry.name(), type.schema().names()));
+    }
+    if (field == Common.NAME
+        || field == Common.RTYP
+        || field == Common.PACT
+        || field.kind() == Field.Kind.ARRAY) {
+      throw new ValueException("a file cannot set this field");
+    }
+    switch (field.kind()) {
+      case NUMBER -> record.setBits(field, NumberParser.parseField(text, field.type()));
+      case MENU -> record.setBits(field, choice(FieldAccess.labels(record, field), text));
+      case TEXT -> record.objects[field.slot] = requireShorter(text, field.size());
+      default -> {
+        requireShorter(text, field.size());
+        requireNonNull(origins.get(record)).links().put(field, entry);
+      }
+    }
+    if (field == type.value()) {
+      record.set(Common.UDF, false);
+    }
+    type.checkLoaded(record, field);
+  }
+
+  private static String requireShorter(String text, int size) throws ValueException {
+    if (text.length() >= size) {
+      throw new ValueException(
+          "the text has " + text.length() + " bytes, and the field holds " + (size - 1));
+    }
+    return text;
+  }
+
+  private static long choice(List<String> choices, String text) throws ValueException {
+    int index = text.isEmpty() ? 0 : choices.indexOf(text);
+    if (index >= 0) {
+      return index;
+    }
+    if (NumberParser.exactly(text) != null) {
+      long number = NumberParser.parseField(text, DataType.ENUM);
+      if (number < choices.size() || number == DataType.ENUM.highest()) {
+        return number;
+      }
+    }
+    String suggestion = Problems.suggestion(text, choices);
+    throw new ValueException(
+        '"'
+            + text
+            + "\" is not a choice"
+            + (suggestion.isEmpty() ? "; the choices are " + choices : suggestion));
+  }
+
+  private static void prepare(DbRecord record) throws ValueException {
+    if (record.is(Common.UDF) && record.getInt(Common.STAT) == AlarmStatus.UDF.code()) {
+      record.copy(Common.UDFS, Common.SEVR);
+    }
+    record.type().prepare(record);
+  }
+
+  private void resolveLinks(DbRecord record, Origin origin) {
+    if (broken.contains(record.name())) {
+      return;
+    }
+    origin
+        .links()
+        .forEach(
+            (field, entry) ->
+                attempt(
+                    record,
+                    entry.location(),
+                    "." + field,
+                    () -> record.objects[field.slot] = Links.parse(record, field, entry.value())));
+  }
+
+  private interface Step {
+    void run() throws ValueException;
+  }
+
+  private void attempt(DbRecord record, Location location, String suffix, Step step) {
+    try {
+      step.run();
+    } catch (ValueException e) {
+      broken.add(record.name());
+      report(location, record + suffix + ": " + e.reason());
+    }
+  }
+
+  private boolean hasRoom(Location location) {
+    if (engine.recordsByName().size() < MOST_NAMES) {
+      return true;
+    }
+    report(location, "a database holds at most " + MOST_NAMES + " records and aliases");
+    return false;
+  }
+
+  private void reportMissing(Location location, String name) {
+    if (!broken.contains(name)) {
+      report(
+          location,
+          "there is no record "
+              + name
+              + " before this line"
+              + Problems.suggestion(name, engine.recordsByName().keySet()));
+    }
+  }
+
+  private void report(Location location, String byteText) {
+    problems.add(location, ByteText.toUnicode(byteText));
+  }
+}

@@ -1,0 +1,37 @@
+package mbfb.db.core;
+
+import mbfb.db.value.DataType;
+import mbfb.db.value.Metadata;
+import mbfb.db.value.Reading;
+import mbfb.db.value.Value;
+
+/** The Channel Access client behind links to other IOCs. None of its methods may block. */
+@FunctionalInterface
+public interface RemoteChannels {
+  /**
+   * Starts to connect, and reconnects for as long as the connection is not closed.
+   *
+   * @param monitored whether the listener wants the value's updates
+   */
+  Connection open(String name, boolean monitored, Listener listener);
+
+  /** One PV. */
+  interface Connection {
+    /** Puts a value that is a string or has the PV's own type. */
+    void put(Value value);
+
+    void close();
+  }
+
+  /** Called on any thread. Each call takes the database lock, and copies what it is given. */
+  interface Listener {
+    /** The PV is reachable, or its access rights have changed. */
+    void connected(DataType type, int capacity, boolean writable);
+
+    void described(Metadata metadata);
+
+    void updated(Reading reading);
+
+    void disconnected();
+  }
+}

@@ -1,0 +1,163 @@
+package mbfb.db.core;
+
+import static mbfb.db.core.Common.EVNT;
+import static mbfb.db.core.Common.PHAS;
+import static mbfb.db.core.Common.PINI;
+import static mbfb.db.core.Common.PRIO;
+import static mbfb.db.core.Common.SCAN;
+
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeSet;
+import java.util.concurrent.atomic.AtomicInteger;
+import mbfb.db.value.NumberParser;
+import org.jspecify.annotations.Nullable;
+
+/** Processes records periodically and on named events, in the order of their PHAS. */
+public final class Scanner {
+  private static final int EVENT = Menus.SCAN.indexOf("Event");
+  private static final int INTERRUPT = Menus.SCAN.indexOf("I/O Intr");
+
+  /** The record's place in a scan list. */
+  record Entry(ScanList list, DbRecord record, int rank, long arrival) {}
+
+  private final Engine engine;
+  private final Map<Integer, ScanList> periodic = new HashMap<>();
+  private final Map<String, ScanList> byEvent = new HashMap<>();
+  private long arrivals;
+  private boolean running;
+
+  Scanner(Engine engine) {
+    this.engine = engine;
+  }
+
+  public static boolean isInterruptDriven(DbRecord record) {
+    return record.getInt(SCAN) == INTERRUPT;
+  }
+
+  /** Whether a change of {@code field} needs {@link #reschedule}. */
+  static boolean dependsOn(Field field) {
+    return field == SCAN || field == PHAS || field == EVNT || field == PRIO;
+  }
+
+  /** Processes the records with PINI, then begins to scan. */
+  void start(List<DbRecord> records) {
+    running = true;
+    records.forEach(this::reschedule);
+    Comparator<DbRecord> byStage = Comparator.comparingInt(record -> record.getInt(PINI));
+    int lastStageAtStart = PINI.choices().indexOf("RUNNING");
+    records.stream()
+        .filter(record -> record.is(PINI) && record.getInt(PINI) <= lastStageAtStart)
+        .sorted(byStage.thenComparingInt(record -> record.getInt(PHAS)))
+        .forEachOrdered(DbRecord::process);
+  }
+
+  /** Puts the record on the list that its fields now ask for. */
+  public void reschedule(DbRecord record) {
+    if (record.scanEntry != null) {
+      record.scanEntry.list().remove(record.scanEntry);
+      record.scanEntry = null;
+    }
+    int scan = record.getInt(SCAN);
+    if (scan == INTERRUPT && !record.type().takesInterrupts(record)) {
+      record.set(SCAN, 0);
+    } else if (running && scan == EVENT && !eventName(record.getText(EVNT)).isEmpty()) {
+      ScanList list =
+          byEvent.computeIfAbsent(eventName(record.getText(EVNT)), name -> new ScanList());
+      int urgentFirst = -Math.min(record.getInt(PRIO), PRIO.choices().size()) << Short.SIZE;
+      list.add(record, urgentFirst + record.getInt(PHAS));
+    } else if (running && scan > INTERRUPT && scan < Menus.SCAN.size()) {
+      periodic.computeIfAbsent(scan, this::startPeriod).add(record, record.getInt(PHAS));
+    }
+  }
+
+  /** Processes the records that wait for this event, soon. */
+  public void postEvent(String event) {
+    ScanList list = event.isEmpty() ? null : byEvent.get(eventName(event));
+    if (list != null) {
+      list.scanSoon();
+    }
+  }
+
+  /** Numbers below 256 name the same event however they are written, and 0 names none. */
+  private static String eventName(String text) {
+    Double number = NumberParser.exactly(text);
+    if (number != null && number >= 0 && number < 256) {
+      return number < 1 ? "" : Integer.toString(number.intValue());
+    }
+    return text.strip();
+  }
+
+  private ScanList startPeriod(int scan) {
+    long period = (long) (1e9 * Double.parseDouble(Menus.SCAN.get(scan).replace(" second", "")));
+    ScanList list = new ScanList();
+    engine.schedule(0, () -> list.scanEvery(period, System.nanoTime()));
+    return list;
+  }
+
+  /** The records of one period or event. */
+  final class ScanList {
+    /** Scans that may wait at once; an event posted beyond that merges with them. */
+    private static final int MOST_WAITING = 1000;
+
+    private final TreeSet<Entry> entries =
+        new TreeSet<>(Comparator.comparingInt(Entry::rank).thenComparingLong(Entry::arrival));
+    private final AtomicInteger waiting = new AtomicInteger();
+    private volatile @Nullable List<Entry> snapshot;
+
+    private void add(DbRecord record, int rank) {
+      record.scanEntry = new Entry(this, record, rank, arrivals++);
+      entries.add(record.scanEntry);
+      snapshot = null;
+    }
+
+    private void remove(Entry entry) {
+      entries.remove(entry);
+      snapshot = null;
+    }
+
+    private void scanSoon() {
+      if (waiting.get() < MOST_WAITING) {
+        waiting.incrementAndGet();
+        engine.schedule(
+            0,
+            () -> {
+              waiting.decrementAndGet();
+              scan();
+            });
+      }
+    }
+
+    /** Keeps to the grid of {@code due}; after an overrun it skips ahead instead of bursting. */
+    private void scanEvery(long period, long due) {
+      try {
+        scan();
+      } finally {
+        long now = System.nanoTime();
+        long next = due + period * (1 + Math.max(0, now - due) / period);
+        engine.schedule(next - now, () -> scanEvery(period, next));
+      }
+    }
+
+    /** Takes the lock a record at a time, so that a long list holds up no client. */
+    private void scan() {
+      List<Entry> current = snapshot;
+      while (current == null) {
+        engine.locked(() -> snapshot = List.copyOf(entries));
+        current = snapshot;
+      }
+      for (Entry entry : current) {
+        engine.lock();
+        try {
+          if (entry.equals(entry.record().scanEntry)) {
+            entry.record().process();
+          }
+        } finally {
+          engine.unlock();
+        }
+      }
+    }
+  }
+}

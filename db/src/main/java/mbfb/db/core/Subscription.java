@@ -1,0 +1,68 @@
+package mbfb.db.core;
+
+import static java.util.Objects.requireNonNull;
+
+import org.jspecify.annotations.Nullable;
+
+/** A monitor on a channel. A client extends it with what it needs to pass the events on. */
+public class Subscription {
+  private final Channel channel;
+  private final int mask;
+
+  // All guarded by the database lock.
+  @Nullable EventQueue<?> queue;
+  @Nullable Subscription next;
+  @Nullable Subscription previous;
+  EventQueue.@Nullable Event newestEvent;
+
+  /** A monitor for the events in {@code mask}, of {@link EventMask} bits. */
+  public Subscription(Channel channel, int mask) {
+    this.channel = channel;
+    this.mask = mask;
+  }
+
+  public final Channel channel() {
+    return channel;
+  }
+
+  /** Queues an event if it is for this channel's field, or for all fields, and is wanted. */
+  final void offer(@Nullable Field field, int reasons) {
+    if ((reasons & mask) != 0 && (field == null || field == channel.field) && queue != null) {
+      queue.add(this, reasons & mask);
+    }
+  }
+
+  /** Joins the end of the record's list, whose first entry has the last as its previous. */
+  final void attach(EventQueue<?> newQueue) {
+    queue = newQueue;
+    Subscription first = channel.record.firstSubscription;
+    if (first == null) {
+      channel.record.firstSubscription = this;
+      previous = this;
+    } else {
+      previous = first.previous;
+      requireNonNull(previous).next = this;
+      first.previous = this;
+    }
+    newQueue.add(this, mask);
+  }
+
+  final void detach() {
+    if (queue == null) {
+      return;
+    }
+    queue = null;
+    DbRecord record = channel.record;
+    if (record.firstSubscription == this) {
+      record.firstSubscription = next;
+    } else {
+      requireNonNull(previous).next = next;
+    }
+    Subscription successor = next != null ? next : record.firstSubscription;
+    if (successor != null) {
+      successor.previous = previous;
+    }
+    next = null;
+    previous = null;
+  }
+}

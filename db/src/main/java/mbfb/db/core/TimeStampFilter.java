@@ -1,0 +1,88 @@
+package mbfb.db.core;
+
+import java.nio.ByteBuffer;
+import java.time.ZoneId;
+import java.time.format.DateTimeFormatter;
+import java.util.Locale;
+import mbfb.db.value.DataType;
+import mbfb.db.value.Elements;
+import mbfb.db.value.EpicsTime;
+import mbfb.db.value.Reading;
+import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
+
+/** {@code ts}: stamps with the present time or, with options, gives the time stamp as the value. */
+final class TimeStampFilter implements Filter {
+  private static final DateTimeFormatter EPICS_TEXT = localTime("uuuu-MM-dd HH:mm:ss.SSSSSS");
+  private static final DateTimeFormatter ISO_TEXT = localTime("uuuu-MM-dd'T'HH:mm:ss.SSSSSSZ");
+
+  /** The {@code str} option, else the {@code num} option, else empty. */
+  private final String form;
+
+  private final long epochOffset;
+
+  TimeStampFilter(FilterOptions options) throws ValueException {
+    String number = options.choice("num", "dbl", "sec", "nsec", "ts");
+    String text = options.choice("str", "epics", "iso");
+    form = text.isEmpty() ? number : text;
+    epochOffset =
+        options.choice("epoch", "epics", "unix").equals("unix")
+            ? EpicsTime.UNIX_SECONDS_AT_EPOCH
+            : 0;
+  }
+
+  @Override
+  public DataType typeAfter(DataType type) {
+    return switch (form) {
+      case "" -> type;
+      case "dbl" -> DataType.DOUBLE;
+      case "epics", "iso" -> DataType.STRING;
+      default -> DataType.ULONG;
+    };
+  }
+
+  @Override
+  public int capacityAfter(int capacity) {
+    return switch (form) {
+      case "" -> capacity;
+      case "ts" -> 2;
+      default -> 1;
+    };
+  }
+
+  @Override
+  public void restamp(Reading reading) {
+    if (form.isEmpty()) {
+      reading.stamp(reading.status(), reading.severity(), EpicsTime.now());
+    }
+  }
+
+  @Override
+  public void transform(Reading reading) {
+    long time = reading.time();
+    long seconds = EpicsTime.seconds(time) + epochOffset;
+    int nanos = EpicsTime.nanos(time);
+    Value value = reading.value();
+    switch (form) {
+      case "dbl" -> value.set(Value.of((double) seconds + nanos * 1e-9));
+      case "sec" -> value.set(DataType.ULONG, seconds);
+      case "nsec" -> value.set(DataType.ULONG, nanos);
+      case "ts" ->
+          value.set(
+              Elements.wrap(
+                  DataType.ULONG,
+                  ByteBuffer.allocate(8).putInt((int) seconds).putInt(nanos).array()));
+      case "epics" -> value.set(format(EPICS_TEXT, time));
+      case "iso" -> value.set(format(ISO_TEXT, time));
+      default -> {}
+    }
+  }
+
+  private static String format(DateTimeFormatter format, long time) {
+    return time == 0 ? "<undefined>" : format.format(EpicsTime.toInstant(time));
+  }
+
+  private static DateTimeFormatter localTime(String pattern) {
+    return DateTimeFormatter.ofPattern(pattern, Locale.ROOT).withZone(ZoneId.systemDefault());
+  }
+}

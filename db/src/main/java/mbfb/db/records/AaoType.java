@@ -1,0 +1,70 @@
+package mbfb.db.records;
+
+import static mbfb.db.core.Common.UDF;
+import static mbfb.db.value.DataType.ULONG;
+
+import java.util.Map;
+import mbfb.db.core.DbRecord;
+import mbfb.db.core.Field;
+import mbfb.db.core.Links;
+import mbfb.db.device.DeviceSupport;
+import mbfb.db.value.ValueException;
+
+/** aao: an array output. */
+final class AaoType extends OutputType {
+  private final ArrayValue array = new ArrayValue(schema, "NELM", ULONG);
+  private final ArrayPosting posting = new ArrayPosting(schema, array.value);
+
+  AaoType(Map<String, DeviceSupport> devices) {
+    super("aao", false, devices);
+  }
+
+  @Override
+  public Field value() {
+    return array.value;
+  }
+
+  @Override
+  protected ArrayValue arrayOf() {
+    return array;
+  }
+
+  @Override
+  protected void prepare(DbRecord record) throws ValueException {
+    array.prepare(record, 0);
+  }
+
+  @Override
+  void initializeValue(DbRecord record) {
+    if (desired.isClosedLoop(record)) {
+      array.loadConstant(record, desired.link);
+    }
+  }
+
+  @Override
+  boolean settleValue(DbRecord record) {
+    record.set(UDF, false);
+    return !desired.isFetched(record) || array.fetch(record, desired.link);
+  }
+
+  /** There is no IVOA; only an array that could not be fetched is held back. */
+  @Override
+  boolean writesWhenInvalid(DbRecord record) {
+    return !desired.isFetched(record);
+  }
+
+  @Override
+  Transfer transferSoft(DbRecord record, boolean raw) {
+    return Transfer.doneIf(Links.send(record, port, array.value));
+  }
+
+  @Override
+  Transfer transferSimulated(DbRecord record, boolean raw) {
+    return Transfer.doneIf(Links.send(record, simulation.link, array.value));
+  }
+
+  @Override
+  void postMonitors(DbRecord record, int alarmMask) {
+    posting.post(record, alarmMask);
+  }
+}

@@ -1,0 +1,54 @@
+package mbfb.db.records;
+
+import static mbfb.db.core.Field.Trait.PROCESSES;
+import static mbfb.db.value.DataType.UCHAR;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import mbfb.db.core.DbRecord;
+import mbfb.db.core.Field;
+import mbfb.db.core.Schema;
+import mbfb.db.value.EventMask;
+
+/** B0 to B1F: the 32 bits of a direct record's VAL, each as a field. */
+final class BitFlags {
+  private final Field value;
+  private final List<Field> flags = new ArrayList<>();
+
+  BitFlags(Schema schema, Field value) {
+    this.value = value;
+    for (int bit = 0; bit < Integer.SIZE; bit++) {
+      flags.add(
+          schema.number("B" + Integer.toHexString(bit).toUpperCase(Locale.ROOT), UCHAR, PROCESSES));
+    }
+  }
+
+  /** The bit that a field stands for, or -1. */
+  int bitOf(Field field) {
+    return field.type() == UCHAR ? flags.indexOf(field) : -1;
+  }
+
+  /** The word that the flags spell. */
+  int word(DbRecord record) {
+    int word = 0;
+    for (int bit = 0; bit < Integer.SIZE; bit++) {
+      word |= record.is(flags.get(bit)) ? 1 << bit : 0;
+    }
+    return word;
+  }
+
+  void followValue(DbRecord record) {
+    for (int bit = 0; bit < Integer.SIZE; bit++) {
+      record.set(flags.get(bit), (record.getInt(value) >>> bit) & 1);
+    }
+  }
+
+  /** Posts the flags in {@code changed} as changes, and all flags for {@code everyMask}. */
+  void post(DbRecord record, int changed, int everyMask) {
+    for (int bit = 0; bit < Integer.SIZE; bit++) {
+      record.post(
+          flags.get(bit), everyMask | (((changed >>> bit) & 1) == 0 ? 0 : EventMask.CHANGE));
+    }
+  }
+}

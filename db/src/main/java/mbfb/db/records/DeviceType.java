@@ -1,0 +1,165 @@
+package mbfb.db.records;
+
+import static mbfb.db.core.Common.DTYP;
+import static mbfb.db.core.Common.PACT;
+import static mbfb.db.core.Common.UDF;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import mbfb.db.core.AddressLink;
+import mbfb.db.core.Alarms;
+import mbfb.db.core.DbRecord;
+import mbfb.db.core.Field;
+import mbfb.db.core.FieldAccess;
+import mbfb.db.core.Slot;
+import mbfb.db.device.DeviceSupport;
+import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
+import org.jspecify.annotations.Nullable;
+
+/** A record type with an INP or OUT link, a DTYP that says how to use it, and a simulation mode. */
+abstract class DeviceType extends StandardType {
+  /** The INP or OUT link. */
+  final Field port;
+
+  final Simulation simulation;
+  private final Slot<DeviceBinding> binding = schema.slot(DeviceBinding.class);
+  private final Map<String, DeviceSupport> deviceSupports;
+  private final List<String> deviceNames = new ArrayList<>(List.of("Soft Channel"));
+  private final boolean hasRawValue;
+
+  DeviceType(
+      String name,
+      boolean isOutput,
+      boolean hasRawValue,
+      Map<String, DeviceSupport> deviceSupports) {
+    super(name);
+    this.port = isOutput ? schema.outputLink("OUT") : schema.inputLink("INP");
+    this.simulation = new Simulation(schema, isOutput, hasRawValue);
+    this.hasRawValue = hasRawValue;
+    this.deviceSupports = deviceSupports;
+    if (hasRawValue) {
+      deviceNames.add("Raw Soft Channel");
+    }
+    deviceNames.addAll(deviceSupports.keySet());
+  }
+
+  /** Loads the constants and sets up the type's own fields. */
+  abstract void initializeValue(DbRecord record);
+
+  /** Reads or writes {@code port} as the soft or raw soft support does. */
+  abstract Transfer transferSoft(DbRecord record, boolean raw);
+
+  /** Reads or writes SIOL. */
+  abstract Transfer transferSimulated(DbRecord record, boolean raw);
+
+  /** Posts the type's own fields; {@code alarmMask} says whether the alarm changed. */
+  abstract void postMonitors(DbRecord record, int alarmMask);
+
+  /** The field that a device is given. */
+  Field deviceValue() {
+    return value();
+  }
+
+  /** Stores the value that a device reports in VAL. */
+  void takeFromDevice(DbRecord record, Value reported) throws ValueException {
+    if (value().kind() == Field.Kind.ARRAY) {
+      putElements(record, value(), FieldAccess.toElements(record, value(), reported));
+    } else {
+      FieldAccess.assign(record, value(), reported);
+    }
+    record.set(UDF, false);
+  }
+
+  /** Processes the record with a result that its device has ready, unasked. */
+  abstract void processPublished(DbRecord record);
+
+  final boolean isRawSoft(DbRecord record) {
+    return hasRawValue && record.getInt(DTYP) == 1;
+  }
+
+  /** Reads or writes by simulation, device or soft support, whichever applies. */
+  final Transfer transfer(DbRecord record) {
+    boolean resuming = record.is(PACT);
+    DeviceBinding device = binding.get(record);
+    if (device != null && device.hasResult()) {
+      return device.transfer();
+    }
+    if (!resuming) {
+      simulation.fetchMode(record);
+    }
+    if (simulation.isOn(record)) {
+      return simulation.transfer(record, this, resuming);
+    }
+    return transferLive(record);
+  }
+
+  Transfer transferLive(DbRecord record) {
+    DeviceBinding device = binding.get(record);
+    return device != null ? device.transfer() : transferSoft(record, isRawSoft(record));
+  }
+
+  /** Publishes the alarm and the value, and ends the processing. */
+  final void postAndFinish(DbRecord record) {
+    postMonitors(record, Alarms.commit(record));
+    record.finish();
+  }
+
+  @Override
+  protected final void initialize(DbRecord record) throws ValueException {
+    simulation.initialize(record);
+    initializeValue(record);
+    DeviceSupport support = supportOf(record);
+    if (support != null) {
+      if (!(record.link(port) instanceof AddressLink link)) {
+        throw new ValueException("this DTYP needs an @address in " + port);
+      }
+      binding.set(record, new DeviceBinding(this, record, support, link.address()));
+    }
+  }
+
+  @Override
+  protected final List<String> deviceNames() {
+    return deviceNames;
+  }
+
+  @Override
+  protected final boolean takesInterrupts(DbRecord record) {
+    return binding.get(record) != null;
+  }
+
+  @Override
+  protected final boolean isDeviceAddress(DbRecord record, Field link) {
+    return link == port && supportOf(record) != null;
+  }
+
+  @Override
+  protected void beforePut(DbRecord record, Field field, Value newValue) throws ValueException {
+    if (field == value()) {
+      DeviceBinding device = binding.get(record);
+      if (device != null && !simulation.isOn(record)) {
+        device.checkPut(newValue);
+      }
+    } else if (field == DTYP) {
+      throw new ValueException("DTYP cannot change while the IOC runs");
+    } else {
+      simulation.beforePut(record, field);
+    }
+  }
+
+  @Override
+  protected void afterPut(DbRecord record, Field field) throws ValueException {
+    simulation.afterPut(record, field);
+  }
+
+  /** The state of an enum VAL that has this label, or -1. */
+  final int stateLabelled(DbRecord record, String label) {
+    return label.isEmpty() ? -1 : states(record).indexOf(label);
+  }
+
+  private @Nullable DeviceSupport supportOf(DbRecord record) {
+    int index = record.getInt(DTYP);
+    return index < deviceNames.size() ? deviceSupports.get(deviceNames.get(index)) : null;
+  }
+}

@@ -1,0 +1,74 @@
+package mbfb.db.records;
+
+import static mbfb.db.core.Common.PACT;
+import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.Field.Trait.PROCESSES;
+import static mbfb.db.core.Field.Trait.RANGED;
+import static mbfb.db.value.DataType.DOUBLE;
+
+import java.util.List;
+import java.util.stream.Stream;
+import mbfb.db.core.Alarms;
+import mbfb.db.core.DbRecord;
+import mbfb.db.core.Field;
+import mbfb.db.core.Links;
+import mbfb.db.value.Metadata;
+
+/** dfanout: writes its value to up to eight links. */
+final class DfanoutType extends StandardType {
+  private final Field val = schema.number("VAL", DOUBLE, PROCESSES, RANGED);
+  private final List<Field> outputs =
+      Stream.of("ABCDEFGH".split("")).map(letter -> schema.outputLink("OUT" + letter)).toList();
+  private final Selection selection = new Selection(schema);
+  private final DesiredOutput desired = new DesiredOutput(schema, false);
+  private final Measurement measurement = new Measurement(schema, val, false);
+
+  DfanoutType() {
+    super("dfanout");
+  }
+
+  @Override
+  public Field value() {
+    return val;
+  }
+
+  @Override
+  protected Measurement measurementOf() {
+    return measurement;
+  }
+
+  @Override
+  protected void initialize(DbRecord record) {
+    selection.loadConstant(record);
+    if (Links.loadConstant(record, desired.link, val)) {
+      record.set(UDF, Double.isNaN(record.getDouble(val)));
+    }
+  }
+
+  @Override
+  protected void process(DbRecord record) {
+    if (desired.isFetched(record) && Links.fetch(record, desired.link, val)) {
+      record.set(UDF, Double.isNaN(record.getDouble(val)));
+    }
+    record.set(PACT, true);
+    record.stampTime();
+    selection.fetch(record);
+    checkAlarms(record);
+    // Specified links count from 1 here, and 0 selects none.
+    int selected =
+        selection.specifiesZero(record) ? 0 : selection.links(record, outputs.size(), -1, 0);
+    for (int left = selected; left != 0; left &= left - 1) {
+      Links.send(record, outputs.get(Integer.numberOfTrailingZeros(left)), val);
+    }
+    measurement.deadbands.post(record, Alarms.commit(record));
+    record.finish();
+  }
+
+  @Override
+  protected void describe(DbRecord record, Field field, Metadata metadata) {
+    super.describe(record, field, metadata);
+    if (measurement.limits.isLimit(field)) {
+      Display.showTypeRange(field, metadata.control);
+    }
+  }
+}

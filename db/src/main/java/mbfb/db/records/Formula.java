@@ -1,0 +1,61 @@
+package mbfb.db.records;
+
+import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.Field.Trait.PROCESSES;
+
+import mbfb.db.calc.Expression;
+import mbfb.db.calc.ExpressionException;
+import mbfb.db.core.Alarms;
+import mbfb.db.core.DbRecord;
+import mbfb.db.core.Field;
+import mbfb.db.core.Schema;
+import mbfb.db.core.Slot;
+import mbfb.db.value.AlarmStatus;
+import mbfb.db.value.Severity;
+import mbfb.db.value.ValueException;
+
+/** A field that holds a calc expression, and its compiled form. */
+final class Formula {
+  final Field text;
+  private final Slot<Expression> compiled;
+
+  Formula(Schema schema, String name) {
+    text = schema.initially("0", schema.text(name, 80, PROCESSES));
+    compiled = schema.slot(Expression.class);
+  }
+
+  /** Compiles the field's text; if that fails, evaluating fails until it is put right. */
+  void compile(DbRecord record) throws ValueException {
+    compiled.set(record, null);
+    try {
+      compiled.set(record, Expression.compile(record.getText(text)));
+    } catch (ExpressionException e) {
+      throw new ValueException(String.valueOf(e.getMessage()));
+    }
+  }
+
+  /** Compiles the default, if no file set the field. */
+  void initialize(DbRecord record) throws ValueException {
+    if (compiled.get(record) == null) {
+      compile(record);
+    }
+  }
+
+  /** Evaluates into {@code result} and settles UDF, or raises a CALC alarm with this message. */
+  void evaluate(DbRecord record, Operands operands, Field result, String failure) {
+    Expression expression = compiled.get(record);
+    if (expression == null) {
+      Alarms.raise(record, AlarmStatus.CALC, Severity.INVALID, failure);
+      return;
+    }
+    double[] inputs = operands.toArray(record);
+    double number = expression.evaluate(inputs, record.getDouble(result));
+    if (expression.inputsAssigned() != 0) {
+      for (int i = 0; i < inputs.length; i++) {
+        record.set(operands.values.get(i), inputs[i]);
+      }
+    }
+    record.set(result, number);
+    record.set(UDF, Double.isNaN(number));
+  }
+}

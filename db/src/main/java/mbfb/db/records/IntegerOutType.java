@@ -1,0 +1,80 @@
+package mbfb.db.records;
+
+import static mbfb.db.core.Field.Trait.PROCESSES;
+import static mbfb.db.core.Field.Trait.RANGED;
+
+import java.util.Map;
+import mbfb.db.core.DbRecord;
+import mbfb.db.core.Field;
+import mbfb.db.core.Links;
+import mbfb.db.device.DeviceSupport;
+import mbfb.db.value.DataType;
+import mbfb.db.value.Metadata;
+
+/** int64out, and most of longout: an integer output. */
+class IntegerOutType extends OutputType {
+  private final Field val;
+  private final InvalidOutput invalid;
+  private final DriveLimits drive;
+  private final Measurement measurement;
+
+  IntegerOutType(String name, DataType type, Map<String, DeviceSupport> devices) {
+    super(name, false, devices);
+    val = schema.number("VAL", type, PROCESSES, RANGED);
+    invalid = new InvalidOutput(schema, schema.number("IVOV", type));
+    drive = new DriveLimits(schema, val);
+    measurement = new Measurement(schema, val, false);
+  }
+
+  @Override
+  public Field value() {
+    return val;
+  }
+
+  @Override
+  protected Measurement measurementOf() {
+    return measurement;
+  }
+
+  @Override
+  void initializeValue(DbRecord record) {
+    loadDesiredValue(record);
+    measurement.initialize(record);
+  }
+
+  @Override
+  boolean settleValue(DbRecord record) {
+    if (fetchDesiredValue(record)) {
+      drive.clamp(record);
+    }
+    return true;
+  }
+
+  @Override
+  boolean writesWhenInvalid(DbRecord record) {
+    return invalid.apply(record, val, this::followValue);
+  }
+
+  @Override
+  Transfer transferSoft(DbRecord record, boolean raw) {
+    return Transfer.doneIf(Links.send(record, port, val));
+  }
+
+  @Override
+  Transfer transferSimulated(DbRecord record, boolean raw) {
+    return Transfer.doneIf(Links.send(record, simulation.link, val));
+  }
+
+  @Override
+  void postMonitors(DbRecord record, int alarmMask) {
+    measurement.deadbands.post(record, alarmMask);
+  }
+
+  @Override
+  protected void describe(DbRecord record, Field field, Metadata metadata) {
+    super.describe(record, field, metadata);
+    if (field.is(RANGED) && drive.areSet(record)) {
+      drive.show(record, metadata.control);
+    }
+  }
+}

@@ -1,0 +1,106 @@
+package mbfb.db.records;
+
+import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.Field.Trait.READ_ONLY;
+import static mbfb.db.value.DataType.CHAR;
+import static mbfb.db.value.DataType.ULONG;
+import static mbfb.db.value.DataType.USHORT;
+
+import mbfb.db.core.DbRecord;
+import mbfb.db.core.Field;
+import mbfb.db.core.Links;
+import mbfb.db.core.Schema;
+import mbfb.db.value.Elements;
+import mbfb.db.value.EventMask;
+import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
+
+/** A string VAL of SIZV bytes, which links carry as an array of characters where they can. */
+final class LongTextValue extends TextValue {
+  private static final int SMALLEST = 16;
+  private static final int LARGEST = Short.MAX_VALUE;
+
+  private final Field size;
+
+  /** The bytes of VAL with its NUL; 0 until it has been set. */
+  private final Field length;
+
+  private final Field lastLength;
+
+  LongTextValue(Schema schema) {
+    super(schema, LARGEST);
+    size = schema.initially(41, schema.number("SIZV", USHORT, READ_ONLY));
+    length = schema.number("LEN", ULONG, READ_ONLY);
+    lastLength = schema.number("OLEN", ULONG, READ_ONLY);
+  }
+
+  void checkLoaded(Field field) throws ValueException {
+    if (field == value || field == last) {
+      throw new ValueException(
+          "a file sets a long string through a link such as {const: \"text\"}");
+    }
+  }
+
+  void prepare(DbRecord record) {
+    record.set(size, Math.max(SMALLEST, Math.min(LARGEST, record.getInt(size))));
+  }
+
+  int sizeOf(DbRecord record, Field field, int otherwise) {
+    return field == value || field == last ? record.getInt(size) : otherwise;
+  }
+
+  void loadConstant(DbRecord record, Field link) {
+    if (Links.loadConstant(record, link, value)) {
+      measure(record);
+      advance(record);
+      record.set(UDF, false);
+    }
+  }
+
+  /** Reads a link into VAL, and says whether nothing went wrong. */
+  boolean fetch(DbRecord record, Field link) {
+    if (record.link(link).isConstant()) {
+      return true;
+    }
+    if (record.link(link).holdsCharacters()) {
+      Elements characters = Links.fetchElements(record, link, CHAR, record.getInt(size));
+      if (characters == null) {
+        return false;
+      }
+      record.set(value, characters.characters());
+    } else if (!Links.fetch(record, link, value)) {
+      return false;
+    }
+    measure(record);
+    return true;
+  }
+
+  boolean send(DbRecord record, Field link) {
+    if (!record.link(link).holdsCharacters()) {
+      return Links.send(record, link, value);
+    }
+    return Links.send(
+        record,
+        link,
+        Value.of(Elements.ofCharacters(record.getText(value)).first(record.getInt(length))));
+  }
+
+  /** Brings LEN up to date with VAL. */
+  void measure(DbRecord record) {
+    record.set(length, record.getText(value).length() + 1L);
+  }
+
+  void afterPut(DbRecord record, Field field) {
+    if (field == value) {
+      measure(record);
+      record.post(length, EventMask.CHANGE);
+    }
+  }
+
+  @Override
+  boolean advance(DbRecord record) {
+    boolean resized = record.differ(length, lastLength);
+    record.postIfChanged(length, lastLength, EventMask.CHANGE);
+    return super.advance(record) || resized;
+  }
+}

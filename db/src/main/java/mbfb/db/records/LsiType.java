@@ -1,0 +1,73 @@
+package mbfb.db.records;
+
+import java.util.Map;
+import mbfb.db.core.DbRecord;
+import mbfb.db.core.Field;
+import mbfb.db.device.DeviceSupport;
+import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
+
+/** lsi: a long string input. */
+final class LsiType extends InputType {
+  private final LongTextValue text = new LongTextValue(schema);
+
+  LsiType(Map<String, DeviceSupport> devices) {
+    super("lsi", false, devices);
+  }
+
+  @Override
+  public Field value() {
+    return text.value;
+  }
+
+  @Override
+  protected void checkLoaded(DbRecord record, Field field) throws ValueException {
+    text.checkLoaded(field);
+  }
+
+  @Override
+  protected void prepare(DbRecord record) {
+    text.prepare(record);
+  }
+
+  @Override
+  void initializeValue(DbRecord record) {
+    text.loadConstant(record, port);
+  }
+
+  /** As in Base, a soft read leaves UDF as it is. */
+  @Override
+  Transfer transferSoft(DbRecord record, boolean raw) {
+    if (text.fetch(record, port)) {
+      takeTimeOfInput(record);
+    }
+    return Transfer.FAILED;
+  }
+
+  @Override
+  Transfer transferSimulated(DbRecord record, boolean raw) {
+    return Transfer.doneIf(text.fetch(record, simulation.link));
+  }
+
+  @Override
+  void takeFromDevice(DbRecord record, Value reported) throws ValueException {
+    super.takeFromDevice(record, reported);
+    text.measure(record);
+  }
+
+  @Override
+  void postMonitors(DbRecord record, int alarmMask) {
+    text.post(record, alarmMask);
+  }
+
+  @Override
+  protected void afterPut(DbRecord record, Field field) throws ValueException {
+    super.afterPut(record, field);
+    text.afterPut(record, field);
+  }
+
+  @Override
+  protected int textSizeOf(DbRecord record, Field field) {
+    return text.sizeOf(record, field, super.textSizeOf(record, field));
+  }
+}

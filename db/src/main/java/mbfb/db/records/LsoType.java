@@ -1,0 +1,91 @@
+package mbfb.db.records;
+
+import static mbfb.db.core.Common.UDF;
+import static mbfb.db.value.DataType.STRING;
+
+import java.util.Map;
+import mbfb.db.core.Alarms;
+import mbfb.db.core.DbRecord;
+import mbfb.db.core.Field;
+import mbfb.db.device.DeviceSupport;
+import mbfb.db.value.ValueException;
+
+/** lso: a long string output. */
+final class LsoType extends OutputType {
+  private final LongTextValue text = new LongTextValue(schema);
+  private final InvalidOutput invalid =
+      new InvalidOutput(schema, schema.text("IVOV", STRING.size()));
+
+  LsoType(Map<String, DeviceSupport> devices) {
+    super("lso", false, devices);
+  }
+
+  @Override
+  public Field value() {
+    return text.value;
+  }
+
+  @Override
+  protected void checkLoaded(DbRecord record, Field field) throws ValueException {
+    text.checkLoaded(field);
+  }
+
+  @Override
+  protected void prepare(DbRecord record) {
+    text.prepare(record);
+  }
+
+  @Override
+  void initializeValue(DbRecord record) {
+    text.loadConstant(record, desired.link);
+  }
+
+  @Override
+  boolean settleValue(DbRecord record) {
+    if (desired.isClosedLoop(record) && text.fetch(record, desired.link)) {
+      record.set(UDF, false);
+    }
+    return true;
+  }
+
+  @Override
+  void followValue(DbRecord record) {
+    text.measure(record);
+  }
+
+  @Override
+  boolean writesWhenInvalid(DbRecord record) {
+    return invalid.apply(record, text.value, this::followValue);
+  }
+
+  @Override
+  Transfer transferSoft(DbRecord record, boolean raw) {
+    return Transfer.doneIf(text.send(record, port));
+  }
+
+  @Override
+  Transfer transferSimulated(DbRecord record, boolean raw) {
+    return Transfer.doneIf(text.send(record, simulation.link));
+  }
+
+  @Override
+  void checkAlarms(DbRecord record) {
+    Alarms.raiseIfUndefined(record);
+  }
+
+  @Override
+  void postMonitors(DbRecord record, int alarmMask) {
+    text.post(record, alarmMask);
+  }
+
+  @Override
+  protected void afterPut(DbRecord record, Field field) throws ValueException {
+    super.afterPut(record, field);
+    text.afterPut(record, field);
+  }
+
+  @Override
+  protected int textSizeOf(DbRecord record, Field field) {
+    return text.sizeOf(record, field, super.textSizeOf(record, field));
+  }
+}

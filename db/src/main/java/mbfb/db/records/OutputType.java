@@ -1,0 +1,104 @@
+package mbfb.db.records;
+
+import static mbfb.db.core.Common.PACT;
+import static mbfb.db.core.Common.UDF;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.Map;
+import mbfb.db.core.Alarms;
+import mbfb.db.core.DbRecord;
+import mbfb.db.core.Links;
+import mbfb.db.device.DeviceSupport;
+import mbfb.db.value.DataType;
+import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
+
+/** The processing of all output records: settle the value, check alarms, write, post. */
+abstract class OutputType extends DeviceType {
+  final DesiredOutput desired = new DesiredOutput(schema, name().equals("mbboDirect"));
+
+  OutputType(String name, boolean hasRawValue, Map<String, DeviceSupport> deviceSupports) {
+    super(name, true, hasRawValue, deviceSupports);
+  }
+
+  /**
+   * Reads DOL if the loop is closed, applies limits and converts.
+   *
+   * @return whether there is a value worth a time stamp
+   */
+  abstract boolean settleValue(DbRecord record);
+
+  /** Derives the fields that follow from VAL, such as RVAL, without applying limits. */
+  void followValue(DbRecord record) {}
+
+  /** Does what IVOA asks in an INVALID alarm, and says whether to write. */
+  abstract boolean writesWhenInvalid(DbRecord record);
+
+  /** Runs after each write, before the monitors are posted. */
+  void afterWrite(DbRecord record) {}
+
+  @Override
+  protected final void process(DbRecord record) {
+    if (record.is(PACT)) {
+      finishWithResult(record);
+      afterWrite(record);
+      postAndFinish(record);
+      return;
+    }
+    if (settleValue(record)) {
+      record.stampTime();
+    }
+    checkAlarms(record);
+    boolean writes = !Alarms.isInvalidSoFar(record) || writesWhenInvalid(record);
+    Transfer transfer = writes ? transfer(record) : Transfer.DONE;
+    record.set(PACT, true);
+    if (transfer != Transfer.PENDING) {
+      afterWrite(record);
+      postAndFinish(record);
+    }
+  }
+
+  @Override
+  final void processPublished(DbRecord record) {
+    record.set(PACT, true);
+    finishWithResult(record);
+    postAndFinish(record);
+  }
+
+  @Override
+  void takeFromDevice(DbRecord record, Value reported) throws ValueException {
+    super.takeFromDevice(record, reported);
+    followValue(record);
+  }
+
+  private void finishWithResult(DbRecord record) {
+    transfer(record);
+    checkAlarms(record);
+    record.stampTime();
+  }
+
+  /** The type as which DOL is read. */
+  DataType desiredType() {
+    return value().type();
+  }
+
+  /** Loads a constant DOL into VAL. */
+  final void loadDesiredValue(DbRecord record) {
+    if (Links.loadConstant(record, desired.link, value(), desiredType())) {
+      record.set(UDF, false);
+    }
+  }
+
+  /** Reads DOL into VAL if the loop is closed, and says whether nothing went wrong. */
+  @CanIgnoreReturnValue
+  final boolean fetchDesiredValue(DbRecord record) {
+    if (!desired.isFetched(record)) {
+      return true;
+    }
+    boolean fetched = Links.fetch(record, desired.link, value(), desiredType());
+    if (fetched) {
+      record.set(UDF, false);
+    }
+    return fetched;
+  }
+}
