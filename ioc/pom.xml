@@ -81,6 +81,8 @@
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>
+          <!-- The launcher compares the sources of all modules with this jar's date. -->
+          <forceCreation>true</forceCreation>
           <archive>
             <manifest>
               <mainClass>mbfb.ioc.cli.Main</mainClass>

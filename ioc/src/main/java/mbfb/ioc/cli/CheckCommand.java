@@ -1,0 +1,21 @@
+package mbfb.ioc.cli;
+
+import java.io.PrintWriter;
+import mbfb.db.Database;
+import mbfb.db.load.LoadException;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+@Command(
+    name = "check",
+    description = "Check the files that 'run' would load, and report every fault.")
+final class CheckCommand extends Subcommand {
+  @Mixin RecordOptions records = new RecordOptions();
+
+  @Override
+  void run(PrintWriter out) throws LoadException {
+    try (Database database = records.loadOffline()) {
+      out.println("OK: " + database.records().size() + " records");
+    }
+  }
+}

@@ -1,0 +1,88 @@
+package mbfb.ioc.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.PrintWriter;
+import java.util.List;
+import java.util.Objects;
+import mbfb.db.load.LoadException;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** The entry point. It exits with 0 for success, 1 for a failure and 2 for a wrong command line. */
+@Command(
+    name = "mbfb",
+    description = "An EPICS IOC for the SLS longitudinal multibunch feedback boards.",
+    scope = ScopeType.INHERIT,
+    mixinStandardHelpOptions = true,
+    versionProvider = Main.Version.class,
+    subcommands = {RunCommand.class, CheckCommand.class, PvsCommand.class})
+public final class Main {
+  private Main() {}
+
+  public static void main(String[] arguments) {
+    System.exit(
+        execute(
+            new PrintWriter(System.out, true, UTF_8),
+            new PrintWriter(System.err, true, UTF_8),
+            arguments));
+  }
+
+  static int execute(PrintWriter out, PrintWriter err, String... arguments) {
+    CommandLine commandLine =
+        new CommandLine(new Main())
+            .setOut(out)
+            .setErr(err)
+            .setExpandAtFiles(false)
+            .setParameterExceptionHandler((mistake, unused) -> reportMistake(mistake, err))
+            .setExecutionExceptionHandler(
+                (failure, command, unused) -> reportFailure(failure, err));
+    if (arguments.length == 0) {
+      commandLine.usage(err);
+      return ExitCode.USAGE;
+    }
+    return commandLine.execute(arguments);
+  }
+
+  private static int reportMistake(ParameterException mistake, PrintWriter err) {
+    String command = mistake.getCommandLine().getCommandSpec().qualifiedName();
+    List<String> suggestions =
+        mistake instanceof UnmatchedArgumentException unmatched
+            ? unmatched.getSuggestions()
+            : List.of();
+    String advice =
+        suggestions.isEmpty()
+            ? "see '" + command + " --help'"
+            : "did you mean " + suggestions.get(0) + "?";
+    err.println(command + ": " + mistake.getMessage() + "; " + advice);
+    return ExitCode.USAGE;
+  }
+
+  /** A checked exception is the user's to mend, and its message says how; any other is a bug. */
+  private static int reportFailure(Exception failure, PrintWriter err) {
+    if (failure instanceof RuntimeException) {
+      failure.printStackTrace(err);
+    } else {
+      err.println(
+          failure instanceof LoadException
+              ? failure.getMessage()
+              : "mbfb: " + failure.getMessage());
+    }
+    return ExitCode.SOFTWARE;
+  }
+
+  static final class Version implements IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      return new String[] {
+        "mbfb "
+            + Objects.toString(Main.class.getPackage().getImplementationVersion(), "(unpackaged)")
+      };
+    }
+  }
+}

@@ -1,0 +1,25 @@
+package mbfb.ioc.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.PrintWriter;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
+
+/** A command that prints its result, and reports a failure by throwing a checked exception. */
+abstract class Subcommand implements Callable<Integer> {
+  @Spec @Nullable CommandSpec spec;
+
+  abstract void run(PrintWriter out) throws Exception;
+
+  @Override
+  public final Integer call() throws Exception {
+    PrintWriter out = requireNonNull(spec).commandLine().getOut();
+    run(out);
+    out.flush();
+    return ExitCode.OK;
+  }
+}

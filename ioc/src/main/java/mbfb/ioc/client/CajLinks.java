@@ -1,0 +1,207 @@
+package mbfb.ioc.client;
+
+import com.cosylab.epics.caj.CAJContext;
+import gov.aps.jca.CAException;
+import gov.aps.jca.Channel;
+import gov.aps.jca.Monitor;
+import gov.aps.jca.dbr.DBR;
+import gov.aps.jca.dbr.DBRType;
+import gov.aps.jca.event.MonitorEvent;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import mbfb.db.ByteText;
+import mbfb.db.core.RemoteChannels;
+import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
+import org.apache.logging.log4j.LogManager;
+import org.apache.logging.log4j.Logger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The client behind links to other IOCs. JCA can block on a socket, so one thread of ours makes all
+ * calls to it. That thread and JCA's own start with the first link.
+ */
+public final class CajLinks implements RemoteChannels, AutoCloseable {
+  private static final Logger LOG = LogManager.getLogger(CajLinks.class);
+
+  private final ExecutorService thread =
+      new ThreadPoolExecutor(
+          1,
+          1,
+          0,
+          TimeUnit.SECONDS,
+          new LinkedBlockingQueue<>(),
+          task -> {
+            Thread daemon = new Thread(task, "ca-links");
+            daemon.setDaemon(true);
+            return daemon;
+          },
+          new ThreadPoolExecutor.DiscardPolicy());
+  private @Nullable CAJContext context;
+
+  @Override
+  public Connection open(String name, boolean monitored, Listener listener) {
+    LinkChannel link = new LinkChannel(name, monitored, listener);
+    link.call(link::create);
+    return link;
+  }
+
+  private CAJContext context() throws CAException {
+    if (context == null) {
+      context = CajContexts.create();
+    }
+    return context;
+  }
+
+  @Override
+  public void close() {
+    thread.execute(
+        () -> {
+          if (context != null) {
+            context.dispose();
+          }
+        });
+    thread.shutdown();
+  }
+
+  private interface Call {
+    void run() throws CAException, ValueException;
+  }
+
+  /** One link's channel. Its state belongs to our thread, apart from the put that waits. */
+  private final class LinkChannel implements Connection {
+    private final String name;
+    private final boolean monitored;
+    private final Listener listener;
+    private final List<Monitor> monitors = new ArrayList<>();
+
+    /** Bounded, so that a peer that has stopped reading costs no memory; the newest put stays. */
+    private final BlockingQueue<Value> unsent = new LinkedBlockingQueue<>(64);
+
+    private @Nullable Channel channel;
+
+    LinkChannel(String name, boolean monitored, Listener listener) {
+      this.name = name;
+      this.monitored = monitored;
+      this.listener = listener;
+    }
+
+    void create() throws CAException {
+      channel =
+          context().createChannel(ByteText.toUnicode(name), event -> call(this::followConnection));
+      channel.addAccessRightsListener(event -> call(this::announce));
+    }
+
+    /** Subscribes anew at each connection, because a restarted IOC may have changed the type. */
+    private void followConnection() throws CAException {
+      for (Monitor monitor : monitors) {
+        monitor.clear();
+      }
+      monitors.clear();
+      Channel open = connectedChannel();
+      if (open == null) {
+        listener.disconnected();
+        return;
+      }
+      announce();
+      if (monitored) {
+        DBRType type = open.getFieldType();
+        // The metadata comes first, so that an enum's labels are there for its first value.
+        monitors.add(
+            open.addMonitor(
+                CajValues.withMetadata(type),
+                1,
+                Monitor.PROPERTY | (type.isENUM() ? Monitor.VALUE : 0),
+                this::described));
+        monitors.add(
+            open.addMonitor(
+                CajValues.withTime(type),
+                open.getElementCount() == 1 ? 1 : 0,
+                Monitor.VALUE | Monitor.ALARM,
+                this::updated));
+      }
+    }
+
+    private void announce() {
+      Channel open = connectedChannel();
+      if (open != null) {
+        listener.connected(
+            CajValues.typeOf(open.getFieldType()), open.getElementCount(), open.getWriteAccess());
+      }
+    }
+
+    private void described(MonitorEvent event) {
+      DBR dbr = event.getDBR();
+      if (dbr != null && event.getStatus().isSuccessful()) {
+        listener.described(CajValues.toMetadata(dbr));
+      }
+    }
+
+    private void updated(MonitorEvent event) {
+      DBR dbr = event.getDBR();
+      try {
+        if (dbr != null && event.getStatus().isSuccessful()) {
+          listener.updated(CajValues.toReading(dbr));
+        } else {
+          listener.disconnected();
+          call(this::announce);
+        }
+      } catch (ValueException e) {
+        LOG.warn("The link to {} got a value it cannot use: {}", name, e.reason());
+      }
+    }
+
+    @Override
+    public void put(Value value) {
+      boolean replaces = unsent.remainingCapacity() == 0 && unsent.poll() != null;
+      unsent.add(value);
+      if (!replaces) {
+        call(this::sendOldest);
+      }
+    }
+
+    private void sendOldest() throws CAException, ValueException {
+      Value value = unsent.poll();
+      Channel open = connectedChannel();
+      if (value != null && open != null) {
+        CajValues.put(open, value);
+      }
+    }
+
+    @Override
+    public void close() {
+      call(
+          () -> {
+            Channel open = channel;
+            channel = null;
+            monitors.clear();
+            if (open != null) {
+              open.destroy();
+            }
+          });
+    }
+
+    private @Nullable Channel connectedChannel() {
+      return channel != null && Channel.CONNECTED.equals(channel.getConnectionState())
+          ? channel
+          : null;
+    }
+
+    void call(Call call) {
+      thread.execute(
+          () -> {
+            try {
+              call.run();
+              context().flushIO();
+            } catch (CAException | ValueException | RuntimeException e) {
+              LOG.warn("The link to {} failed: {}", name, e.toString());
+            }
+          });
+    }
+  }
+}

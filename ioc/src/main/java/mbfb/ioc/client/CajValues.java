@@ -1,0 +1,125 @@
+package mbfb.ioc.client;
+
+import gov.aps.jca.CAException;
+import gov.aps.jca.Channel;
+import gov.aps.jca.dbr.CTRL;
+import gov.aps.jca.dbr.DBR;
+import gov.aps.jca.dbr.DBRType;
+import gov.aps.jca.dbr.LABELS;
+import gov.aps.jca.dbr.PRECISION;
+import gov.aps.jca.dbr.TIME;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.List;
+import mbfb.db.ByteText;
+import mbfb.db.value.DataType;
+import mbfb.db.value.Elements;
+import mbfb.db.value.EpicsTime;
+import mbfb.db.value.Metadata;
+import mbfb.db.value.Reading;
+import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
+
+/** Converts between JCA's values and the database's. */
+final class CajValues {
+  private static final int TIME_FAMILY = DBRType.TIME_STRING.getValue();
+  private static final int CONTROL_FAMILY = DBRType.CTRL_STRING.getValue();
+
+  /** By the code of the plain DBR type. */
+  private static final List<DataType> TYPES =
+      List.of(
+          DataType.STRING,
+          DataType.SHORT,
+          DataType.FLOAT,
+          DataType.ENUM,
+          DataType.UCHAR,
+          DataType.LONG,
+          DataType.DOUBLE);
+
+  private CajValues() {}
+
+  static DataType typeOf(DBRType type) {
+    return TYPES.get(type.getValue() % TYPES.size());
+  }
+
+  static DBRType withTime(DBRType plain) {
+    return DBRType.forValue(TIME_FAMILY + plain.getValue());
+  }
+
+  static DBRType withMetadata(DBRType plain) {
+    return DBRType.forValue(CONTROL_FAMILY + plain.getValue());
+  }
+
+  /** Converts a value of a TIME type. */
+  static Reading toReading(DBR dbr) throws ValueException {
+    TIME stamped = (TIME) dbr;
+    Reading reading = new Reading();
+    reading.value().set(toElements(dbr));
+    reading.stamp(
+        stamped.getStatus() == null ? 0 : stamped.getStatus().getValue(),
+        stamped.getSeverity() == null ? 0 : stamped.getSeverity().getValue(),
+        stamped.getTimeStamp() == null
+            ? 0
+            : EpicsTime.of(stamped.getTimeStamp().secPastEpoch(), stamped.getTimeStamp().nsec()));
+    return reading;
+  }
+
+  /** Converts the metadata of a CTRL type. */
+  static Metadata toMetadata(DBR dbr) {
+    Metadata metadata = new Metadata();
+    if (dbr instanceof LABELS named && named.getLabels() != null) {
+      metadata.labels = Arrays.stream(named.getLabels()).map(ByteText::fromUnicode).toList();
+    } else if (dbr instanceof CTRL limits && !dbr.isENUM() && !dbr.isSTRING()) {
+      metadata.units = ByteText.fromUnicode(limits.getUnits());
+      metadata.precision = dbr instanceof PRECISION real ? real.getPrecision() : 0;
+      metadata.display.set(
+          limits.getLowerDispLimit().doubleValue(), limits.getUpperDispLimit().doubleValue());
+      metadata.control.set(
+          limits.getLowerCtrlLimit().doubleValue(), limits.getUpperCtrlLimit().doubleValue());
+      metadata.warning.set(
+          limits.getLowerWarningLimit().doubleValue(), limits.getUpperWarningLimit().doubleValue());
+      metadata.alarm.set(
+          limits.getLowerAlarmLimit().doubleValue(), limits.getUpperAlarmLimit().doubleValue());
+    }
+    return metadata;
+  }
+
+  /** Puts strings as strings, bytes as bytes, and all other numbers as doubles, which hold them. */
+  static void put(Channel channel, Value value) throws CAException, ValueException {
+    Elements elements = value.toElements(value.type(), Integer.MAX_VALUE, 0);
+    if (elements.type() == DataType.STRING) {
+      String[] strings = new String[elements.length()];
+      Arrays.setAll(strings, i -> ByteText.toUnicode(elements.get(i, new Value()).toString()));
+      channel.put(strings);
+    } else if (elements.type().isByte()) {
+      byte[] bytes = new byte[elements.length()];
+      elements.bytes().get(bytes);
+      channel.put(bytes);
+    } else {
+      channel.put(elements.toDoubles());
+    }
+  }
+
+  private static Elements toElements(DBR dbr) throws ValueException {
+    Object array = dbr.getValue();
+    DataType type = typeOf(dbr.getType());
+    return switch (type) {
+      case STRING ->
+          Elements.of(
+              type,
+              Arrays.stream((String[]) array)
+                  .map(text -> Value.of(ByteText.fromUnicode(text)))
+                  .toList());
+      case UCHAR -> Elements.wrap(type, ((byte[]) array).clone());
+      case SHORT, ENUM -> Elements.of((short[]) array).convert(type, 0);
+      case LONG -> Elements.of((int[]) array);
+      case FLOAT -> {
+        float[] floats = (float[]) array;
+        ByteBuffer bytes = ByteBuffer.allocate(floats.length * Float.BYTES);
+        bytes.asFloatBuffer().put(floats);
+        yield Elements.wrap(type, bytes.array());
+      }
+      default -> Elements.of((double[]) array);
+    };
+  }
+}

@@ -1,0 +1,50 @@
+package mbfb.ioc.e2e;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** The packaged product, started through its launcher on private ports. */
+public final class Mbfb extends Program {
+  private static final Path LAUNCHER = Path.of("..", "mbfb").toAbsolutePath().normalize();
+
+  private final Loopback loopback;
+
+  private Mbfb(Loopback loopback, ProcessBuilder builder) throws IOException {
+    super(builder);
+    this.loopback = loopback;
+  }
+
+  /** Starts any command; {@code variables} add to those of the loopback, or replace them. */
+  public static Mbfb start(Loopback loopback, Map<String, String> variables, String... arguments)
+      throws IOException {
+    ProcessBuilder builder =
+        loopback.process(
+            Stream.concat(Stream.of(LAUNCHER.toString()), Stream.of(arguments)).toList());
+    builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
+    builder.environment().put("MBFB_SKIP_BUILD", "1");
+    builder.environment().putAll(variables);
+    return new Mbfb(loopback, builder);
+  }
+
+  /** Starts {@code mbfb run} on new ports, and waits until it serves. */
+  public static Mbfb run(String... options) throws IOException {
+    return run(Loopback.allocate(), Map.of(), options);
+  }
+
+  public static Mbfb run(Loopback loopback, Map<String, String> variables, String... options)
+      throws IOException {
+    Mbfb ioc =
+        start(
+            loopback,
+            variables,
+            Stream.concat(Stream.of("run"), Stream.of(options)).toArray(String[]::new));
+    ioc.awaitOutput("Serving ");
+    return ioc;
+  }
+
+  public Loopback loopback() {
+    return loopback;
+  }
+}
