@@ -4,6 +4,7 @@ import argparse
 import difflib
 import fnmatch
 import shlex
+import signal
 import sys
 from pathlib import Path
 
@@ -103,6 +104,8 @@ def compare(expected, actual, max_lines):
 
 
 def main():
+    # Leaving by an exception stops the server too.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit("terminated"))
     arguments = parse_arguments()
     scripts = find_scripts(arguments.names)
     if arguments.show:
