@@ -19,6 +19,7 @@ from session import SENTINEL_RECORD, NoAnswer, Session
 TEST_FOLDER = Path(__file__).resolve().parents[2]
 SCRIPTS = TEST_FOLDER / "resources" / "differential"
 RECORDINGS = SCRIPTS / "recorded"
+DELIBERATE = SCRIPTS / "deliberate.txt"
 LAUNCHER = TEST_FOLDER.parents[2] / "mbfb"
 
 
@@ -86,7 +87,18 @@ def record(transcripts):
         recording(name).write_text("\n".join(lines) + "\n", "utf-8")
 
 
+def deliberate_differences():
+    """Returns, by script, the exact lines by which mbfb is meant to differ from a C IOC."""
+    by_script = {}
+    for line in DELIBERATE.read_text("utf-8").splitlines():
+        if line and not line.startswith("#"):
+            name, change = line.split(" ", 1)
+            by_script.setdefault(name, []).append(change)
+    return by_script
+
+
 def compare(expected, actual, max_lines):
+    deliberate = deliberate_differences()
     differing = []
     for name, lines in expected.items():
         difference = list(
@@ -94,7 +106,8 @@ def compare(expected, actual, max_lines):
                 lines, actual[name], f"{name}: C IOC", f"{name}: under test", n=4, lineterm=""
             )
         )
-        if difference:
+        changes = [f"{line[0]} {line[1:].strip()}" for line in difference[2:] if line[0] in "+-"]
+        if sorted(changes) != sorted(deliberate.get(name, [])):
             missing = sum(line.startswith("-") for line in difference[2:])
             differing.append(f"{name} ({missing} of {len(lines)} lines)")
             print(*difference[:max_lines], sep="\n", end="\n\n")

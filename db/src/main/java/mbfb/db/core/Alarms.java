@@ -52,8 +52,12 @@ public final class Alarms {
   /** Raises the UDF alarm if the value is undefined, and says whether it is. */
   @CanIgnoreReturnValue
   public static boolean raiseIfUndefined(DbRecord record) {
+    return raiseIfUndefined(record, "");
+  }
+
+  public static boolean raiseIfUndefined(DbRecord record, String message) {
     if (record.is(UDF)) {
-      raise(record, AlarmStatus.UDF, UDFS);
+      raise(record, AlarmStatus.UDF.code(), record.getInt(UDFS), message);
     }
     return record.is(UDF);
   }

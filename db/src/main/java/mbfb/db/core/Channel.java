@@ -1,5 +1,8 @@
 package mbfb.db.core;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.util.Arrays;
 import mbfb.db.core.Field.Kind;
 import mbfb.db.core.Field.Trait;
 import mbfb.db.value.DataType;
@@ -21,6 +24,7 @@ public final class Channel {
   private final boolean asCharacters;
   private final DataType type;
   private final int capacity;
+  private final boolean writable;
 
   private Channel(DbRecord record, Field field, String modifiers) throws ValueException {
     this.record = record;
@@ -34,11 +38,10 @@ public final class Channel {
         Filters.parse(
             modifiers.substring(asCharacters ? 1 : 0),
             asCharacters ? DataType.CHAR : recordType.typeOf(record, field),
-            asCharacters
-                ? recordType.textSizeOf(record, field)
-                : recordType.capacityOf(record, field));
+            asCharacters ? record.textSize(field) : recordType.capacityOf(record, field));
     this.type = filters.type();
     this.capacity = filters.capacity();
+    this.writable = recordType.isWritable(record, field);
   }
 
   /** Whether the record and the field exist; modifiers are not checked. Takes no lock. */
@@ -110,7 +113,7 @@ public final class Channel {
   }
 
   public boolean isWritable() {
-    return !field.is(Trait.READ_ONLY);
+    return writable;
   }
 
   /** Reads the value with its alarm and time stamp. */
@@ -138,6 +141,17 @@ public final class Channel {
     }
   }
 
+  /** A scalar read from this channel as the {@linkplain DataType bits} of a number. */
+  public long toBits(Value scalar, DataType target) throws ValueException {
+    if (scalar.type() != DataType.STRING || !field.isLink()) {
+      return scalar.toBits(target);
+    }
+    if (target == DataType.DOUBLE || target.isByte()) {
+      return target.fromDouble(Double.NaN);
+    }
+    throw new ValueException("a link is not a number");
+  }
+
   /** The first element of a value read from this channel as text, by precision or label. */
   public String toText(Value value) throws ValueException {
     record.engine.lock();
@@ -150,6 +164,16 @@ public final class Channel {
 
   /** At most {@code limit} elements of a value read from this channel, as {@code target}. */
   public Elements toElements(Value value, DataType target, int limit) throws ValueException {
+    if (asCharacters
+        && target.isByte()
+        && value.type().isByte()
+        && value.length() > 0
+        && limit > 0) {
+      // However it is cut, C clients get a string that ends in NUL.
+      Elements cut = value.toElements(DataType.CHAR, Math.min(limit, value.length()) - 1, 0);
+      return Elements.wrap(
+          target, Arrays.copyOf(cut.characters().getBytes(ISO_8859_1), cut.length() + 1));
+    }
     if (target != DataType.STRING) {
       return value.toElements(target, limit, 0);
     }
@@ -173,6 +197,7 @@ public final class Channel {
       storeForClient(value);
       if (processesOnPut()) {
         record.processForPut();
+        record.requireSuccess();
       }
     } finally {
       record.engine.unlock();
@@ -214,7 +239,9 @@ public final class Channel {
   /** The unfiltered value, under the lock. */
   void sample(Reading out) {
     Value value = FieldAccess.read(record, field, out.value());
-    if (asCharacters) {
+    if (field.is(Trait.LONG_STRING) && !record.type().isLongStringSet(record, field)) {
+      value.set(Elements.zeros(asCharacters ? DataType.CHAR : DataType.STRING, 0));
+    } else if (asCharacters) {
       value.set(Elements.ofCharacters(value.toString()));
     }
     out.stamp(record.getInt(Common.STAT), record.getInt(Common.SEVR), record.time());

@@ -1,5 +1,6 @@
 package mbfb.db.core;
 
+import static mbfb.db.core.Common.AMSG;
 import static mbfb.db.core.Common.DISA;
 import static mbfb.db.core.Common.DISV;
 import static mbfb.db.core.Common.FLNK;
@@ -25,6 +26,7 @@ import mbfb.db.value.Elements;
 import mbfb.db.value.EpicsTime;
 import mbfb.db.value.EventMask;
 import mbfb.db.value.Severity;
+import mbfb.db.value.ValueException;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
@@ -45,6 +47,7 @@ public final class DbRecord {
   private long time;
   private Map<String, String> infos = Map.of();
   private boolean reprocessQueued;
+  private boolean failed;
 
   /** Whether the record is on the call stack of a chain of links. */
   boolean inChain;
@@ -135,12 +138,16 @@ public final class DbRecord {
 
   /** Stores as much of the text as the field holds. */
   public void set(Field field, String text) {
-    objects[field.slot] =
-        text.substring(0, Math.min(text.length(), type.textSizeOf(this, field) - 1));
+    objects[field.slot] = text.substring(0, Math.min(text.length(), textSize(field) - 1));
   }
 
   public void set(Field field, Elements elements) {
     objects[field.slot] = elements;
+  }
+
+  /** The bytes of a text or link field, with the terminating NUL. */
+  int textSize(Field field) {
+    return field.is(Field.Trait.LONG_STRING) ? type.longStringSize(this) : field.size();
   }
 
   /** Copies one numeric field to another. */
@@ -205,6 +212,7 @@ public final class DbRecord {
 
   /** Processes the record unless it is busy or disabled. */
   public void process() {
+    failed = false;
     if (is(PACT)) {
       countMissedScan();
       return;
@@ -222,6 +230,20 @@ public final class DbRecord {
       LOG.info("Processing {}", name());
     }
     type.process(this);
+  }
+
+  /** Notes that the read or write failed, which fails the put or link that asked for it. */
+  public void markFailed() {
+    failed = true;
+  }
+
+  /** Throws if the read or write of the latest {@link #process} failed at once. */
+  void requireSuccess() throws ValueException {
+    if (failed) {
+      failed = false;
+      String message = getText(AMSG);
+      throw new ValueException("processing failed" + (message.isEmpty() ? "" : ": " + message));
+    }
   }
 
   /** Continues asynchronous processing. */
@@ -262,6 +284,7 @@ public final class DbRecord {
   /** Processes the record for a put, now or, if it is busy, once more afterwards. */
   void processForPut() {
     if (is(PACT)) {
+      failed = false;
       set(RPRO, true);
     } else {
       set(PUTF, true);

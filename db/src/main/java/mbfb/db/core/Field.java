@@ -28,7 +28,9 @@ public final class Field {
     /** It shows the record's HOPR and LOPR as its limits. */
     RANGED,
     /** It does not show the record's EGU, though it has the type of VAL. */
-    UNITLESS
+    UNITLESS,
+    /** Its size is the record's to choose, and it has no element until it has been set. */
+    LONG_STRING
   }
 
   private final String name;

@@ -61,7 +61,8 @@ public final class FieldAccess {
   /** Stores a put and posts it, but does not process the record. */
   static void put(DbRecord record, Field field, Value value) throws ValueException {
     RecordType type = record.type();
-    if (field.is(Trait.READ_ONLY)) {
+    // Base offers write access to these two, but fails every put.
+    if (!type.isWritable(record, field) || field == Common.RTYP || field == Common.VERS) {
       throw new ValueException(field + " is read-only");
     }
     type.beforePut(record, field, value);
@@ -98,7 +99,7 @@ public final class FieldAccess {
         && record.type().typeOf(record, field) == DataType.ENUM) {
       record.setBits(field, indexOf(record, field, value.toText(0)));
     } else {
-      record.setBits(field, value.toBits(field.type()));
+      record.setBits(field, value.toBits(record.type().typeOf(record, field)));
     }
   }
 

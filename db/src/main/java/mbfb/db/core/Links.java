@@ -26,7 +26,7 @@ public final class Links {
   /** Reads a link into a numeric or text field, and says whether nothing went wrong. */
   @CanIgnoreReturnValue
   public static boolean fetch(DbRecord record, Field link, Field target) {
-    return fetch(record, link, target, target.type());
+    return fetch(record, link, target, numberType(target));
   }
 
   /** Like {@link #fetch}, converting a number to {@code via} first. */
@@ -80,8 +80,7 @@ public final class Links {
   public static boolean send(DbRecord record, Field link, Value value) {
     try {
       if (record.link(link) instanceof PvLink target) {
-        boolean isString = value.type() == DataType.STRING && value.elements() == null;
-        target.write(record, isString ? Value.of(shortString(value.toString())) : value);
+        target.write(record, value);
       }
       return true;
     } catch (ValueException e) {
@@ -99,7 +98,7 @@ public final class Links {
   /** Stores a constant link's value in a numeric or text field, and says whether there was one. */
   @CanIgnoreReturnValue
   public static boolean loadConstant(DbRecord record, Field link, Field target) {
-    return loadConstant(record, link, target, target.type());
+    return loadConstant(record, link, target, numberType(target));
   }
 
   /** Like {@link #loadConstant}, converting a number to {@code via} first. */
@@ -181,6 +180,11 @@ public final class Links {
     }
   }
 
+  /** A link gives an enum its index, never a label. */
+  private static DataType numberType(Field field) {
+    return field.type() == DataType.ENUM ? DataType.USHORT : field.type();
+  }
+
   private static String linkText(Value value, int size) throws ValueException {
     if (value.type() == DataType.STRING) {
       return value.toText(0);
@@ -200,7 +204,8 @@ public final class Links {
     return record.link(link) instanceof ConstantLink constant ? constant.items(type) : null;
   }
 
-  private static String shortString(String text) {
+  /** As much of a text as a plain EPICS string holds. */
+  static String shortString(String text) {
     return text.substring(0, Math.min(text.length(), LONGEST_STRING));
   }
 

@@ -69,9 +69,10 @@ final class LocalLink extends PvLink {
   }
 
   @Override
-  Value read(DbRecord owner) {
-    if (address.mode() == PvAddress.Mode.PP) {
-      forward(owner);
+  Value read(DbRecord owner) throws ValueException {
+    if (address.mode() == PvAddress.Mode.PP && target.record.isPassive()) {
+      processTarget(owner);
+      target.record.requireSuccess();
     }
     Reading reading = new Reading();
     target.read(reading);
@@ -97,13 +98,16 @@ final class LocalLink extends PvLink {
       throw new ValueException("a link field takes puts only over Channel Access");
     }
     try {
-      target.store(value);
+      boolean isString = value.type() == DataType.STRING && value.elements() == null;
+      boolean cut = isString && !target.field.is(Field.Trait.LONG_STRING);
+      target.store(cut ? Value.of(Links.shortString(value.toString())) : value);
     } finally {
       address.passOn(target.record, owner.getInt(NSTA), owner.getInt(NSEV));
     }
     if (target.field == PROC
         || (address.mode() == PvAddress.Mode.PP && target.record.isPassive())) {
       processTarget(owner);
+      target.record.requireSuccess();
     }
   }
 

@@ -87,10 +87,16 @@ public abstract class RecordType {
     return 1;
   }
 
-  /** The bytes of a text or link field, with the terminating NUL. */
-  protected int textSizeOf(DbRecord record, Field field) {
-    return field.size();
+  /** Whether clients are offered write access to the field. */
+  protected boolean isWritable(DbRecord record, Field field) {
+    return !field.is(Field.Trait.READ_ONLY);
   }
+
+  /** The bytes of the record's long strings, with the terminating NUL. */
+  protected abstract int longStringSize(DbRecord record);
+
+  /** Whether one of the record's long strings has ever been given a value. */
+  protected abstract boolean isLongStringSet(DbRecord record, Field field);
 
   /** The array that an array field shows. */
   protected Elements elementsOf(DbRecord record, Field field) {

@@ -79,7 +79,9 @@ final class TimeStampFilter implements Filter {
   }
 
   private static String format(DateTimeFormatter format, long time) {
-    return time == 0 ? "<undefined>" : format.format(EpicsTime.toInstant(time));
+    int roundedWithinSecond = Math.min(EpicsTime.nanos(time) + 500, 999_999_999);
+    long rounded = EpicsTime.of(EpicsTime.seconds(time), roundedWithinSecond);
+    return time == 0 ? "<undefined>" : format.format(EpicsTime.toInstant(rounded));
   }
 
   private static DateTimeFormatter localTime(String pattern) {

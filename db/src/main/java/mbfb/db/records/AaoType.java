@@ -8,6 +8,7 @@ import mbfb.db.core.DbRecord;
 import mbfb.db.core.Field;
 import mbfb.db.core.Links;
 import mbfb.db.device.DeviceSupport;
+import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 
 /** aao: an array output. */
@@ -42,9 +43,9 @@ final class AaoType extends OutputType {
   }
 
   @Override
-  boolean settleValue(DbRecord record) {
+  Transfer settleValue(DbRecord record) {
     record.set(UDF, false);
-    return !desired.isFetched(record) || array.fetch(record, desired.link);
+    return Transfer.doneIf(!desired.isFetched(record) || array.fetch(record, desired.link));
   }
 
   /** There is no IVOA; only an array that could not be fetched is held back. */
@@ -55,7 +56,7 @@ final class AaoType extends OutputType {
 
   @Override
   Transfer transferSoft(DbRecord record, boolean raw) {
-    return Transfer.doneIf(Links.send(record, port, array.value));
+    return sendUnchecked(record, Value.of(record.getElements(array.value)));
   }
 
   @Override

@@ -83,7 +83,7 @@ final class AiType extends InputType {
     if (transfer == Transfer.RAW) {
       smoothIn(record, conversion.toEngineering(record), !record.is(conversion.fresh));
     }
-    if (transfer != Transfer.FAILED) {
+    if (transfer == Transfer.RAW || transfer == Transfer.DONE) {
       record.set(UDF, Double.isNaN(record.getDouble(val)));
     }
     record.set(conversion.fresh, false);

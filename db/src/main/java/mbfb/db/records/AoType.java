@@ -71,12 +71,13 @@ final class AoType extends OutputType {
   }
 
   @Override
-  boolean settleValue(DbRecord record) {
-    if (!desired.isFetched(record) || fetchDesired(record)) {
+  Transfer settleValue(DbRecord record) {
+    boolean fetched = !desired.isFetched(record) || fetchDesired(record);
+    if (fetched) {
       limitAndConvert(record);
     }
     record.set(UDF, Double.isNaN(record.getDouble(val)));
-    return true;
+    return Transfer.doneIf(fetched);
   }
 
   /** A put to VAL counts for nothing while the loop is closed. */

@@ -52,10 +52,10 @@ final class BoType extends OutputType {
   }
 
   @Override
-  boolean settleValue(DbRecord record) {
-    fetchDesiredValue(record);
+  Transfer settleValue(DbRecord record) {
+    boolean fetched = fetchDesiredValue(record);
     followValue(record);
-    return true;
+    return Transfer.doneIf(fetched);
   }
 
   @Override

@@ -24,7 +24,6 @@ import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
 import mbfb.db.value.EventMask;
 import mbfb.db.value.Metadata;
-import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 
 /** compress: keeps a history of its input, or reduces N samples to one. */
@@ -227,10 +226,8 @@ final class CompressType extends StandardType {
   }
 
   @Override
-  protected void beforePut(DbRecord record, Field field, Value value) throws ValueException {
-    if (field == val && record.is(newestFirst)) {
-      throw new ValueException("a LIFO buffer takes no puts");
-    }
+  protected boolean isWritable(DbRecord record, Field field) {
+    return super.isWritable(record, field) && !(field == val && record.is(newestFirst));
   }
 
   @Override

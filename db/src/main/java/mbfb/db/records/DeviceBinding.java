@@ -118,11 +118,11 @@ final class DeviceBinding implements DeviceRecord {
     }
     record.offerDeviceTime(taken.time() == null ? EpicsTime.now() : EpicsTime.of(taken.time()));
     if (taken.value() == null || (isOutput() && record.hasUnprocessedPut())) {
-      return Transfer.doneIf(!taken.failed() && taken.severity() != Severity.INVALID);
+      return taken.failed() ? Transfer.FAILED : Transfer.NOTHING;
     }
     try {
       type.takeFromDevice(record, taken.value());
-      return Transfer.DONE;
+      return Transfer.doneIf(!taken.failed());
     } catch (ValueException e) {
       Alarms.raise(record, AlarmStatus.READ, Severity.INVALID, e.reason());
       return Transfer.FAILED;

@@ -101,9 +101,12 @@ abstract class DeviceType extends StandardType {
   }
 
   /** Publishes the alarm and the value, and ends the processing. */
-  final void postAndFinish(DbRecord record) {
+  final void postAndFinish(DbRecord record, Transfer transfer) {
     postMonitors(record, Alarms.commit(record));
     record.finish();
+    if (transfer == Transfer.FAILED) {
+      record.markFailed();
+    }
   }
 
   @Override

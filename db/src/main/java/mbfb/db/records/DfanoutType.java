@@ -47,7 +47,8 @@ final class DfanoutType extends StandardType {
 
   @Override
   protected void process(DbRecord record) {
-    if (desired.isFetched(record) && Links.fetch(record, desired.link, val)) {
+    boolean failed = desired.isFetched(record) && !Links.fetch(record, desired.link, val);
+    if (desired.isFetched(record) && !failed) {
       record.set(UDF, Double.isNaN(record.getDouble(val)));
     }
     record.set(PACT, true);
@@ -62,6 +63,9 @@ final class DfanoutType extends StandardType {
     }
     measurement.deadbands.post(record, Alarms.commit(record));
     record.finish();
+    if (failed) {
+      record.markFailed();
+    }
   }
 
   @Override

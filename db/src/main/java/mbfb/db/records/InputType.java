@@ -15,6 +15,9 @@ abstract class InputType extends DeviceType {
     super(name, false, hasRawValue, deviceSupports);
   }
 
+  /** Runs before each read. */
+  void beforeRead(DbRecord record) {}
+
   /** Derives VAL from RVAL, in a type that has one. */
   void convertRaw(DbRecord record) {}
 
@@ -23,20 +26,21 @@ abstract class InputType extends DeviceType {
     if (transfer == Transfer.RAW) {
       convertRaw(record);
     }
-    if (transfer != Transfer.FAILED) {
+    if (transfer == Transfer.RAW || transfer == Transfer.DONE) {
       record.set(UDF, false);
     }
   }
 
   @Override
   protected final void process(DbRecord record) {
+    beforeRead(record);
     Transfer transfer = transfer(record);
     record.set(PACT, true);
     if (transfer != Transfer.PENDING) {
       record.stampTime();
       accept(record, transfer);
       checkAlarms(record);
-      postAndFinish(record);
+      postAndFinish(record, transfer);
     }
   }
 

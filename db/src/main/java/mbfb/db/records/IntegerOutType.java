@@ -10,6 +10,7 @@ import mbfb.db.core.Links;
 import mbfb.db.device.DeviceSupport;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Metadata;
+import mbfb.db.value.Value;
 
 /** int64out, and most of longout: an integer output. */
 class IntegerOutType extends OutputType {
@@ -43,11 +44,12 @@ class IntegerOutType extends OutputType {
   }
 
   @Override
-  boolean settleValue(DbRecord record) {
-    if (fetchDesiredValue(record)) {
-      drive.clamp(record);
+  Transfer settleValue(DbRecord record) {
+    if (!fetchDesiredValue(record)) {
+      return Transfer.FAILED;
     }
-    return true;
+    drive.clamp(record);
+    return Transfer.DONE;
   }
 
   @Override
@@ -57,7 +59,7 @@ class IntegerOutType extends OutputType {
 
   @Override
   Transfer transferSoft(DbRecord record, boolean raw) {
-    return Transfer.doneIf(Links.send(record, port, val));
+    return sendUnchecked(record, new Value().set(val.type(), record.getBits(val)));
   }
 
   @Override

@@ -1,6 +1,7 @@
 package mbfb.db.records;
 
 import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.Field.Trait.PROCESSES;
 import static mbfb.db.core.Field.Trait.READ_ONLY;
 import static mbfb.db.value.DataType.CHAR;
 import static mbfb.db.value.DataType.ULONG;
@@ -28,14 +29,17 @@ final class LongTextValue extends TextValue {
   private final Field lastLength;
 
   LongTextValue(Schema schema) {
-    super(schema, LARGEST);
+    super(
+        schema,
+        schema.text("VAL", LARGEST, PROCESSES, Field.Trait.LONG_STRING),
+        schema.text("OVAL", LARGEST, READ_ONLY, Field.Trait.LONG_STRING));
     size = schema.initially(41, schema.number("SIZV", USHORT, READ_ONLY));
     length = schema.number("LEN", ULONG, READ_ONLY);
     lastLength = schema.number("OLEN", ULONG, READ_ONLY);
   }
 
   void checkLoaded(Field field) throws ValueException {
-    if (field == value || field == last) {
+    if (field.is(Field.Trait.LONG_STRING)) {
       throw new ValueException(
           "a file sets a long string through a link such as {const: \"text\"}");
     }
@@ -45,8 +49,12 @@ final class LongTextValue extends TextValue {
     record.set(size, Math.max(SMALLEST, Math.min(LARGEST, record.getInt(size))));
   }
 
-  int sizeOf(DbRecord record, Field field, int otherwise) {
-    return field == value || field == last ? record.getInt(size) : otherwise;
+  int size(DbRecord record) {
+    return record.getInt(size);
+  }
+
+  boolean isSet(DbRecord record, Field field) {
+    return record.is(field == value ? length : lastLength);
   }
 
   void loadConstant(DbRecord record, Field link) {

@@ -21,6 +21,11 @@ final class LsiType extends InputType {
   }
 
   @Override
+  protected LongTextValue longTextOf() {
+    return text;
+  }
+
+  @Override
   protected void checkLoaded(DbRecord record, Field field) throws ValueException {
     text.checkLoaded(field);
   }
@@ -38,10 +43,11 @@ final class LsiType extends InputType {
   /** As in Base, a soft read leaves UDF as it is. */
   @Override
   Transfer transferSoft(DbRecord record, boolean raw) {
-    if (text.fetch(record, port)) {
-      takeTimeOfInput(record);
+    if (!text.fetch(record, port)) {
+      return Transfer.FAILED;
     }
-    return Transfer.FAILED;
+    takeTimeOfInput(record);
+    return Transfer.NOTHING;
   }
 
   @Override
@@ -64,10 +70,5 @@ final class LsiType extends InputType {
   protected void afterPut(DbRecord record, Field field) throws ValueException {
     super.afterPut(record, field);
     text.afterPut(record, field);
-  }
-
-  @Override
-  protected int textSizeOf(DbRecord record, Field field) {
-    return text.sizeOf(record, field, super.textSizeOf(record, field));
   }
 }

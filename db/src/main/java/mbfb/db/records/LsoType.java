@@ -26,6 +26,11 @@ final class LsoType extends OutputType {
   }
 
   @Override
+  protected LongTextValue longTextOf() {
+    return text;
+  }
+
+  @Override
   protected void checkLoaded(DbRecord record, Field field) throws ValueException {
     text.checkLoaded(field);
   }
@@ -41,11 +46,11 @@ final class LsoType extends OutputType {
   }
 
   @Override
-  boolean settleValue(DbRecord record) {
+  Transfer settleValue(DbRecord record) {
     if (desired.isClosedLoop(record) && text.fetch(record, desired.link)) {
       record.set(UDF, false);
     }
-    return true;
+    return Transfer.DONE;
   }
 
   @Override
@@ -82,10 +87,5 @@ final class LsoType extends OutputType {
   protected void afterPut(DbRecord record, Field field) throws ValueException {
     super.afterPut(record, field);
     text.afterPut(record, field);
-  }
-
-  @Override
-  protected int textSizeOf(DbRecord record, Field field) {
-    return text.sizeOf(record, field, super.textSizeOf(record, field));
   }
 }

@@ -37,12 +37,13 @@ abstract class MultiBitOutType extends OutputType {
   }
 
   @Override
-  final boolean settleValue(DbRecord record) {
-    if (!fetchDesiredValue(record) || Alarms.raiseIfUndefined(record)) {
-      return false;
+  final Transfer settleValue(DbRecord record) {
+    if (!fetchDesiredValue(record)
+        || Alarms.raiseIfUndefined(record, val.type() == ENUM ? "" : "UDFS")) {
+      return Transfer.NOTHING;
     }
     followValue(record);
-    return true;
+    return Transfer.DONE;
   }
 
   @Override
@@ -53,7 +54,7 @@ abstract class MultiBitOutType extends OutputType {
   @Override
   final Transfer transferSoft(DbRecord record, boolean raw) {
     Value unsigned = new Value().set(ULONG, ULONG.fromLong(record.getBits(val)));
-    return Transfer.doneIf(Links.send(record, port, raw ? bits.maskedValue(record) : unsigned));
+    return sendUnchecked(record, raw ? bits.maskedValue(record) : unsigned);
   }
 
   @Override

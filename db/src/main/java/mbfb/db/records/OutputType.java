@@ -2,8 +2,9 @@ package mbfb.db.records;
 
 import static mbfb.db.core.Common.PACT;
 import static mbfb.db.core.Common.UDF;
+import static mbfb.db.value.DataType.ENUM;
+import static mbfb.db.value.DataType.USHORT;
 
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.Map;
 import mbfb.db.core.Alarms;
 import mbfb.db.core.DbRecord;
@@ -24,9 +25,9 @@ abstract class OutputType extends DeviceType {
   /**
    * Reads DOL if the loop is closed, applies limits and converts.
    *
-   * @return whether there is a value worth a time stamp
+   * @return FAILED if DOL failed, or NOTHING if there is no value worth a time stamp
    */
-  abstract boolean settleValue(DbRecord record);
+  abstract Transfer settleValue(DbRecord record);
 
   /** Derives the fields that follow from VAL, such as RVAL, without applying limits. */
   void followValue(DbRecord record) {}
@@ -40,29 +41,29 @@ abstract class OutputType extends DeviceType {
   @Override
   protected final void process(DbRecord record) {
     if (record.is(PACT)) {
-      finishWithResult(record);
+      Transfer result = takeResult(record);
       afterWrite(record);
-      postAndFinish(record);
+      postAndFinish(record, result);
       return;
     }
-    if (settleValue(record)) {
+    Transfer settled = settleValue(record);
+    if (settled != Transfer.NOTHING) {
       record.stampTime();
     }
     checkAlarms(record);
     boolean writes = !Alarms.isInvalidSoFar(record) || writesWhenInvalid(record);
-    Transfer transfer = writes ? transfer(record) : Transfer.DONE;
+    Transfer transfer = writes ? transfer(record) : settled;
     record.set(PACT, true);
     if (transfer != Transfer.PENDING) {
       afterWrite(record);
-      postAndFinish(record);
+      postAndFinish(record, transfer);
     }
   }
 
   @Override
   final void processPublished(DbRecord record) {
     record.set(PACT, true);
-    finishWithResult(record);
-    postAndFinish(record);
+    postAndFinish(record, takeResult(record));
   }
 
   @Override
@@ -71,15 +72,22 @@ abstract class OutputType extends DeviceType {
     followValue(record);
   }
 
-  private void finishWithResult(DbRecord record) {
-    transfer(record);
+  private Transfer takeResult(DbRecord record) {
+    Transfer result = transfer(record);
     checkAlarms(record);
     record.stampTime();
+    return result;
+  }
+
+  /** Writes OUT for the soft supports that, as in Base, report a failure by the alarm alone. */
+  final Transfer sendUnchecked(DbRecord record, Value output) {
+    Links.send(record, port, output);
+    return Transfer.DONE;
   }
 
   /** The type as which DOL is read. */
   DataType desiredType() {
-    return value().type();
+    return value().type() == ENUM ? USHORT : value().type();
   }
 
   /** Loads a constant DOL into VAL. */
@@ -90,7 +98,6 @@ abstract class OutputType extends DeviceType {
   }
 
   /** Reads DOL into VAL if the loop is closed, and says whether nothing went wrong. */
-  @CanIgnoreReturnValue
   final boolean fetchDesiredValue(DbRecord record) {
     if (!desired.isFetched(record)) {
       return true;

@@ -36,6 +36,11 @@ abstract class StandardType extends RecordType {
     return null;
   }
 
+  /** The fields of a long string VAL, if the type has one. */
+  protected @Nullable LongTextValue longTextOf() {
+    return null;
+  }
+
   /** Raises the alarms that follow from the value. */
   void checkAlarms(DbRecord record) {
     Measurement measurement = measurementOf();
@@ -98,5 +103,15 @@ abstract class StandardType extends RecordType {
   protected final int stateNamed(DbRecord record, String text) {
     States states = statesOf();
     return states == null ? -1 : states.named(record, text);
+  }
+
+  @Override
+  protected final int longStringSize(DbRecord record) {
+    return requireNonNull(longTextOf()).size(record);
+  }
+
+  @Override
+  protected final boolean isLongStringSet(DbRecord record, Field field) {
+    return requireNonNull(longTextOf()).isSet(record, field);
   }
 }

@@ -32,7 +32,9 @@ final class StringinType extends InputType {
 
   @Override
   Transfer transferSoft(DbRecord record, boolean raw) {
-    return Transfer.doneIf(!record.link(port).isConstant() && fetch(record, text.value));
+    return record.link(port).isConstant()
+        ? Transfer.NOTHING
+        : Transfer.doneIf(fetch(record, text.value));
   }
 
   @Override

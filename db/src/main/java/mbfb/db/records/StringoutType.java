@@ -31,9 +31,8 @@ final class StringoutType extends OutputType {
   }
 
   @Override
-  boolean settleValue(DbRecord record) {
-    fetchDesiredValue(record);
-    return true;
+  Transfer settleValue(DbRecord record) {
+    return Transfer.doneIf(fetchDesiredValue(record));
   }
 
   @Override

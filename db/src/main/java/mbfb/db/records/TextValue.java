@@ -19,13 +19,16 @@ class TextValue {
   private final Field archivesAlways;
 
   TextValue(Schema schema) {
-    this(schema, STRING.size());
+    this(
+        schema,
+        schema.text("VAL", STRING.size(), PROCESSES),
+        schema.text("OVAL", STRING.size(), READ_ONLY));
   }
 
-  TextValue(Schema schema, int size) {
+  TextValue(Schema schema, Field value, Field last) {
     List<String> posting = List.of("On Change", "Always");
-    value = schema.text("VAL", size, PROCESSES);
-    last = schema.text("OVAL", size, READ_ONLY);
+    this.value = value;
+    this.last = last;
     postsAlways = schema.menu("MPST", posting);
     archivesAlways = schema.menu("APST", posting);
   }

@@ -6,7 +6,8 @@ enum Transfer {
   DONE,
   /** RVAL was read, and is still to be converted. */
   RAW,
-  /** Nothing was read that would make VAL defined, or the write failed. */
+  /** Nothing went wrong, but neither was anything read that makes VAL defined. */
+  NOTHING,
   FAILED,
   /** The record stays busy, and is resumed later. */
   PENDING;

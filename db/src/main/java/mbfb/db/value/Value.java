@@ -96,7 +96,13 @@ public final class Value {
     if (elements != null) {
       return first().toBits(target);
     }
-    return type == DataType.STRING ? NumberParser.parsePut(text, target) : target.cast(type, bits);
+    if (type != DataType.STRING) {
+      return target.cast(type, bits);
+    }
+    if (target == DataType.ENUM) {
+      throw new ValueException("there are no labels to look \"" + text + "\" up in");
+    }
+    return NumberParser.parsePut(text, target);
   }
 
   public double toDouble() throws ValueException {

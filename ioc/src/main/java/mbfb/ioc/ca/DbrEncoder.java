@@ -62,7 +62,7 @@ final class DbrEncoder {
       Header.writeText(out, text, sent);
       out.writeZero((int) shortened - dbr.offset() - sent);
     } else {
-      long bits = value.toBits(type);
+      long bits = channel.toBits(value, type);
       ByteBuf out = begin(command, size, parameter1, parameter2, dbr, count, channel, reading);
       writeNumber(out, type, bits);
       out.writeZero((int) (size - dbr.size(1)));

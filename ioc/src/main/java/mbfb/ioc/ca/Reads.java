@@ -43,7 +43,9 @@ final class Reads {
 
   /** Sends a value as the answer to request {@code id}; a count of 0 means its present length. */
   void send(int command, int id, Dbr dbr, int requested, ClientChannel channel, Reading value) {
-    int count = requested != 0 ? requested : value.value().length();
+    int length =
+        dbr.form() == Dbr.Form.CLASS_NAME ? channel.target.capacity() : value.value().length();
+    int count = requested != 0 ? requested : length;
     try {
       requireFit(dbr, count, channel);
       encoder.write(command, Status.NORMAL, id, dbr, count, channel.target, value);
