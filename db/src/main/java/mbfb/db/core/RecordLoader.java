@@ -115,9 +115,9 @@ public final class RecordLoader {
       report(
           definition.location(),
           name
-              + " is already a "
+              + " already has the type "
               + existing.type().name()
-              + " record, from "
+              + ", from "
               + requireNonNull(origins.get(existing)).location());
     } else if (addsOnly) {
       reportMissing(definition.location(), name);

@@ -1,0 +1,90 @@
+package mbfb.db;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Webs of links that are deeper or busier than a stack or a careless lock would bear. */
+class LinkChainsTest {
+  private static final int RECORDS = 11_000;
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {"field(FLNK, \"r%d\")", "field(INPB, \"r%d PP\")", "field(OUT, \"r%d.B PP\")"})
+  void aLongLoopProcessesEachRecordOnce(String link) throws Exception {
+    String text =
+        IntStream.range(0, RECORDS)
+            .mapToObj(
+                i ->
+                    ("record(calcout, r%d) { field(CALC, \"VAL+1\") " + link + " }")
+                        .formatted(i, (i + 1) % RECORDS))
+            .collect(Collectors.joining("\n"));
+    try (TestDatabase db = new TestDatabase(text)) {
+      assertThat(db.call("r0.PROC", 1)).isCompletedWithValue("done");
+
+      for (int i = 0; i < RECORDS; i++) {
+        assertThat(db.number("r" + i)).isEqualTo(1);
+      }
+    }
+  }
+
+  @Test
+  void twoThreadsCanEnterALoopFromBothEnds() throws Exception {
+    try (TestDatabase db =
+        new TestDatabase(
+            """
+        record(calc, a) { field(CALC, "VAL+1") field(FLNK, b) }
+        record(calc, b) { field(CALC, "VAL+1") field(FLNK, a) }
+        """)) {
+      ExecutorService threads = Executors.newFixedThreadPool(2);
+      List<Callable<Void>> clients =
+          Stream.of("a.PROC", "b.PROC")
+              .<Callable<Void>>map(
+                  name ->
+                      () -> {
+                        for (int i = 0; i < 5000; i++) {
+                          db.put(name, 1);
+                        }
+                        return null;
+                      })
+              .toList();
+      threads.invokeAll(clients, 1, TimeUnit.MINUTES);
+      threads.shutdown();
+
+      assertThat(db.number("a")).isEqualTo(10_000);
+      assertThat(db.number("b")).isEqualTo(10_000);
+    }
+  }
+
+  @Test
+  void anEndlessLoopOfChangeLinksLeavesRoomForScans() throws Exception {
+    try (TestDatabase db =
+        new TestDatabase(
+            """
+        record(calc, a) { field(INPA, "b CP") field(CALC, "A+1") }
+        record(calc, b) { field(INPA, "a CP") field(CALC, "A+1") }
+        record(calc, ticks) { field(SCAN, ".1 second") field(CALC, "VAL+1") }
+        """)) {
+      await().until(() -> db.number("a") > 1000 && db.number("ticks") >= 3);
+    }
+  }
+
+  @Test
+  void metadataThatLeadsBackToItselfEnds() throws Exception {
+    try (TestDatabase db =
+        new TestDatabase("record(calc, a) { field(INPA, \"a.A\") field(PREC, 2) field(A, 1) }")) {
+      assertThat(db.text("a.A")).isEqualTo("1.00");
+    }
+  }
+}

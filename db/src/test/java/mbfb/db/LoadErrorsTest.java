@@ -1,0 +1,84 @@
+package mbfb.db;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.util.Map;
+import mbfb.db.load.LoadException;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Faults that only the record types can see; those of syntax are the loader's tests. */
+class LoadErrorsTest {
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
+      record(calcuot, a) {}                            | a: the record type calcuot is not supported; did you mean calcout?
+      record(aSub, a) {}                               | a: the record type aSub is not supported
+      record(ai, a) { field(HIHO, 1) }                 | a.HIHO: ai records have no such field; did you mean HIHI?
+      record(ai, a) { field(PREC, "two") }             | a.PREC: "two" is not an integer
+      record(ai, a) { field(HOPR, "1,5") }             | a.HOPR: "1,5" is not a number
+      record(ai, a) { field(SCAN, "1 seconds") }       | a.SCAN: "1 seconds" is not a choice; did you mean 1 second?
+      record(ai, a) { field(DTYP, asynInt32) }         | a.DTYP: "asynInt32" is not a choice; the choices are [Soft Channel, Raw Soft Channel]
+      record(ai, a) { field(EGU, "metres per second") }| a.EGU: the text has 17 bytes, and the field holds 15
+      record(ai, a) { field(LINR, typeKdegC) }         | a.LINR: breakpoint tables are not supported
+      record(ai, a) { field(INP, "@port 1") }          | a.INP: a hardware address needs a DTYP
+      record(ai, a) { field(INP, {pva: "b"}) }         | a.INP: the JSON link type [pva] is not supported
+      record(ai, a) { field(INP, "a.{nope:{}} CP") }   | a.INP: there is no filter nope
+      record(ai, a) { field(NAME, b) }                 | a.NAME: a file cannot set this field
+      record(calc, a) { field(CALC, "A+") }            | a.CALC:
+      record(lsi, a) { field(VAL, text) }              | a.VAL: a file sets a long string through a link
+      record(aai, a) { field(NELM, 100000000) }        | a: NELM can be at most 6710886 for STRING elements
+      record(ai, a) {} record(ao, a) {}                | a already has the type ai, from
+      record(ai, beam) {} record("*", baem) {}         | there is no record baem before this line; did you mean beam?
+      record(ai, a) {} record(ai, b) { alias(a) }      | the alias a already names the record a
+      """)
+  void aFaultIsNamedWithItsLine(String text, String message) {
+    assertThatThrownBy(() -> new TestDatabase("# first line\n" + text))
+        .isInstanceOf(LoadException.class)
+        .hasMessageContaining(".db:2: " + message)
+        .hasMessageNotContaining("\n");
+  }
+
+  @Test
+  void allFaultsAreReportedInOneRun() {
+    assertThatThrownBy(
+            () ->
+                new TestDatabase(
+                    """
+        record(ai, a) {
+          field(NOPE, 1)
+          field(PREC, x)
+        }
+        record(ai, b) { field(INP, [1, true]) }
+        record(motor, c) {}
+        """))
+        .isInstanceOfSatisfying(
+            LoadException.class,
+            failure ->
+                assertThat(failure.problems())
+                    .extracting(problem -> problem.location().line())
+                    .containsExactlyInAnyOrder(2, 3, 5, 6));
+  }
+
+  @Test
+  void laterDefinitionsAddToOrDeleteEarlierOnes() throws Exception {
+    try (TestDatabase db =
+        new TestDatabase(
+            """
+        record(ao, a) { field(EGU, V) info(owner, rf) alias(nick) }
+        record("*", nick) { field(EGU, mV) info(level, 2) }
+        record(ai, gone) { alias(ghost) }
+        record("#", gone) {}
+        """)) {
+      assertThat(db.text("nick.EGU")).isEqualTo("mV");
+      assertThat(db.database.records())
+          .containsExactly(new Database.Summary("a", "ao", Map.of("owner", "rf", "level", "2")));
+      assertThat(db.database.exists("ghost")).isFalse();
+    }
+  }
+}

@@ -1,0 +1,85 @@
+package mbfb.db;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import mbfb.db.core.PutCallback;
+import mbfb.db.device.DeviceSupport;
+import mbfb.db.load.LoadException;
+import mbfb.db.value.Reading;
+import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
+
+/** A running database made from text, with short calls for what tests do to it. */
+public final class TestDatabase implements AutoCloseable {
+  public final Database database;
+
+  public TestDatabase(String text) throws IOException, LoadException {
+    this(text, Map.of());
+  }
+
+  public TestDatabase(String text, Map<String, DeviceSupport> devices)
+      throws IOException, LoadException {
+    Path file = Files.createTempFile("test", ".db");
+    try {
+      Files.writeString(file, text);
+      database =
+          Database.builder(
+                  devices,
+                  (name, monitored, listener) -> {
+                    throw new AssertionError("a remote link to " + name);
+                  })
+              .load(file, Map.of())
+              .build();
+    } finally {
+      Files.delete(file);
+    }
+    database.start();
+  }
+
+  public Reading read(String name) throws ValueException {
+    Reading reading = new Reading();
+    database.open(name).read(reading);
+    return reading;
+  }
+
+  public double number(String name) throws ValueException {
+    return read(name).value().toDouble();
+  }
+
+  public String text(String name) throws ValueException {
+    return database.open(name).toText(read(name).value());
+  }
+
+  /** The alarm as {@code STATUS/SEVERITY}. */
+  public String alarm(String record) throws ValueException {
+    return text(record + ".STAT") + "/" + text(record + ".SEVR");
+  }
+
+  public void put(String name, double number) throws ValueException {
+    database.open(name).put(Value.of(number));
+  }
+
+  public void put(String name, String text) throws ValueException {
+    database.open(name).put(Value.of(text));
+  }
+
+  /** Starts a put-callback, whose outcome is "done" or the reason it failed. */
+  public CompletableFuture<String> call(String name, double number) throws ValueException {
+    CompletableFuture<String> outcome = new CompletableFuture<>();
+    new PutCallback() {
+      @Override
+      protected void completed(String failure) {
+        outcome.complete(failure == null ? "done" : failure);
+      }
+    }.start(database.open(name), Value.of(number));
+    return outcome;
+  }
+
+  @Override
+  public void close() {
+    database.close();
+  }
+}
