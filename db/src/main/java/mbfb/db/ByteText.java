@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
+import java.util.regex.Pattern;
 
 /**
  * Converts between Unicode and "byte text", the form of every name and string in the database.
@@ -13,6 +14,8 @@ import java.nio.charset.CharacterCodingException;
  * So each {@code char} of byte text holds one byte, and Unicode text enters as UTF-8.
  */
 public final class ByteText {
+  private static final Pattern UNPRINTABLE = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]");
+
   private ByteText() {}
 
   /** Returns the UTF-8 bytes of {@code unicode} as byte text. */
@@ -27,5 +30,14 @@ public final class ByteText {
     } catch (CharacterCodingException e) {
       return byteText;
     }
+  }
+
+  /**
+   * Decodes byte text for a log or a terminal: what could end a line or move a cursor is escaped.
+   */
+  public static String toPrintable(String byteText) {
+    return UNPRINTABLE
+        .matcher(toUnicode(byteText))
+        .replaceAll(found -> "\\\\x%02x".formatted(found.group().codePointAt(0)));
   }
 }

@@ -23,7 +23,7 @@ class LoadErrorsTest {
       record(ai, a) { field(PREC, "two") }             | a.PREC: "two" is not an integer
       record(ai, a) { field(HOPR, "1,5") }             | a.HOPR: "1,5" is not a number
       record(ai, a) { field(SCAN, "1 seconds") }       | a.SCAN: "1 seconds" is not a choice; did you mean 1 second?
-      record(ai, a) { field(DTYP, asynInt32) }         | a.DTYP: "asynInt32" is not a choice; the choices are [Soft Channel, Raw Soft Channel]
+      record(ai, a) { field(DTYP, asynInt32) }         | a.DTYP: "asynInt32" is not a choice; the choices are [Soft Channel, Raw Soft Channel,
       record(ai, a) { field(EGU, "metres per second") }| a.EGU: the text has 17 bytes, and the field holds 15
       record(ai, a) { field(LINR, typeKdegC) }         | a.LINR: breakpoint tables are not supported
       record(ai, a) { field(INP, "@port 1") }          | a.INP: a hardware address needs a DTYP

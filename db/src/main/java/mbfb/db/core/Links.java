@@ -143,6 +143,9 @@ public final class Links {
   static Link parse(DbRecord record, Field field, String text) throws ValueException {
     String trimmed = text.strip();
     if (record.type().isDeviceAddress(record, field)) {
+      if (trimmed.isEmpty()) {
+        return ConstantLink.EMPTY;
+      }
       if (!trimmed.startsWith("@")) {
         throw new ValueException("this DTYP needs an address that begins with @");
       }

@@ -2,29 +2,28 @@ package mbfb.db.core;
 
 import java.nio.ByteBuffer;
 import java.time.ZoneId;
-import java.time.format.DateTimeFormatter;
-import java.util.Locale;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
 import mbfb.db.value.EpicsTime;
 import mbfb.db.value.Reading;
+import mbfb.db.value.TimeFormat;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 
 /** {@code ts}: stamps with the present time or, with options, gives the time stamp as the value. */
 final class TimeStampFilter implements Filter {
-  private static final DateTimeFormatter EPICS_TEXT = localTime("uuuu-MM-dd HH:mm:ss.SSSSSS");
-  private static final DateTimeFormatter ISO_TEXT = localTime("uuuu-MM-dd'T'HH:mm:ss.SSSSSSZ");
 
   /** The {@code str} option, else the {@code num} option, else empty. */
   private final String form;
 
+  private final TimeFormat textFormat;
   private final long epochOffset;
 
   TimeStampFilter(FilterOptions options) throws ValueException {
     String number = options.choice("num", "dbl", "sec", "nsec", "ts");
     String text = options.choice("str", "epics", "iso");
     form = text.isEmpty() ? number : text;
+    textFormat = TimeFormat.parse(text.equals("iso") ? "%FT%T.%06f%z" : "%F %T.%06f");
     epochOffset =
         options.choice("epoch", "epics", "unix").equals("unix")
             ? EpicsTime.UNIX_SECONDS_AT_EPOCH
@@ -72,19 +71,8 @@ final class TimeStampFilter implements Filter {
               Elements.wrap(
                   DataType.ULONG,
                   ByteBuffer.allocate(8).putInt((int) seconds).putInt(nanos).array()));
-      case "epics" -> value.set(format(EPICS_TEXT, time));
-      case "iso" -> value.set(format(ISO_TEXT, time));
+      case "epics", "iso" -> value.set(textFormat.format(time, ZoneId.systemDefault()));
       default -> {}
     }
-  }
-
-  private static String format(DateTimeFormatter format, long time) {
-    int roundedWithinSecond = Math.min(EpicsTime.nanos(time) + 500, 999_999_999);
-    long rounded = EpicsTime.of(EpicsTime.seconds(time), roundedWithinSecond);
-    return time == 0 ? "<undefined>" : format.format(EpicsTime.toInstant(rounded));
-  }
-
-  private static DateTimeFormatter localTime(String pattern) {
-    return DateTimeFormatter.ofPattern(pattern, Locale.ROOT).withZone(ZoneId.systemDefault());
   }
 }

@@ -24,6 +24,12 @@ public interface DeviceRecord {
   int capacity();
 
   /**
+   * Stamps the record as its TSE and TSEL ask, and returns that time. Only within {@link
+   * Device#process}.
+   */
+  long stampTime();
+
+  /**
    * Tells the record what the device holds now, without calling {@link Device#process}. An input
    * takes it if its SCAN is {@code I/O Intr}. An output takes it as its setpoint, and writes
    * nothing. Monitors have been posted when this returns.

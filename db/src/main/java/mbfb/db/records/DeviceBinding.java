@@ -69,6 +69,12 @@ final class DeviceBinding implements DeviceRecord {
   }
 
   @Override
+  public long stampTime() {
+    record.stampTime();
+    return record.time();
+  }
+
+  @Override
   public boolean publish(DeviceResult published) {
     record.engine().lock();
     try {

@@ -115,10 +115,8 @@ abstract class DeviceType extends StandardType {
     initializeValue(record);
     DeviceSupport support = supportOf(record);
     if (support != null) {
-      if (!(record.link(port) instanceof AddressLink link)) {
-        throw new ValueException("this DTYP needs an @address in " + port);
-      }
-      binding.set(record, new DeviceBinding(this, record, support, link.address()));
+      String address = record.link(port) instanceof AddressLink link ? link.address() : "";
+      binding.set(record, new DeviceBinding(this, record, support, address));
     }
   }
 

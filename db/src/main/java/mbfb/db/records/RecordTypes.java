@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import mbfb.db.core.RecordType;
 import mbfb.db.device.DeviceSupport;
+import mbfb.db.device.StandardDevices;
 import mbfb.db.value.DataType;
 
 /** The list of all record types. */
@@ -13,7 +14,8 @@ public final class RecordTypes {
 
   /** All types, with {@code deviceSupports} as further choices for DTYP where there is one. */
   public static List<RecordType> all(Map<String, DeviceSupport> deviceSupports) {
-    Map<String, DeviceSupport> devices = new TreeMap<>(deviceSupports);
+    Map<String, DeviceSupport> devices = new TreeMap<>(StandardDevices.all());
+    devices.putAll(deviceSupports);
     return List.of(
         new AiType(devices),
         new AoType(devices),

@@ -204,6 +204,6 @@ final class Session {
   /** The user and host that the client claims, with anything unprintable replaced. */
   @Override
   public String toString() {
-    return ByteText.toUnicode(user + "@" + host).replaceAll("[\\p{C}\\p{Zl}\\p{Zp}]", "?");
+    return ByteText.toPrintable(user + "@" + host);
   }
 }

@@ -84,14 +84,14 @@ class CircuitTest {
     assertThat(replies)
         .extracting(Message::header)
         .containsExactly("15 type=6 count=20000 1 9", "23 type=0 count=0 0 0");
-    assertThat(replies.get(0).payload().array()).isEqualTo(doubles(ramp));
+    assertThat(replies.get(0).bytes()).isEqualTo(doubles(ramp));
   }
 
   @Test
   void aCountIsFilledWithZerosEvenPastTheCapacity() {
-    assertThat(wire.ask(Message.of(15, 6, 3, wire.open("a"), 1)).payload().array())
+    assertThat(wire.ask(Message.of(15, 6, 3, wire.open("a"), 1)).bytes())
         .isEqualTo(doubles(1.5, 0, 0));
-    assertThat(wire.ask(Message.of(15, 6, 120_000, wire.open("w"), 1)).payload().array())
+    assertThat(wire.ask(Message.of(15, 6, 120_000, wire.open("w"), 1)).bytes())
         .isEqualTo(Arrays.copyOf(doubles(1, 2), 960_000));
   }
 
@@ -103,10 +103,9 @@ class CircuitTest {
       Arrays.fill(numbers, fill);
       wire.send(Message.of(4, 6, numbers.length, array, 0, doubles(numbers)));
 
-      assertThat(wire.ask(Message.of(15, 6, 10_000, array, 1)).payload().array())
+      assertThat(wire.ask(Message.of(15, 6, 10_000, array, 1)).bytes())
           .isEqualTo(doubles(Arrays.copyOf(numbers, 10_000)));
-      assertThat(wire.ask(Message.of(15, 6, 0, array, 1)).payload().array())
-          .isEqualTo(doubles(numbers));
+      assertThat(wire.ask(Message.of(15, 6, 0, array, 1)).bytes()).isEqualTo(doubles(numbers));
       assertThat(wire.ask(Message.of(15, 5, 0, array, 1)).hex())
           .isEqualTo(("0000000" + fill).repeat(50_000));
     }
@@ -163,9 +162,8 @@ class CircuitTest {
     Message error = wire.ask(put);
 
     assertThat(error.header()).isEqualTo("11 type=0 count=0 77 160");
-    assertThat(error.payload().array()).startsWith(Arrays.copyOf(Message.join(put), 16));
-    assertThat(new String(error.payload().array(), ISO_8859_1))
-        .contains("a: \"junk\" is not a number\0");
+    assertThat(error.bytes()).startsWith(Arrays.copyOf(Message.join(put), 16));
+    assertThat(new String(error.bytes(), ISO_8859_1)).contains("a: \"junk\" is not a number\0");
   }
 
   @ParameterizedTest

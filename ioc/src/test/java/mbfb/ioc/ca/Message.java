@@ -83,6 +83,10 @@ record Message(int command, int type, long count, int first, int second, ByteBuf
   }
 
   String hex() {
-    return HexFormat.of().formatHex(payload.array());
+    return HexFormat.of().formatHex(bytes());
+  }
+
+  byte[] bytes() {
+    return ByteBufUtil.getBytes(Unpooled.wrappedBuffer(payload.duplicate().clear()));
   }
 }

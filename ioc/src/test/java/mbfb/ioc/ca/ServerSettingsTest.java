@@ -22,7 +22,9 @@ class ServerSettingsTest {
             "EPICS_CAS_SERVER_PORT=,EPICS_CA_AUTO_ADDR_LIST=NO,EPICS_CA_ADDR_LIST=127.0.0.9,EPICS_CA_MAX_ARRAY_BYTES=20000",
             false);
 
-    assertThat(settings.interfaces()).containsExactly(new InetSocketAddress("0.0.0.0", 5064));
+    assertThat(settings.interfaces())
+        .extracting(at -> at.getHostString() + ":" + at.getPort())
+        .containsExactly("0.0.0.0:5064");
     assertThat(settings.automaticBeacons()).isTrue();
     assertThat(settings.extraBeaconDestinations()).isEmpty();
     assertThat(settings.beaconPort()).isEqualTo(5065);
@@ -57,9 +59,12 @@ class ServerSettingsTest {
     ServerSettings confined = read("EPICS_CAS_BEACON_ADDR_LIST=127.0.0.9", true);
     ServerSettings named = read("EPICS_CAS_INTF_ADDR_LIST=127.0.0.2  127.0.0.3", true);
 
-    assertThat(confined.interfaces()).containsExactly(new InetSocketAddress("127.0.0.1", 5064));
+    assertThat(confined.interfaces())
+        .extracting(at -> at.getHostString() + ":" + at.getPort())
+        .containsExactly("127.0.0.1:5064");
     assertThat(confined.beaconDestinations())
-        .containsExactly(new InetSocketAddress("127.0.0.1", 5065));
+        .extracting(at -> at.getHostString() + ":" + at.getPort())
+        .containsExactly("127.0.0.1:5065");
     assertThat(named.interfaces())
         .extracting(InetSocketAddress::getHostString)
         .containsExactly("127.0.0.2", "127.0.0.3");

@@ -1,0 +1,90 @@
+package mbfb.db.device;
+
+import java.time.ZoneId;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import mbfb.db.ByteText;
+import mbfb.db.value.AlarmStatus;
+import mbfb.db.value.DataType;
+import mbfb.db.value.EpicsTime;
+import mbfb.db.value.Severity;
+import mbfb.db.value.TimeFormat;
+import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
+import org.apache.logging.log4j.LogManager;
+import org.apache.logging.log4j.Logger;
+
+/** The device supports that come with EPICS Base, and that its users' files take for granted. */
+public final class StandardDevices {
+  private static final Logger LOG = LogManager.getLogger(StandardDevices.class);
+
+  private StandardDevices() {}
+
+  /** The supports by DTYP. */
+  public static Map<String, DeviceSupport> all() {
+    return Map.of(
+        "Soft Timestamp", StandardDevices::timeStamp,
+        "General Time", StandardDevices::generalTime,
+        "getenv", StandardDevices::environment,
+        "stdio", StandardDevices::printer);
+  }
+
+  /** The record's own time stamp: as seconds in an ai, and formatted in a stringin. */
+  private static Device timeStamp(DeviceRecord record, String format) throws ValueException {
+    requireType(record, "ai", "stringin");
+    if (record.valueType() == DataType.DOUBLE) {
+      return value -> seconds(record.stampTime());
+    }
+    TimeFormat text = TimeFormat.parse(format);
+    return value ->
+        DeviceResult.of(Value.of(text.format(record.stampTime(), ZoneId.systemDefault())));
+  }
+
+  /** There is one time provider, the system's clock, which has no errors to count. */
+  private static Device generalTime(DeviceRecord record, String address) throws ValueException {
+    return switch (record.typeName() + " " + address.strip().toUpperCase(Locale.ROOT)) {
+      case "ai TIME" -> value -> seconds(EpicsTime.now());
+      case "bo RSTERRCNT" -> value -> DeviceResult.DONE;
+      case "longin GETERRCNT" -> value -> DeviceResult.of(Value.of(0));
+      case "stringin BESTTCP", "stringin TOPTCP" -> value -> DeviceResult.of(Value.of("OS Clock"));
+      case "stringin BESTTEP" -> value -> DeviceResult.of(Value.of("No Provider"));
+      default ->
+          throw new ValueException(
+              "General Time has no @" + address + " for " + record.typeName() + " records");
+    };
+  }
+
+  private static Device environment(DeviceRecord record, String name) throws ValueException {
+    requireType(record, "stringin", "lsi");
+    String text = System.getenv(name.strip());
+    DeviceResult result =
+        text != null
+            ? DeviceResult.of(Value.of(ByteText.fromUnicode(text)))
+            : DeviceResult.DONE.withAlarm(AlarmStatus.UDF, Severity.INVALID, "No such ENV");
+    return value -> result;
+  }
+
+  /** Every stream is the log. */
+  private static Device printer(DeviceRecord record, String stream) throws ValueException {
+    requireType(record, "stringout", "lso");
+    if (!List.of("stdout", "stderr", "errlog").contains(stream.strip())) {
+      throw new ValueException("stdio writes to @stdout, @stderr or @errlog");
+    }
+    return value -> {
+      LOG.info("{}: {}", record.name(), ByteText.toPrintable(value.toString()));
+      return DeviceResult.DONE;
+    };
+  }
+
+  private static DeviceResult seconds(long time) {
+    return DeviceResult.of(
+        Value.of((double) EpicsTime.seconds(time) + EpicsTime.nanos(time) / 1e9));
+  }
+
+  private static void requireType(DeviceRecord record, String... types) throws ValueException {
+    if (!List.of(types).contains(record.typeName())) {
+      throw new ValueException("this DTYP is for " + String.join(" and ", types) + " records");
+    }
+  }
+}
