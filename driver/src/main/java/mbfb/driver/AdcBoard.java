@@ -38,9 +38,7 @@ public final class AdcBoard extends Board {
    */
   public void writeTaps(int[] taps) throws IOException {
     int count = Field.TAPS.size();
-    if (taps.length != count) {
-      throw new RefusedException("FIR needs " + count + " taps, not " + taps.length);
-    }
+    checkTapCount(taps.length);
     for (int k = 0; k < count; k++) {
       Field.TAPS.get(k).check(taps[k]);
     }
@@ -52,6 +50,13 @@ public final class AdcBoard extends Board {
         rollBack(before, k, failure);
         throw new BoardException("FIR update rolled back: " + failure.getMessage(), failure);
       }
+    }
+  }
+
+  /** Refuses part of a filter, which would leave the other taps to chance. */
+  public static void checkTapCount(int count) throws RefusedException {
+    if (count != Field.TAPS.size()) {
+      throw new RefusedException("FIR needs " + Field.TAPS.size() + " taps, not " + count);
     }
   }
 

@@ -74,7 +74,8 @@ class FaultTest {
   void anEmptyCrateOpensAndItsBoardsArePickedUp() throws Exception {
     SimCrate sim = new SimCrate();
     sim.setFault(BusFault.LINK_LOST, true);
-    try (Crate crate = Crate.open(sim.setup())) {
+    try (Crate crate = new Crate(sim.setup())) {
+      crate.open();
       assertThat(crate.board(BoardType.DAC).status().error()).startsWith("link lost");
       sim.setFault(BusFault.LINK_LOST, false);
       eventually().until(() -> crate.board(BoardType.DAC).status().isOnline());

@@ -43,7 +43,8 @@ final class LiveCrate implements AutoCloseable {
     sim.settings().set(SimSetting.SOURCE, 1);
     sim.startFeedback();
     pacer = Pacer.start(sim);
-    crate = Crate.open(new CrateSetup(new TappedBridge(), new BoardSetup(SimCrate.ADC), dacSetup));
+    crate = new Crate(new CrateSetup(new TappedBridge(), new BoardSetup(SimCrate.ADC), dacSetup));
+    crate.open();
     adc = crate.board(BoardType.ADC);
     dac = crate.board(BoardType.DAC);
   }

@@ -44,7 +44,8 @@ class MappedCrateTest {
   @BeforeEach
   void start() throws IOException {
     sim = switchOn();
-    crate = Crate.open(sim.setup());
+    crate = new Crate(sim.setup());
+    crate.open();
     adc = crate.board(BoardType.ADC);
   }
 
@@ -95,7 +96,8 @@ class MappedCrateTest {
     try (RandomAccessFile plain = new RandomAccessFile(file.toFile(), "rw")) {
       plain.setLength(16 << 20);
       var bridge = new MmapBridge(file, 0x0280_0000, 0, 0, ByteOrder.BIG_ENDIAN);
-      try (Crate onFile = Crate.open(new CrateSetup(bridge, setup.adc(), setup.dac()))) {
+      try (Crate onFile = new Crate(new CrateSetup(bridge, setup.adc(), setup.dac()))) {
+        onFile.open();
         plain.setLength(0);
         eventually().until(() -> onFile.board(BoardType.ADC).status().error().contains("SIGBUS"));
 

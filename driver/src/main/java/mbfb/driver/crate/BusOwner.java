@@ -36,7 +36,7 @@ final class BusOwner {
     void run() throws IOException;
   }
 
-  private final WatchedBus bus;
+  private final WatchedBus bus = new WatchedBus();
   private final ScheduledExecutorService thread = daemon("vme-bus");
   private final ScheduledExecutorService watchdog = daemon("vme-watchdog");
   private final Set<Request<?>> unfinished = ConcurrentHashMap.newKeySet();
@@ -44,22 +44,19 @@ final class BusOwner {
   private long watchedCall;
   private int watchedTicks;
 
-  BusOwner(VmeBus bus) {
-    this.bus = new WatchedBus(bus);
-  }
-
   /** The bus, for use inside tasks only. */
   VmeBus bus() {
     return bus;
   }
 
   /**
-   * Runs the poll once before returning, and then ten times a second.
+   * Takes over an open bus. Runs the poll once before returning, and then ten times a second.
    *
    * @param onHang given the reason, on the watchdog's thread, for as long as a call hangs
    */
   @SuppressWarnings("FutureReturnValueIgnored") // the tick runs until close()
-  void start(Runnable pollBoards, Consumer<String> onHang) {
+  void start(VmeBus opened, Runnable pollBoards, Consumer<String> onHang) {
+    bus.connect(opened);
     Task<Boolean> task =
         () -> {
           pollBoards.run();

@@ -8,7 +8,6 @@ import mbfb.driver.AdcBoard;
 import mbfb.driver.BoardType;
 import mbfb.driver.DacBoard;
 import mbfb.driver.bus.BusException;
-import mbfb.driver.bus.VmeBus;
 
 /** Both boards, watched through one bus. Opening, watching and closing write nothing to them. */
 public final class Crate implements AutoCloseable {
@@ -24,15 +23,17 @@ public final class Crate implements AutoCloseable {
     void run() throws IOException;
   }
 
-  private final BusOwner owner;
+  private final CrateSetup setup;
+  private final BusOwner owner = new BusOwner();
   private final AdcBoard adcBoard;
   private final DacBoard dacBoard;
   private final LiveBoard adc;
   private final LiveBoard dac;
   private final List<LiveBoard> boards;
 
-  private Crate(VmeBus bus, CrateSetup setup) {
-    owner = new BusOwner(bus);
+  /** Touches no hardware: the boards are offline until {@link #open}. */
+  public Crate(CrateSetup setup) {
+    this.setup = setup;
     adcBoard = new AdcBoard(owner.bus(), setup.adc().address());
     dacBoard = new DacBoard(owner.bus(), setup.dac().address());
     adc = new LiveBoard(adcBoard, setup.adc(), owner);
@@ -40,13 +41,12 @@ public final class Crate implements AutoCloseable {
     boards = List.of(adc, dac);
   }
 
-  /** Returns once each board has been read, or found missing. */
-  public static Crate open(CrateSetup setup) throws BusException {
-    Crate crate = new Crate(setup.openBus(), setup);
-    crate.owner.start(
-        () -> crate.boards.forEach(LiveBoard::poll),
-        reason -> crate.boards.forEach(board -> board.goOffline(reason)));
-    return crate;
+  /** Opens the bus, once, and returns when each board has been read or found missing. */
+  public void open() throws BusException {
+    owner.start(
+        setup.openBus(),
+        () -> boards.forEach(LiveBoard::poll),
+        reason -> boards.forEach(board -> board.goOffline(reason)));
   }
 
   public LiveBoard board(BoardType type) {

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A board that is read ten times a second and after every request, and that may come and go. Its
- * methods are for any thread and do not block.
+ * methods are for any thread, and only {@link #addListener} can block.
  *
  * <p>A request completes once the board holds the value and the listeners have seen it. It fails
  * with a {@link RefusedException} if nothing was written, and otherwise with another {@link
@@ -108,8 +108,18 @@ public final class LiveBoard {
         });
   }
 
+  /** Shows why a request was turned down before it got here, in turn with the other requests. */
+  @SuppressWarnings("FutureReturnValueIgnored") // on a hung bus there is a worse error to show
+  public void reportRefusal(RefusedException refusal) {
+    owner.submit(
+        () -> {
+          report(refusal);
+          return true;
+        });
+  }
+
   /** Shows why a request failed, until one succeeds. The reason for being offline goes first. */
-  public synchronized void report(Throwable failure) {
+  synchronized void report(Throwable failure) {
     if (status.isOnline()) {
       publish(
           new BoardStatus(
@@ -144,7 +154,9 @@ public final class LiveBoard {
           }
           clearError();
           refresh();
-          requireOnline();
+          if (!status.isOnline()) {
+            throw new BoardException(status.error());
+          }
           return true;
         });
   }
@@ -155,10 +167,11 @@ public final class LiveBoard {
     }
   }
 
-  void requireOnline() throws BoardException {
+  /** Refuses, with the reason, if the board is offline. */
+  public void requireOnline() throws RefusedException {
     BoardStatus now = status;
     if (!now.isOnline()) {
-      throw new BoardException(now.error());
+      throw new RefusedException(now.error());
     }
   }
 

@@ -55,9 +55,18 @@ public final class RingBuffer {
     listeners.add(listener);
   }
 
-  /** Refuses if the place of the RAM is not configured. */
-  public void requireRam() throws RefusedException {
+  /** Refuses if the place of the RAM is not configured, or the board is offline. */
+  public void requireReachable() throws RefusedException {
     board.requireRam();
+    live.requireOnline();
+  }
+
+  /** Refuses a load that is not whole turns, or does not fit. */
+  public static void checkLoadLength(int samples) throws RefusedException {
+    if (samples == 0 || samples % Ring.BUNCHES != 0 || samples > Ring.MAX_TURNS * Ring.BUNCHES) {
+      throw new RefusedException(
+          "%d samples are not 1..%d turns of %d".formatted(samples, Ring.MAX_TURNS, Ring.BUNCHES));
+    }
   }
 
   public int bunchOffset() {
@@ -95,13 +104,7 @@ public final class RingBuffer {
   public void load(byte[] samples) throws IOException {
     alone(
         () -> {
-          if (samples.length == 0
-              || samples.length % Ring.BUNCHES != 0
-              || samples.length > Ring.MAX_TURNS * Ring.BUNCHES) {
-            throw new RefusedException(
-                "%d samples are not 1..%d turns of %d"
-                    .formatted(samples.length, Ring.MAX_TURNS, Ring.BUNCHES));
-          }
+          checkLoadLength(samples.length);
           stopRecording();
           int offset = bunchOffset;
           BusOwner.await(
@@ -141,8 +144,7 @@ public final class RingBuffer {
       throw Pause.aborted();
     }
     try {
-      requireRam();
-      live.requireOnline();
+      requireReachable();
       return job.run();
     } catch (IOException e) {
       live.report(e);

@@ -3,24 +3,25 @@ package mbfb.driver.crate;
 import java.util.concurrent.atomic.AtomicLong;
 import mbfb.driver.bus.BusException;
 import mbfb.driver.bus.VmeBus;
+import org.jspecify.annotations.Nullable;
 
 /** Lets another thread see a call that hangs, and keep the task that made it from going on. */
 final class WatchedBus implements VmeBus {
   static final String HUNG = "bus call hangs: the bridge does not answer";
 
   private interface Call {
-    int run() throws BusException;
+    int run(VmeBus bus) throws BusException;
   }
 
-  private final VmeBus bus;
+  private volatile @Nullable VmeBus bus;
 
   /** Counts the starts and ends of calls, so it is odd during one. */
   private final AtomicLong edges = new AtomicLong();
 
   private volatile boolean hung;
 
-  WatchedBus(VmeBus bus) {
-    this.bus = bus;
+  void connect(VmeBus opened) {
+    bus = opened;
   }
 
   /** A number for the call in progress, or 0 between calls. */
@@ -44,14 +45,14 @@ final class WatchedBus implements VmeBus {
 
   @Override
   public int read(long address) throws BusException {
-    return watch(() -> bus.read(address));
+    return watch(open -> open.read(address));
   }
 
   @Override
   public void write(long address, int word) throws BusException {
     watch(
-        () -> {
-          bus.write(address, word);
+        open -> {
+          open.write(address, word);
           return 0;
         });
   }
@@ -59,8 +60,8 @@ final class WatchedBus implements VmeBus {
   @Override
   public void read(long address, int[] words, int offset, int count) throws BusException {
     watch(
-        () -> {
-          bus.read(address, words, offset, count);
+        open -> {
+          open.read(address, words, offset, count);
           return 0;
         });
   }
@@ -68,22 +69,29 @@ final class WatchedBus implements VmeBus {
   @Override
   public void write(long address, int[] words, int offset, int count) throws BusException {
     watch(
-        () -> {
-          bus.write(address, words, offset, count);
+        open -> {
+          open.write(address, words, offset, count);
           return 0;
         });
   }
 
   @Override
   public void close() {
-    bus.close();
+    VmeBus open = bus;
+    if (open != null) {
+      open.close();
+    }
   }
 
   private int watch(Call call) throws BusException {
+    VmeBus open = bus;
+    if (open == null) {
+      throw BusException.closed();
+    }
     failIfHung();
     edges.incrementAndGet();
     try {
-      int word = call.run();
+      int word = call.run(open);
       failIfHung();
       return word;
     } catch (InternalError e) {
