@@ -33,6 +33,10 @@ public final class MappedCrate implements AutoCloseable {
     if (channel.tryLock() == null) {
       throw new IOException("another simulator is running behind " + file);
     }
+    if (channel.size() != 0 && channel.size() != SimCrate.WINDOW.size()) {
+      throw new IOException(
+          file + " is not a simulator's window; move it, or choose another directory");
+    }
     // The file is reused, never replaced, so that an IOC that has it mapped sees the new crate.
     ByteBuffer window = channel.map(FileChannel.MapMode.READ_WRITE, 0, SimCrate.WINDOW.size());
     crate = new SimCrate(window);

@@ -18,7 +18,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A board that is read ten times a second and after every request, and that may come and go. Its
- * methods are for any thread, and only {@link #addListener} can block.
+ * methods are for any thread, and only {@link #addListener} and {@link #dismiss} can wait, for the
+ * listeners.
  *
  * <p>A request completes once the board holds the value and the listeners have seen it. It fails
  * with a {@link RefusedException} if nothing was written, and otherwise with another {@link
@@ -152,7 +153,7 @@ public final class LiveBoard {
             report(e);
             throw e;
           }
-          clearError();
+          dismiss(status.error());
           refresh();
           if (!status.isOnline()) {
             throw new BoardException(status.error());
@@ -161,8 +162,9 @@ public final class LiveBoard {
         });
   }
 
-  synchronized void clearError() {
-    if (status.isOnline()) {
+  /** Clears the error of a failed request if it is still this one. */
+  public synchronized void dismiss(String reason) {
+    if (status.isOnline() && status.error().equals(reason)) {
       publish(new BoardStatus(status.registers(), status.settings(), "", status.filterTorn()));
     }
   }
@@ -180,7 +182,10 @@ public final class LiveBoard {
     Registers before = status.registers();
     refresh();
     Registers after = status.registers();
-    if (before != null && after != null && !before.isFreshFromReset() && after.isFreshFromReset()) {
+    if (before == null || after == null || reservedFor != null) {
+      return;
+    }
+    if (!before.isFreshFromReset() && after.isFreshFromReset()) {
       report(new BoardException("reset from outside, or power-cycled"));
     }
   }

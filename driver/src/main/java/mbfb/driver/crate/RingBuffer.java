@@ -39,7 +39,10 @@ public final class RingBuffer {
   private final Lock lock = new ReentrantLock(true);
   private final List<Consumer<Capture>> listeners = new CopyOnWriteArrayList<>();
   private volatile int bunchOffset;
+
+  // Guarded by the lock.
   private @Nullable Origin origin;
+  private String lastFailure = "";
 
   RingBuffer(LiveBoard live, BoardSetup setup, BusOwner owner) {
     this.live = live;
@@ -145,8 +148,11 @@ public final class RingBuffer {
     }
     try {
       requireReachable();
-      return job.run();
+      T result = job.run();
+      live.dismiss(lastFailure);
+      return result;
     } catch (IOException e) {
+      lastFailure = LiveBoard.reason(e);
       live.report(e);
       throw e;
     } finally {

@@ -1,6 +1,7 @@
 package mbfb.driver.crate;
 
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -91,6 +92,8 @@ final class SavedCrate {
         board.ring().setOldest(crate.owner().call(board.board()::readAll), ram.getValue().oldest);
       }
       restart();
+    } catch (InterruptedIOException tooLateToAbort) {
+      restore();
     } catch (IOException e) {
       throw new BoardException("the boards could not be restored: " + e.getMessage(), e);
     }
