@@ -1,0 +1,147 @@
+package mbfb.ioc.config;
+
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import mbfb.db.load.Location;
+import mbfb.db.load.Problems;
+import org.tomlj.Toml;
+import org.tomlj.TomlPosition;
+import org.tomlj.TomlTable;
+
+/**
+ * One table of a TOML file. A value that is wrong is noted as a problem and read as absent, so that
+ * one run finds every fault.
+ */
+final class Section {
+  private final Path file;
+  private final Problems problems;
+  private final String title;
+  private final int line;
+  private final TomlTable table;
+  private final Set<String> known = new LinkedHashSet<>();
+  private final Set<String> missing = new LinkedHashSet<>();
+
+  Section(Path file, Problems problems, TomlTable table) {
+    this(file, problems, "", 0, table);
+  }
+
+  private Section(Path file, Problems problems, String title, int line, TomlTable table) {
+    this.file = file;
+    this.problems = problems;
+    this.title = title;
+    this.line = line;
+    this.table = table;
+  }
+
+  Optional<Section> section(String key) {
+    return get(key, TomlTable.class, "a table, written [" + key + "]")
+        .map(inner -> new Section(file, problems, "[" + key + "]", lineOf(key), inner));
+  }
+
+  /** Notes each of these keys that is absent, for {@link #finish} to report. */
+  void require(String... keys) {
+    for (String key : keys) {
+      if (!table.contains(List.of(key))) {
+        missing.add(key);
+      }
+    }
+  }
+
+  Optional<String> text(String key) {
+    return get(key, String.class, "text in quotes");
+  }
+
+  /** A relative path counts from the file's directory. */
+  Optional<Path> path(String key) {
+    try {
+      return text(key).map(path -> file.toAbsolutePath().resolveSibling(path));
+    } catch (InvalidPathException e) {
+      problem(key, key + " is not a path: " + e.getReason());
+      return Optional.empty();
+    }
+  }
+
+  OptionalLong number(String key, long min, long max) {
+    Optional<Long> value = get(key, Long.class, "a whole number without quotes");
+    if (value.isPresent() && (value.get() < min || value.get() > max)) {
+      String number = max > 0xFFFFF && value.get() >= 0 ? "0x%X" : "%d";
+      problem(
+          key,
+          ("%s " + number + " is out of range " + number + ".." + number)
+              .formatted(key, value.get(), min, max));
+      return OptionalLong.empty();
+    }
+    return value.stream().mapToLong(Long::longValue).findFirst();
+  }
+
+  /** One of some words, in either case. */
+  Optional<String> choice(String key, List<String> words) {
+    Optional<String> given = text(key);
+    Optional<String> word =
+        given.flatMap(text -> words.stream().filter(text::equalsIgnoreCase).findFirst());
+    if (given.isPresent() && word.isEmpty()) {
+      problem(
+          key,
+          "%s \"%s\" is not one of %s"
+              .formatted(key, Toml.tomlEscape(given.get()), String.join(", ", words)));
+    }
+    return word;
+  }
+
+  /** Whether a key is the second of two words rather than the first, which is the default. */
+  boolean isSecond(String key, String first, String second) {
+    return choice(key, List.of(first, second)).filter(second::equals).isPresent();
+  }
+
+  void problem(String key, String message) {
+    problems.add(location(key), message);
+  }
+
+  Location location(String key) {
+    return new Location(file.toString(), lineOf(key));
+  }
+
+  /** Reports the keys that nobody asked for, and the missing ones that those do not explain. */
+  void finish() {
+    for (String key : table.keySet()) {
+      if (!known.contains(key)) {
+        String hint = Problems.suggestion(key, known);
+        missing.removeIf(wanted -> !Problems.suggestion(key, Set.of(wanted)).isEmpty());
+        problem(
+            key,
+            "unknown key "
+                + Toml.tomlEscape(key)
+                + (title.isEmpty() ? "" : " in " + title)
+                + (hint.isEmpty() ? "; the keys are " + String.join(", ", known) : hint));
+      }
+    }
+    reportMissing();
+  }
+
+  void reportMissing() {
+    missing.forEach(
+        key ->
+            problem(
+                key,
+                title.isEmpty() ? "there is no [" + key + "] table" : title + " needs " + key));
+  }
+
+  private <T> Optional<T> get(String key, Class<T> type, String wanted) {
+    known.add(key);
+    Object value = table.get(List.of(key));
+    if (value != null && !type.isInstance(value)) {
+      problem(key, key + " must be " + wanted);
+    }
+    return Optional.ofNullable(value).filter(type::isInstance).map(type::cast);
+  }
+
+  private int lineOf(String key) {
+    TomlPosition position = table.inputPositionOf(List.of(key));
+    return position == null ? line : position.line();
+  }
+}

@@ -1,0 +1,146 @@
+package mbfb.ioc.device;
+
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import mbfb.db.ByteText;
+import mbfb.db.device.Device;
+import mbfb.db.device.DeviceRecord;
+import mbfb.db.device.DeviceSupport;
+import mbfb.db.load.Problems;
+import mbfb.db.value.ValueException;
+import mbfb.driver.BoardType;
+import mbfb.driver.bus.BusException;
+import mbfb.driver.crate.Crate;
+import mbfb.driver.crate.CrateSetup;
+import mbfb.driver.crate.LiveBoard;
+import mbfb.sim.Pacer;
+import mbfb.sim.SimCrate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The device support for one crate, real or simulated. A link such as {@code @ADC FIR_GAIN} names a
+ * unit and one of its points.
+ *
+ * <p>In order: load the {@link #templates} into a database that has this as {@link #DTYP}, build
+ * it, {@link #start}, start the database. Nothing touches the hardware before {@code start}.
+ */
+public final class CrateDevices implements DeviceSupport, AutoCloseable {
+  public static final String DTYP = "mbfb";
+
+  private final Crate crate;
+  private final @Nullable SimCrate sim;
+  private final List<Worker> workers = new ArrayList<>();
+  private final Map<String, PointGroup> groupsByAddress = new LinkedHashMap<>();
+  private final List<Runnable> subscriptions = new ArrayList<>();
+  private volatile @Nullable Pacer pacer;
+
+  public CrateDevices(CrateSetup setup) {
+    this(setup, null);
+  }
+
+  /** With the {@code SIM} unit too. {@link #start} sets the simulator running, loop closed. */
+  public CrateDevices(SimCrate sim) {
+    this(sim.setup(), sim);
+  }
+
+  private CrateDevices(CrateSetup setup, @Nullable SimCrate sim) {
+    this.sim = sim;
+    crate = new Crate(setup);
+    Worker completer = worker("put-completion");
+    for (BoardType type : BoardType.values()) {
+      LiveBoard board = crate.board(type);
+      BoardPoints registers = new BoardPoints(board, completer);
+      RingPoints ring = new RingPoints(board, worker(type + "-ring"), completer, registers);
+      add(type.name(), registers.group());
+      add(type.name(), ring.group());
+      subscriptions.add(
+          () -> {
+            board.ring().addListener(ring::show);
+            board.addListener(
+                status -> {
+                  registers.group().refresh();
+                  ring.follow(status);
+                });
+          });
+    }
+    add("SELFTEST", new SelfTestPoints(crate, worker("self-test"), completer).group());
+    if (sim != null) {
+      add("SIM", new SimPoints(sim, this::turnsPerSecond, completer).group());
+    }
+  }
+
+  /** The boards, for procedures and listeners. */
+  public Crate crate() {
+    return crate;
+  }
+
+  /** Gives each file to load, as a resource beside this class, with its macros. */
+  public void templates(String prefix, BiConsumer<String, Map<String, String>> loader) {
+    for (BoardType board : BoardType.values()) {
+      Map<String, String> macros = TemplateMacros.of(prefix);
+      macros.put("B", board.name());
+      loader.accept("board.substitutions", macros);
+      loader.accept(board.name().toLowerCase(Locale.ROOT) + ".substitutions", macros);
+    }
+    loader.accept("selftest.substitutions", TemplateMacros.of(prefix));
+    if (sim != null) {
+      loader.accept("sim.substitutions", TemplateMacros.of(prefix));
+    }
+  }
+
+  @Override
+  public Device connect(DeviceRecord record, String address) throws ValueException {
+    String key = address.strip().replaceAll("\\s+", " ");
+    PointGroup group = groupsByAddress.get(key);
+    if (group == null) {
+      String unknown = ByteText.toUnicode(key);
+      throw new ValueException(
+          "there is no point \""
+              + unknown
+              + "\""
+              + Problems.suggestion(unknown, groupsByAddress.keySet()));
+    }
+    return group.connect(record, key.substring(key.indexOf(' ') + 1));
+  }
+
+  /** Opens the bus and gives the records their values. It writes nothing to a real board. */
+  public void start() throws BusException {
+    if (sim != null) {
+      sim.startFeedback();
+      pacer = Pacer.start(sim);
+    }
+    crate.open();
+    subscriptions.forEach(Runnable::run);
+    groupsByAddress.values().stream().distinct().forEach(PointGroup::refresh);
+  }
+
+  /** Aborts captures and the self-test, which put back what they changed. The boards run on. */
+  @Override
+  public void close() {
+    workers.forEach(Worker::close);
+    crate.close();
+    Pacer running = pacer;
+    if (running != null) {
+      running.close();
+    }
+  }
+
+  private double turnsPerSecond() {
+    Pacer running = pacer;
+    return running == null ? 0 : running.turnsPerSecond();
+  }
+
+  private void add(String unit, PointGroup group) {
+    group.names().forEach(name -> groupsByAddress.put(unit + " " + name, group));
+  }
+
+  private Worker worker(String name) {
+    Worker worker = new Worker(name);
+    workers.add(worker);
+    return worker;
+  }
+}

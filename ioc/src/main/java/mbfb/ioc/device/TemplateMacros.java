@@ -1,0 +1,47 @@
+package mbfb.ioc.device;
+
+import java.math.BigDecimal;
+import java.util.HashMap;
+import java.util.Map;
+import mbfb.driver.Field;
+import mbfb.driver.Ring;
+import mbfb.sim.SimSetting;
+
+/**
+ * Hands the templates every range, size and label from where it is declared: {@code DELAY_MIN} and
+ * {@code DELAY_MAX}, {@code COMMUTE_0} to {@code COMMUTE_3}, {@code SIM_FS_MAX} and so on.
+ */
+final class TemplateMacros {
+  private TemplateMacros() {}
+
+  static Map<String, String> of(String prefix) {
+    Map<String, String> macros = new HashMap<>();
+    macros.put("P", prefix);
+    for (Field field : Field.values()) {
+      putRange(macros, field.name(), field.min(), field.max());
+      for (int value = 0; value < field.labels().size(); value++) {
+        macros.put(field + "_" + value, field.labels().get(value));
+      }
+    }
+    for (SimSetting setting : SimSetting.values()) {
+      putRange(macros, "SIM_" + setting, setting.min(), setting.max());
+    }
+    putRange(macros, "TURNS", 1, Ring.MAX_TURNS);
+    putRange(macros, "BUNCH", 0, Ring.BUNCHES - 1);
+    putRange(macros, "PERIOD", 0, RingPoints.MAX_PERIOD_SECONDS);
+    macros.put("BUNCHES", text(Ring.BUNCHES));
+    macros.put("SAMPLES", text(Ring.MAX_TURNS * Ring.BUNCHES));
+    macros.put("RAM_BYTES", text(Ring.RAM_BYTES));
+    macros.put("TAPS", text(Field.TAPS.size()));
+    return macros;
+  }
+
+  private static void putRange(Map<String, String> macros, String name, double min, double max) {
+    macros.put(name + "_MIN", text(min));
+    macros.put(name + "_MAX", text(max));
+  }
+
+  private static String text(double number) {
+    return BigDecimal.valueOf(number).stripTrailingZeros().toPlainString();
+  }
+}

@@ -1,0 +1,57 @@
+package mbfb.ioc.device;
+
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import mbfb.db.load.DatabaseFiles;
+import mbfb.db.load.Definition;
+import mbfb.db.load.LoadException;
+import mbfb.db.load.Problems;
+import mbfb.sim.SimCrate;
+
+/** The records of the bundled templates as they are written, with no prefix. */
+final class Templates {
+  record Pv(String name, String type, Map<String, String> entries) {
+    /** A field or an info tag; "" if it is not there. */
+    String get(String entry) {
+      return entries.getOrDefault(entry, "");
+    }
+
+    boolean isOutput() {
+      return entries.containsKey("OUT");
+    }
+
+    String link() {
+      return get(isOutput() ? "OUT" : "INP");
+    }
+  }
+
+  private Templates() {}
+
+  static List<Pv> read() throws LoadException {
+    List<Pv> pvs = new ArrayList<>();
+    Problems problems = new Problems();
+    try (CrateDevices devices = new CrateDevices(new SimCrate())) {
+      devices.templates(
+          "",
+          (file, macros) ->
+              DatabaseFiles.readResource(
+                  CrateDevices.class,
+                  file,
+                  macros,
+                  problems,
+                  definition -> pvs.add(pv(definition))));
+    }
+    problems.throwIfAny();
+    return pvs;
+  }
+
+  private static Pv pv(Definition definition) {
+    Definition.OfRecord record = (Definition.OfRecord) definition;
+    Map<String, String> entries = new LinkedHashMap<>();
+    record.fields().forEach(field -> entries.put(field.name(), field.value()));
+    record.infos().forEach(info -> entries.put(info.name(), info.value()));
+    return new Pv(record.name(), record.type(), entries);
+  }
+}
