@@ -1,7 +1,7 @@
 package mbfb.ioc.cli;
 
+import java.io.IOException;
 import java.io.PrintWriter;
-import mbfb.db.Database;
 import mbfb.db.load.LoadException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -13,9 +13,9 @@ final class CheckCommand extends Subcommand {
   @Mixin RecordOptions records = new RecordOptions();
 
   @Override
-  void run(PrintWriter out) throws LoadException {
-    try (Database database = records.loadOffline()) {
-      out.println("OK: " + database.records().size() + " records");
+  void run(PrintWriter out) throws IOException, LoadException {
+    try (Records loaded = records.loadOffline()) {
+      out.println("OK: " + loaded.database().records().size() + " records");
     }
   }
 }

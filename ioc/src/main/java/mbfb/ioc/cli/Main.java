@@ -21,7 +21,14 @@ import picocli.CommandLine.UnmatchedArgumentException;
     scope = ScopeType.INHERIT,
     mixinStandardHelpOptions = true,
     versionProvider = Main.Version.class,
-    subcommands = {RunCommand.class, CheckCommand.class, PvsCommand.class})
+    subcommands = {
+      RunCommand.class,
+      CheckCommand.class,
+      PvsCommand.class,
+      SimCommand.class,
+      ProbeCommand.class,
+      RegCommand.class
+    })
 public final class Main {
   private Main() {}
 
@@ -39,6 +46,7 @@ public final class Main {
             .setOut(out)
             .setErr(err)
             .setExpandAtFiles(false)
+            .setCaseInsensitiveEnumValuesAllowed(true)
             .setParameterExceptionHandler((mistake, unused) -> reportMistake(mistake, err))
             .setExecutionExceptionHandler(
                 (failure, command, unused) -> reportFailure(failure, err));
@@ -59,7 +67,8 @@ public final class Main {
         suggestions.isEmpty()
             ? "see '" + command + " --help'"
             : "did you mean " + suggestions.get(0) + "?";
-    err.println(command + ": " + mistake.getMessage() + "; " + advice);
+    String message = String.valueOf(mistake.getMessage());
+    err.println(command + ": " + message + (message.endsWith("?") ? "" : "; " + advice));
     return ExitCode.USAGE;
   }
 

@@ -1,5 +1,6 @@
 package mbfb.ioc.cli;
 
+import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.List;
 import mbfb.db.ByteText;
@@ -21,8 +22,9 @@ final class PvsCommand extends Subcommand {
   boolean namesOnly;
 
   @Override
-  void run(PrintWriter out) throws LoadException, ValueException {
-    try (Database database = records.loadOffline()) {
+  void run(PrintWriter out) throws IOException, LoadException, ValueException {
+    try (Records loaded = records.loadOffline()) {
+      Database database = loaded.database();
       List<Database.Summary> all = database.records();
       int width = all.stream().mapToInt(record -> record.name().length()).max().orElse(1);
       Reading description = new Reading();

@@ -8,10 +8,16 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import mbfb.db.Database;
 import mbfb.db.core.RemoteChannels;
 import mbfb.db.load.LoadException;
 import mbfb.db.load.Macros;
+import mbfb.ioc.config.ConfigFile;
+import mbfb.ioc.config.IocConfig;
+import mbfb.ioc.config.Prefix;
+import mbfb.ioc.device.CrateDevices;
+import mbfb.sim.SimCrate;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
@@ -31,6 +37,25 @@ final class RecordOptions {
   @Nullable CommandSpec spec;
 
   @Option(
+      names = "--sim",
+      description = "The boards' records, on a simulated crate that is running.")
+  boolean simulated;
+
+  @Option(
+      names = "--config",
+      paramLabel = "FILE",
+      description = "The boards' records, on the crate in this TOML file.")
+  @Nullable Path configFile;
+
+  @Option(
+      names = "--prefix",
+      paramLabel = "TEXT",
+      description =
+          "What the boards' PV names start with, and the macro P of --db files. Default: the configuration's, or "
+              + Prefix.DEFAULT)
+  @Nullable String prefix;
+
+  @Option(
       names = DB,
       paramLabel = "FILE",
       description = "A .db, .template or .substitutions file. Repeatable.")
@@ -44,17 +69,47 @@ final class RecordOptions {
   List<String> macroLists = new ArrayList<>();
 
   /** Loads all records. Nothing processes, connects or listens yet. */
-  Database load(RemoteChannels remoteChannels) throws LoadException {
-    if (files.isEmpty()) {
-      throw mistake("no records are named; give --db FILE");
+  Records load(RemoteChannels remoteChannels) throws LoadException {
+    checkChoice();
+    IocConfig config = configFile == null ? null : ConfigFile.read(configFile);
+    CrateDevices devices =
+        config != null
+            ? new CrateDevices(config.crate())
+            : simulated ? new CrateDevices(new SimCrate()) : null;
+    String chosenPrefix =
+        prefix != null ? prefix : config != null ? config.prefix() : Prefix.DEFAULT;
+    Database.Builder builder =
+        Database.builder(
+            devices == null ? Map.of() : Map.of(CrateDevices.DTYP, devices), remoteChannels);
+    if (devices != null) {
+      devices.templates(
+          chosenPrefix, (name, macros) -> builder.loadResource(CrateDevices.class, name, macros));
     }
-    Database.Builder builder = Database.builder(Map.of(), remoteChannels);
-    sources().forEach(source -> builder.load(source.file(), source.macros()));
-    return builder.build();
+    for (Source source : sources()) {
+      Map<String, String> macros =
+          new LinkedHashMap<>(
+              devices != null || prefix != null ? Map.of("P", chosenPrefix) : Map.of());
+      macros.putAll(source.macros());
+      builder.load(source.file(), macros);
+    }
+    return new Records(builder.build(), devices, config);
+  }
+
+  private void checkChoice() {
+    if (files.isEmpty() && !simulated && configFile == null) {
+      throw mistake("no records are named; give --sim, --config FILE or --db FILE");
+    }
+    if (simulated && configFile != null) {
+      throw mistake("give --sim or --config, not both");
+    }
+    Optional<String> problem = Optional.ofNullable(prefix).flatMap(Prefix::problem);
+    if (problem.isPresent()) {
+      throw mistake("--prefix " + problem.get());
+    }
   }
 
   /** Loads all records for a command that only looks at them. */
-  Database loadOffline() throws LoadException {
+  Records loadOffline() throws LoadException {
     return load(
         (name, monitored, listener) -> {
           throw new IllegalStateException("a database that is not started opens no link");
@@ -68,6 +123,9 @@ final class RecordOptions {
             .map(OptionSpec::longestName)
             .filter(name -> name.equals(DB) || name.equals(MACROS))
             .toList();
+    if (order.isEmpty()) {
+      return List.of();
+    }
     String opener = order.get(0);
     if (opener.equals(MACROS) && order.get(order.size() - 1).equals(MACROS)) {
       throw mistake("the last -m has no --db file after it");

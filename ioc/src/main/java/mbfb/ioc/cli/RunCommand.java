@@ -3,8 +3,6 @@ package mbfb.ioc.cli;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.net.InetSocketAddress;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import mbfb.db.Database;
 import mbfb.db.load.LoadException;
@@ -16,25 +14,20 @@ import picocli.CommandLine.Mixin;
 
 @Command(name = "run", description = "Run the IOC until it is stopped with Ctrl-C or SIGTERM.")
 final class RunCommand extends Subcommand {
-  /** How long a signal waits for the IOC to close in order. */
-  private static final long STOP_SECONDS = 10;
-
   @Mixin RecordOptions records = new RecordOptions();
+  @Mixin LockOption lock = new LockOption();
 
   @Override
   void run(PrintWriter out) throws IOException, LoadException, InterruptedException {
-    ServerSettings settings = ServerSettings.fromEnvironment(System.getenv(), false);
-    CountDownLatch stopped = new CountDownLatch(1);
-    try (CajLinks links = new CajLinks();
-        Database database = records.load(links)) {
-      database.start();
-      try (CaServer server = CaServer.start(database, settings)) {
-        CountDownLatch stopRequested = onSignal(stopped);
-        announce(out, database, settings, server);
-        stopRequested.await();
+    ServerSettings settings = ServerSettings.fromEnvironment(System.getenv(), records.simulated);
+    try (StopSignal stop = new StopSignal();
+        CajLinks links = new CajLinks();
+        Records loaded = records.load(links)) {
+      loaded.start(lock);
+      try (CaServer server = CaServer.start(loaded.database(), settings)) {
+        announce(out, loaded.database(), settings, server);
+        stop.await();
       }
-    } finally {
-      stopped.countDown();
     }
   }
 
@@ -59,21 +52,5 @@ final class RunCommand extends Subcommand {
       out.println(
           "  export EPICS_CA_AUTO_ADDR_LIST=NO EPICS_CA_ADDR_LIST=" + first.getHostString() + port);
     }
-  }
-
-  /** A latch that opens when the process is told to end; that then waits for {@code stopped}. */
-  private static CountDownLatch onSignal(CountDownLatch stopped) {
-    CountDownLatch requested = new CountDownLatch(1);
-    Runnable stop =
-        () -> {
-          requested.countDown();
-          try {
-            boolean unused = stopped.await(STOP_SECONDS, TimeUnit.SECONDS);
-          } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-          }
-        };
-    Runtime.getRuntime().addShutdownHook(new Thread(stop, "stop"));
-    return requested;
   }
 }

@@ -7,6 +7,7 @@ import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
 /** A command that prints its result, and reports a failure by throwing a checked exception. */
@@ -14,6 +15,10 @@ abstract class Subcommand implements Callable<Integer> {
   @Spec @Nullable CommandSpec spec;
 
   abstract void run(PrintWriter out) throws Exception;
+
+  ParameterException mistake(String message) {
+    return new ParameterException(requireNonNull(spec).commandLine(), message);
+  }
 
   @Override
   public final Integer call() throws Exception {

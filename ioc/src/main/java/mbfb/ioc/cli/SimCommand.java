@@ -1,0 +1,84 @@
+package mbfb.ioc.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import mbfb.ioc.config.ConfigFile;
+import mbfb.sim.MappedCrate;
+import mbfb.sim.SimCrate;
+import mbfb.sim.SimSetting;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "sim",
+    description = "Run the simulated crate behind a mapped file, for 'run --config' to use.")
+final class SimCommand extends Subcommand {
+  private static final String HEADER =
+      "# 'mbfb sim' writes this file at each start. Copy it to make changes.\n";
+
+  @Option(
+      names = "--dir",
+      required = true,
+      paramLabel = "DIR",
+      description = "Where to keep the files 'window' and 'ioc.toml'.")
+  @Nullable Path directory;
+
+  @Option(
+      names = "--set",
+      paramLabel = "NAME=VALUE",
+      description = "A setting as in the SIM: PVs, such as SOURCE=1 or SPEED=0.5. Repeatable.")
+  Map<SimSetting, Double> settings = new LinkedHashMap<>();
+
+  @Option(names = "--stopped", description = "Leave the boards fresh from reset, not running.")
+  boolean stopped;
+
+  @Override
+  void run(PrintWriter out) throws IOException, InterruptedException {
+    Path folder = requireNonNull(directory);
+    Path config = folder.resolve("ioc.toml");
+    for (var setting : settings.entrySet()) {
+      setting.getKey().check(setting.getValue());
+    }
+    if (Files.exists(config) && !new String(Files.readAllBytes(config), UTF_8).startsWith(HEADER)) {
+      throw new IOException(
+          config + " was not written by 'mbfb sim'; move it, or choose another --dir");
+    }
+    try (StopSignal stop = new StopSignal();
+        MappedCrate crate =
+            MappedCrate.start(Files.createDirectories(folder).resolve("window"), this::prepare)) {
+      // Scripts wait for this file, so it must appear whole and after the crate.
+      Files.move(
+          Files.writeString(
+              folder.resolve("ioc.toml.new"), HEADER + ConfigFile.format(crate.setup())),
+          config,
+          ATOMIC_MOVE);
+      out.println("Simulating a crate. In another shell:");
+      out.println("  mbfb run --config " + config);
+      stop.await();
+    } catch (FileAlreadyExistsException e) {
+      throw new IOException(e.getFile() + " is not a directory", e);
+    } catch (AccessDeniedException e) {
+      throw new IOException(e.getFile() + ": permission denied", e);
+    }
+  }
+
+  private void prepare(SimCrate crate) throws IOException {
+    for (var setting : settings.entrySet()) {
+      crate.settings().set(setting.getKey(), setting.getValue());
+    }
+    if (!stopped) {
+      crate.startFeedback();
+    }
+  }
+}
