@@ -33,7 +33,7 @@ struct unpacked_master {
    (to)->dwidth = (from)->dwidth)
 
 enum { A32 = 0x4, D32 = 0x4, SCT = 0x1, BLT = 0x2, SUPER = 0x1000, USER = 0x2000, DATA = 0x8000 };
-enum { MAX_CALL = 131072, GRANULARITY = 0x10000 };
+enum { SST160 = 0x100, MAX_CALL = 131072, GRANULARITY = 0x10000 };
 
 static struct unpacked_master window;
 static int window_usable;
@@ -86,7 +86,9 @@ static int set_master(struct unpacked_master wanted) {
   window_usable = 1;
   *knob("window_address") = window.vme_addr;
   *knob("window_size") = window.size;
-  *knob("window_cycle") = window.cycle;
+  *knob("window_cycle") = wanted.cycle;
+  /* The chip has one transfer mode, and always some 2eSST speed. */
+  window.cycle = (window.cycle & BLT ? window.cycle & ~SCT : window.cycle) | SST160;
   return 0;
 }
 

@@ -15,10 +15,13 @@ final class MasterWindow {
   private static final int VME_USER = 0x2000;
   private static final int VME_DATA = 0x8000;
 
+  /** A Tsi148 reports one of these with every window, although they mean nothing outside 2eSST. */
+  private static final int VME_2ESST_SPEEDS = 0x700;
+
   private static final int PACKED_BYTES = 32;
   private static final int UNPACKED_BYTES = 40;
 
-  /** The members of {@code struct vme_master}, less the single-cycle bit that every window has. */
+  /** The members of {@code struct vme_master}, less the cycle bits that tell nothing. */
   private record Setting(int enable, long address, long size, int space, int cycle, int width) {
     @Override
     public String toString() {
@@ -116,7 +119,7 @@ final class MasterWindow {
         struct.getLongLong(at),
         struct.getLongLong(at + 8),
         struct.getInt(at + 16),
-        struct.getInt(at + 20) & ~VME_SCT,
+        struct.getInt(at + 20) & ~(VME_SCT | VME_2ESST_SPEEDS),
         struct.getInt(at + 24));
   }
 
