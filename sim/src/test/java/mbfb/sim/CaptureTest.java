@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -18,12 +19,17 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import mbfb.driver.Field;
 import mbfb.driver.RefusedException;
+import mbfb.driver.bus.BusException;
+import mbfb.driver.crate.BoardLocks;
 import mbfb.driver.crate.BoardSetup;
 import mbfb.driver.crate.BoardStatus;
 import mbfb.driver.crate.Capture;
+import mbfb.driver.crate.Crate;
+import mbfb.driver.crate.CrateSetup;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** The driver's ring buffers against the live simulator. */
 class CaptureTest {
@@ -137,6 +143,56 @@ class CaptureTest {
     live.sim.setFault(ADC, BoardFault.ALL_ONES, false);
     eventually().until(() -> live.held(ADC, Field.COMMUTE) == 0);
     assertThat(published).isEmpty();
+  }
+
+  @Test
+  void theNextIocResumesRecordingForOneKilledInMidCapture(@TempDir Path lockDirectory)
+      throws Exception {
+    CrateSetup setup = live.sim.setup();
+    try (BoardLocks locks = BoardLocks.acquire(lockDirectory, setup, List.of(ADC, DAC))) {
+      live.crate.recoverCapturesThrough(locks);
+      live.dac.ring().capture();
+      live.dac.write(Field.COMMUTE, 1).join();
+      inMidTransfer(
+          () ->
+              live.tap =
+                  (writing, address, words) -> {
+                    throw BusException.closed();
+                  });
+      assertThatThrownBy(live.adc.ring()::capture).hasMessage("the bus is closed");
+    }
+    assertThat(live.held(ADC, Field.COMMUTE)).isOne();
+
+    try (BoardLocks locks = BoardLocks.acquire(lockDirectory, setup, List.of(ADC, DAC));
+        Crate next = new Crate(setup)) {
+      next.recoverCapturesThrough(locks);
+      next.open();
+    }
+    assertThat(live.held(ADC, Field.COMMUTE)).isZero();
+    assertThat(live.held(DAC, Field.COMMUTE)).as("an operator's choice").isOne();
+  }
+
+  @Test
+  void aBoardThatCannotResumeGivesNoOldTurnsAsNew() throws Exception {
+    inMidTransfer(() -> live.sim.setFault(ADC, BoardFault.READBACK, true));
+    live.adc.ring().capture();
+    assertThatThrownBy(live.adc.ring()::capture).hasMessageStartingWith("cannot resume recording");
+
+    live.sim.setFault(ADC, BoardFault.READBACK, false);
+    assertThat(live.adc.ring().capture().raw()).isNotEqualTo(published.get(0).raw());
+  }
+
+  @Test
+  void aProcedureCanLoadAndCaptureWhileOthersAreRefused() throws Exception {
+    live.crate.runAlone(
+        "the test",
+        () -> {
+          live.dac.ring().load(new byte[3 * 480]);
+          assertThat(live.dac.ring().capture().turns()).isEqualTo(3);
+          assertThatThrownBy(live.dac.write(Field.COMMUTE, 2)::join)
+              .hasMessageContaining("busy: the test");
+        });
+    assertThat(live.dac.status().settings().get(Field.LAST_ADDR)).isEqualTo(359);
   }
 
   @Test

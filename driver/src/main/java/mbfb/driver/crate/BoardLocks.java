@@ -1,20 +1,15 @@
 package mbfb.driver.crate;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
-import static java.nio.file.StandardOpenOption.READ;
-import static java.nio.file.StandardOpenOption.WRITE;
 
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
-import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermission;
-import java.nio.file.attribute.PosixFilePermissions;
-import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
 import mbfb.driver.BoardType;
 import mbfb.driver.RefusedException;
@@ -24,7 +19,7 @@ import mbfb.driver.RefusedException;
  * system's, so they end with the process, however that ends.
  */
 public final class BoardLocks implements AutoCloseable {
-  private final List<FileChannel> channels = new ArrayList<>();
+  private final Map<BoardType, LockFile> files = new EnumMap<>(BoardType.class);
 
   private BoardLocks() {}
 
@@ -52,9 +47,11 @@ public final class BoardLocks implements AutoCloseable {
     try {
       for (BoardType board : boards) {
         String key = setup.bridge().boardKey(setup.board(board).address().base());
-        locks.lock(
-            directory.resolve("mbfb-" + UUID.nameUUIDFromBytes(key.getBytes(UTF_8)) + ".lock"),
-            board);
+        locks.files.put(
+            board,
+            LockFile.acquire(
+                directory.resolve("mbfb-" + UUID.nameUUIDFromBytes(key.getBytes(UTF_8)) + ".lock"),
+                board));
       }
       return locks;
     } catch (IOException e) {
@@ -63,42 +60,14 @@ public final class BoardLocks implements AutoCloseable {
     }
   }
 
+  Optional<LockFile> file(BoardType board) {
+    return Optional.ofNullable(files.get(board));
+  }
+
   @Override
   public void close() throws IOException {
-    for (FileChannel channel : channels) {
-      channel.close();
-    }
-  }
-
-  private void lock(Path file, BoardType board) throws IOException {
-    FileChannel channel = open(file);
-    channels.add(channel);
-    if (channel.tryLock() == null) {
-      ByteBuffer text = ByteBuffer.allocate(20);
-      channel.read(text, 0);
-      String pid = new String(text.array(), UTF_8).replaceAll("\\D", "");
-      throw new RefusedException(
-          "the "
-              + board
-              + " is in use by "
-              + (pid.isEmpty() ? "another process" : "process " + pid));
-    }
-    channel.truncate(0).write(UTF_8.encode(ProcessHandle.current().pid() + "\n"), 0);
-  }
-
-  private static FileChannel open(Path file) throws IOException {
-    try {
-      try {
-        Files.setPosixFilePermissions(
-            Files.createFile(file), PosixFilePermissions.fromString("rw-rw-rw-"));
-      } catch (FileAlreadyExistsException leftByAnEarlierRun) {
-        // The file stays for good: deleting it would race with the next process to lock it.
-      }
-      return FileChannel.open(file, READ, WRITE, NOFOLLOW_LINKS);
-    } catch (IOException e) {
-      throw new IOException(
-          "cannot open the lock file " + file + ": set lock_dir to a directory you can write to",
-          e);
+    for (LockFile file : files.values()) {
+      file.close();
     }
   }
 }

@@ -41,6 +41,7 @@ final class BusOwner {
   private final ScheduledExecutorService watchdog = daemon("vme-watchdog");
   private final Set<Request<?>> unfinished = ConcurrentHashMap.newKeySet();
   private volatile CompletableFuture<Boolean> poll = CompletableFuture.completedFuture(true);
+  private int recordingChanges;
   private long watchedCall;
   private int watchedTicks;
 
@@ -68,6 +69,20 @@ final class BusOwner {
     poll.exceptionally(failure -> false).join();
   }
 
+  /** The register writes so far. For tasks. */
+  long writes() {
+    return bus.writes();
+  }
+
+  /** Says that either board's recording may have paused or restarted, leaving a seam. For tasks. */
+  void noteRecordingChange() {
+    recordingChanges++;
+  }
+
+  int recordingChanges() {
+    return recordingChanges;
+  }
+
   <T> CompletableFuture<T> submit(Task<T> task) {
     Request<T> request = new Request<>(task);
     unfinished.add(request);
@@ -85,7 +100,14 @@ final class BusOwner {
 
   /** Waits for a task. An interrupt does not end the wait, so that clean-up steps always run. */
   <T> T call(Task<T> task) throws IOException {
-    return await(submit(task));
+    try {
+      return submit(task).join();
+    } catch (CompletionException e) {
+      if (e.getCause() instanceof IOException cause) {
+        throw cause;
+      }
+      throw e;
+    }
   }
 
   void run(Step step) throws IOException {
@@ -94,17 +116,6 @@ final class BusOwner {
           step.run();
           return true;
         });
-  }
-
-  static <T> T await(CompletableFuture<T> result) throws IOException {
-    try {
-      return result.join();
-    } catch (CompletionException e) {
-      if (e.getCause() instanceof IOException cause) {
-        throw cause;
-      }
-      throw e;
-    }
   }
 
   /** Finishes the waiting tasks and closes the bus, unless a call hangs. */

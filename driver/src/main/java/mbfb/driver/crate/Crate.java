@@ -2,6 +2,7 @@ package mbfb.driver.crate;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Lock;
 import mbfb.driver.AdcBoard;
@@ -41,6 +42,20 @@ public final class Crate implements AutoCloseable {
     boards = List.of(adc, dac);
   }
 
+  /**
+   * Lets captures leave a note in the boards' locks, so that recording resumes after this process
+   * or the one before it was killed in one. That is the only write that opening can cause. Call it
+   * before {@link #open}.
+   */
+  public void recoverCapturesThrough(BoardLocks locks) throws IOException {
+    for (LiveBoard board : boards) {
+      Optional<LockFile> file = locks.file(board.type());
+      if (file.isPresent()) {
+        board.freeze().keepNotesIn(file.get());
+      }
+    }
+  }
+
   /** Opens the bus, once, and returns when each board has been read or found missing. */
   public void open() throws BusException {
     owner.start(
@@ -60,10 +75,13 @@ public final class Crate implements AutoCloseable {
   public void run(Sequence sequence) throws IOException {
     owner.run(
         () -> {
+          long writes = owner.writes();
           try {
-            boards.forEach(LiveBoard::noteRecordingChange);
             sequence.run(adcBoard, dacBoard);
           } finally {
+            if (owner.writes() != writes) {
+              owner.noteRecordingChange();
+            }
             boards.forEach(LiveBoard::refresh);
           }
         });

@@ -37,9 +37,8 @@ public final class LiveBoard {
 
   private volatile @Nullable String reservedFor;
 
-  // These belong to the bus's thread.
+  // Belongs to the bus's thread.
   private boolean filterTorn;
-  private int recordingChanges;
 
   LiveBoard(Board board, BoardSetup setup, BusOwner owner) {
     this.board = board;
@@ -70,16 +69,7 @@ public final class LiveBoard {
   }
 
   public CompletableFuture<Boolean> write(Field field, int value) {
-    return request(
-        () -> {
-          Register register = field.register();
-          if (register == Register.CONTROL
-              || register == Register.LAST_ADDR
-              || register == Register.DELAY_TRIGGER) {
-            noteRecordingChange();
-          }
-          freeze.write(field, value);
-        });
+    return request(() -> writeNow(field, value));
   }
 
   /** Writes the ADC's whole filter, or none of it. */
@@ -102,7 +92,7 @@ public final class LiveBoard {
   public CompletableFuture<Boolean> reset() {
     return request(
         () -> {
-          noteRecordingChange();
+          owner.noteRecordingChange();
           board.reset();
           freeze.forget();
           filterTorn = false;
@@ -177,6 +167,17 @@ public final class LiveBoard {
     }
   }
 
+  /** On the bus's thread, and whoever has reserved the board. */
+  void writeNow(Field field, int value) throws IOException {
+    Register register = field.register();
+    if (register == Register.CONTROL
+        || register == Register.LAST_ADDR
+        || register == Register.DELAY_TRIGGER) {
+      owner.noteRecordingChange();
+    }
+    freeze.write(field, value);
+  }
+
   /** The routine read, in which a reset that nobody asked for can show. */
   void poll() {
     Registers before = status.registers();
@@ -217,15 +218,6 @@ public final class LiveBoard {
   /** Refuses requests and holds the settings as they are now, or with null ends that. */
   void reserve(@Nullable String procedure) {
     reservedFor = procedure;
-  }
-
-  /** Says that recording may have paused or restarted, which leaves a seam in the RAM. */
-  void noteRecordingChange() {
-    recordingChanges++;
-  }
-
-  int recordingChanges() {
-    return recordingChanges;
   }
 
   Board board() {

@@ -1,6 +1,7 @@
 package mbfb.driver.crate;
 
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.List;
@@ -88,9 +89,10 @@ public final class RingBuffer {
   public Capture capture() throws IOException {
     return alone(
         () -> {
+          owner.run(this::requireResumed);
           Capture capture;
           try {
-            boolean frozen = WrapWatch.await(live, owner, this::freeze);
+            boolean frozen = WrapWatch.await(board, owner, this::freeze);
             capture = read(frozen ? READ_ATTEMPTS : 1);
           } finally {
             resume();
@@ -110,8 +112,7 @@ public final class RingBuffer {
           checkLoadLength(samples.length);
           stopRecording();
           int offset = bunchOffset;
-          BusOwner.await(
-              live.write(Field.LAST_ADDR, Ring.lastAddress(samples.length / Ring.BUNCHES)));
+          write(Field.LAST_ADDR, Ring.lastAddress(samples.length / Ring.BUNCHES));
           ram.write(encode(samples, offset));
           setOldest(owner.call(board::readAll), offset);
           return true;
@@ -151,6 +152,8 @@ public final class RingBuffer {
       T result = job.run();
       live.dismiss(lastFailure);
       return result;
+    } catch (InterruptedIOException aborted) {
+      throw aborted;
     } catch (IOException e) {
       lastFailure = LiveBoard.reason(e);
       live.report(e);
@@ -158,6 +161,27 @@ public final class RingBuffer {
     } finally {
       lock.unlock();
     }
+  }
+
+  /** A board still frozen from the last capture would give the same old turns again. */
+  private void requireResumed() throws BoardException {
+    if (!live.freeze().original().isEmpty()) {
+      live.refresh();
+    }
+    if (!live.freeze().original().isEmpty()) {
+      throw new BoardException(live.status().error());
+    }
+  }
+
+  private void write(Field field, int value) throws IOException {
+    owner.run(
+        () -> {
+          try {
+            live.writeNow(field, value);
+          } finally {
+            live.refresh();
+          }
+        });
   }
 
   private void freeze() throws IOException {
@@ -200,7 +224,7 @@ public final class RingBuffer {
     if (!found.commute().passes()) {
       throw new RefusedException("recording would overwrite the load: change COMMUTE first");
     }
-    BusOwner.await(live.write(Field.COMMUTE, Commute.PASS.bits()));
+    write(Field.COMMUTE, Commute.PASS.bits());
     Pause.millis(SETTLE_MILLIS);
   }
 

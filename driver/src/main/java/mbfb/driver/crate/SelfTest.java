@@ -116,7 +116,7 @@ public final class SelfTest {
           start(adc, Commute.PLAY, last);
         });
     if (!WrapWatch.await(
-        receiver, crate.owner(), () -> receiver.board().write(Field.ACQ_ENABLE, 0))) {
+        receiver.board(), crate.owner(), () -> receiver.board().write(Field.ACQ_ENABLE, 0))) {
       throw new BoardException("no data reaches the DAC: check the FPDP cable and the clock");
     }
     int[] received = receiver.ring().ram().read(sent.length);

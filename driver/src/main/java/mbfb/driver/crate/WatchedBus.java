@@ -19,6 +19,7 @@ final class WatchedBus implements VmeBus {
   private final AtomicLong edges = new AtomicLong();
 
   private volatile boolean hung;
+  private long writes;
 
   void connect(VmeBus opened) {
     bus = opened;
@@ -33,6 +34,10 @@ final class WatchedBus implements VmeBus {
   /** Fails the call, if it is still in progress, and all others until {@link #endTask}. */
   synchronized void declareHung(long call) {
     hung |= edges.get() == call;
+  }
+
+  long writes() {
+    return writes;
   }
 
   boolean isHung() {
@@ -50,6 +55,7 @@ final class WatchedBus implements VmeBus {
 
   @Override
   public void write(long address, int word) throws BusException {
+    writes++;
     watch(
         open -> {
           open.write(address, word);

@@ -22,7 +22,7 @@ final class WrapWatch {
     NOT_RECORDING
   }
 
-  private final LiveBoard live;
+  private final BusOwner owner;
   private final Board board;
   private int control = -1;
   private int last;
@@ -33,9 +33,9 @@ final class WrapWatch {
   /** Words written since the first move; -1 until then, as the address before may be stale. */
   private int written;
 
-  private WrapWatch(LiveBoard live) {
-    this.live = live;
-    board = live.board();
+  private WrapWatch(Board board, BusOwner owner) {
+    this.board = board;
+    this.owner = owner;
   }
 
   /**
@@ -43,8 +43,8 @@ final class WrapWatch {
    *
    * @param then run on the bus's thread once the buffer has wrapped, before any other request
    */
-  static boolean await(LiveBoard live, BusOwner owner, BusOwner.Step then) throws IOException {
-    WrapWatch watch = new WrapWatch(live);
+  static boolean await(Board board, BusOwner owner, BusOwner.Step then) throws IOException {
+    WrapWatch watch = new WrapWatch(board, owner);
     while (true) {
       Finding finding =
           owner.call(
@@ -70,10 +70,10 @@ final class WrapWatch {
     if (Field.ACQ_ENABLE.extract(controlNow) == 0 || !Commute.in(controlNow).records()) {
       return Finding.NOT_RECORDING;
     }
-    if (controlNow != control || lastNow != last || changes != live.recordingChanges()) {
+    if (controlNow != control || lastNow != last || changes != owner.recordingChanges()) {
       control = controlNow;
       last = lastNow;
-      changes = live.recordingChanges();
+      changes = owner.recordingChanges();
       written = -1;
       stillSince = now;
     } else if (stopNow != stop && stopNow <= last) {

@@ -1,5 +1,7 @@
 package mbfb.ioc.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.util.List;
 import mbfb.db.Database;
@@ -29,10 +31,15 @@ final class Records implements AutoCloseable {
     return database;
   }
 
+  boolean isSimulated() {
+    return config != null ? config.simulated() : devices != null;
+  }
+
   /** Takes the boards, reads them into their records, and starts processing. */
   void start(LockOption lock) throws IOException {
     if (config != null) {
       locks = lock.acquire(config, List.of(BoardType.values()));
+      requireNonNull(devices).crate().recoverCapturesThrough(locks);
     }
     if (devices != null) {
       devices.start();

@@ -19,10 +19,12 @@ final class RunCommand extends Subcommand {
 
   @Override
   void run(PrintWriter out) throws IOException, LoadException, InterruptedException {
-    ServerSettings settings = ServerSettings.fromEnvironment(System.getenv(), records.simulated);
+
     try (StopSignal stop = new StopSignal();
         CajLinks links = new CajLinks();
         Records loaded = records.load(links)) {
+      ServerSettings settings =
+          ServerSettings.fromEnvironment(System.getenv(), loaded.isSimulated());
       loaded.start(lock);
       try (CaServer server = CaServer.start(loaded.database(), settings)) {
         announce(out, loaded.database(), settings, server);

@@ -45,6 +45,7 @@ public final class ConfigFile {
     return """
         version = %d
         prefix = "%s"
+        simulated = true
 
         [bus]
         type = "mmap"
@@ -79,6 +80,7 @@ public final class ConfigFile {
     String prefix = top.text("prefix").orElse(Prefix.DEFAULT);
     Prefix.problem(prefix).ifPresent(problem -> top.problem("prefix", "prefix " + problem));
     Path lockDirectory = top.path("lock_dir").orElseGet(BoardLocks::defaultDirectory);
+    boolean simulated = top.flag("simulated");
     Optional<Section> bus = top.section("bus");
     Optional<Bridge> bridge = bus.flatMap(BusSection::read);
     Optional<BoardSetup> adc = top.section("adc").flatMap(section -> board(section, onRamProblem));
@@ -101,7 +103,7 @@ public final class ConfigFile {
       bus.orElseThrow().problem("base", "base lies above the board at 0x%08X".formatted(lowest));
     }
     problems.throwIfAny();
-    return new IocConfig(prefix, crate, lockDirectory);
+    return new IocConfig(prefix, crate, lockDirectory, simulated);
   }
 
   private static TomlParseResult parse(Path file, Problems problems) throws LoadException {

@@ -56,6 +56,10 @@ final class Section {
     return get(key, String.class, "text in quotes");
   }
 
+  boolean flag(String key) {
+    return get(key, Boolean.class, "true or false").orElse(false);
+  }
+
   /** A relative path counts from the file's directory. */
   Optional<Path> path(String key) {
     try {

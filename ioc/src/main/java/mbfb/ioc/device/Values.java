@@ -77,6 +77,12 @@ final class Values {
       return false;
     }
     Elements array = value.elements();
-    return array != null ? array : value.toString();
+    try {
+      return array != null
+          ? array
+          : value.type() == DataType.STRING ? value.toString() : value.toDouble();
+    } catch (ValueException e) {
+      throw new AssertionError("a number is always a double", e);
+    }
   }
 }

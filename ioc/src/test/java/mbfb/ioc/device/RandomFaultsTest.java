@@ -8,14 +8,11 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import mbfb.db.Database;
-import mbfb.db.core.PutCallback;
 import mbfb.db.value.Elements;
-import mbfb.db.value.Reading;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 import mbfb.driver.Board;
@@ -41,34 +38,24 @@ class RandomFaultsTest {
   private final CrateDevices devices = new CrateDevices(sim);
   private final List<CompletableFuture<Boolean>> puts = new ArrayList<>();
   private final List<Capture> captures = new CopyOnWriteArrayList<>();
-  private Database database;
+  private InProcessIoc ioc;
 
   @BeforeEach
   void start() throws Exception {
     Configurator.setLevel("mbfb.driver", Level.OFF);
-    Database.Builder builder =
-        Database.builder(
-            Map.of(CrateDevices.DTYP, devices),
-            (name, monitored, listener) -> {
-              throw new AssertionError(name);
-            });
-    devices.templates("", (file, macros) -> builder.loadResource(CrateDevices.class, file, macros));
-    database = builder.build();
-    devices.start();
-    database.start();
+    ioc = InProcessIoc.start(devices);
   }
 
   @AfterEach
   void stop() {
-    devices.close();
-    database.close();
+    ioc.close();
     Configurator.setLevel("mbfb.driver", (Level) null);
   }
 
   @Test
   void afterAThousandFaultsEveryReadBackEqualsTheBoard() throws Exception {
     List<String> faults =
-        database.records().stream()
+        ioc.database().records().stream()
             .map(Database.Summary::name)
             .filter(name -> name.startsWith("SIM:FAULT:"))
             .toList();
@@ -146,15 +133,16 @@ class RandomFaultsTest {
         Registers held = Board.of(board, bus, sim.setup().board(board).address()).readAll();
         for (Field field : Field.of(board).stream().filter(Field::isSetting).toList()) {
           for (String name : List.of(pv(board, field), pv(board, field) + "_RBV")) {
-            assertThat(read(name).value().toLong()).as(name).isEqualTo(held.get(field));
-            assertThat(read(name).severity()).as(name).isLessThan(3);
+            assertThat(ioc.read(name).value().toLong()).as(name).isEqualTo(held.get(field));
+            assertThat(ioc.read(name).severity()).as(name).isLessThan(3);
           }
         }
-        assertThat(read(board + ":TURNS_RBV").value().toLong())
+        assertThat(ioc.read(board + ":TURNS_RBV").value().toLong())
             .isEqualTo((held.get(Field.LAST_ADDR) + 1) / 120);
         if (board == BoardType.ADC) {
-          assertThat(read("ADC:FIR_RBV").value().elements()).isEqualTo(Elements.of(held.taps()));
-          assertThat(read("ADC:FIR").value().elements()).isEqualTo(Elements.of(held.taps()));
+          assertThat(ioc.read("ADC:FIR_RBV").value().elements())
+              .isEqualTo(Elements.of(held.taps()));
+          assertThat(ioc.read("ADC:FIR").value().elements()).isEqualTo(Elements.of(held.taps()));
         }
       }
     }
@@ -168,12 +156,6 @@ class RandomFaultsTest {
     return choices.get(random.nextInt(choices.size()));
   }
 
-  private Reading read(String name) throws ValueException {
-    Reading reading = new Reading();
-    database.open(name).read(reading);
-    return reading;
-  }
-
   @CanIgnoreReturnValue
   private CompletableFuture<Boolean> put(String name, long number) throws ValueException {
     return put(name, Value.of(number));
@@ -181,13 +163,7 @@ class RandomFaultsTest {
 
   @CanIgnoreReturnValue
   private CompletableFuture<Boolean> put(String name, Value value) throws ValueException {
-    CompletableFuture<Boolean> succeeded = new CompletableFuture<>();
-    new PutCallback() {
-      @Override
-      protected void completed(String failure) {
-        succeeded.complete(failure == null);
-      }
-    }.start(database.open(name), value);
+    CompletableFuture<Boolean> succeeded = ioc.put(name, value);
     puts.add(succeeded);
     return succeeded;
   }

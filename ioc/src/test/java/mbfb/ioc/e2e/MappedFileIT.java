@@ -85,8 +85,11 @@ class MappedFileIT {
       Files.writeString(
           Path.of(config), "lock_dir = '.'\n" + Files.readString(directory.resolve("ioc.toml")));
       int firstWord;
-      try (Mbfb first = Mbfb.run("--config", config);
+      try (Mbfb first =
+              Mbfb.run(
+                  Loopback.allocate(), Map.of("EPICS_CAS_INTF_ADDR_LIST", ""), "--config", config);
           Boards boards = new Boards(first)) {
+        first.awaitOutput("Only this host can connect");
         boards.put("ADC:FIR_GAIN", 12);
         // The pattern repeats every 256 turns, so it now stands still until acquisition restarts.
         boards.put("ADC:TURNS", 256);

@@ -1,0 +1,100 @@
+package mbfb.driver.crate;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.OptionalInt;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import mbfb.driver.BoardType;
+import mbfb.driver.RefusedException;
+
+/**
+ * The lock on one board. Its file names the holder and, while a capture has the board frozen, the
+ * control word to go back to, so that the next holder can do that for one that was killed.
+ */
+final class LockFile implements AutoCloseable {
+  private static final int LENGTH = 64;
+  private static final Pattern CONTENT =
+      Pattern.compile("mbfb-lock 1 pid (\\d+)(?: resume (\\p{XDigit}{8}))?");
+
+  private final FileChannel channel;
+  private final OptionalInt leftFrozen;
+
+  private LockFile(FileChannel channel, BoardType board) throws IOException {
+    this.channel = channel;
+    boolean locked = channel.tryLock() != null;
+    ByteBuffer text = ByteBuffer.allocate(LENGTH);
+    channel.read(text, 0);
+    Matcher content = CONTENT.matcher(US_ASCII.decode(text.flip()));
+    boolean readable = content.lookingAt();
+    if (!locked) {
+      throw new RefusedException(
+          "the "
+              + board
+              + " is in use by "
+              + (readable ? "process " + content.group(1) : "another process"));
+    }
+    leftFrozen =
+        readable && content.group(2) != null
+            ? OptionalInt.of(Integer.parseUnsignedInt(content.group(2), 16))
+            : OptionalInt.empty();
+    note(OptionalInt.empty());
+  }
+
+  static LockFile acquire(Path file, BoardType board) throws IOException {
+    FileChannel channel = open(file);
+    try {
+      return new LockFile(channel, board);
+    } catch (IOException e) {
+      channel.close();
+      throw e;
+    }
+  }
+
+  /** The control word from before a freeze that the last holder did not end. */
+  OptionalInt leftFrozen() {
+    return leftFrozen;
+  }
+
+  /** One write of fixed length, which a kill cannot tear. */
+  void note(OptionalInt controlBeforeFreeze) throws IOException {
+    String line =
+        "mbfb-lock 1 pid "
+            + ProcessHandle.current().pid()
+            + (controlBeforeFreeze.isPresent()
+                ? " resume %08X".formatted(controlBeforeFreeze.getAsInt())
+                : "");
+    channel.write(US_ASCII.encode(line + " ".repeat(LENGTH - 1 - line.length()) + "\n"), 0);
+  }
+
+  @Override
+  public void close() throws IOException {
+    channel.close();
+  }
+
+  private static FileChannel open(Path file) throws IOException {
+    try {
+      try {
+        Files.setPosixFilePermissions(
+            Files.createFile(file), PosixFilePermissions.fromString("rw-rw-rw-"));
+      } catch (FileAlreadyExistsException leftByAnEarlierRun) {
+        // The file stays for good: deleting it would race with the next process to lock it.
+      }
+      return FileChannel.open(file, READ, WRITE, NOFOLLOW_LINKS);
+    } catch (IOException e) {
+      throw new IOException(
+          "cannot open the lock file " + file + ": set lock_dir to a directory you can write to",
+          e);
+    }
+  }
+}
