@@ -106,23 +106,11 @@ final class SimBridge implements Bridge {
 
   private final class Bus implements VmeBus {
     private final Window window;
-    private final int[] single = new int[1];
+
     private boolean closed;
 
     Bus(Window window) {
       this.window = window;
-    }
-
-    @Override
-    public int read(long address) throws BusException {
-      read(address, single, 0, 1);
-      return single[0];
-    }
-
-    @Override
-    public void write(long address, int word) throws BusException {
-      single[0] = word;
-      write(address, single, 0, 1);
     }
 
     @Override

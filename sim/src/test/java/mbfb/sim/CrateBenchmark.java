@@ -60,8 +60,11 @@ class CrateBenchmark {
       double[] millis = new double[PUTS];
       Random random = new Random(1);
       for (int i = 0; i < PUTS; i++) {
-        LockSupport.parkNanos(random.nextInt(8_000_000));
-        long began = System.nanoTime();
+        // Timed from when it was due, so that a pause of the whole process counts too.
+        long began = System.nanoTime() + random.nextInt(8_000_000);
+        while (System.nanoTime() < began) {
+          LockSupport.parkNanos(began - System.nanoTime());
+        }
         live.adc.write(Field.BUNCH_SELECT, i % 480).join();
         millis[i] = (System.nanoTime() - began) / 1e6;
       }

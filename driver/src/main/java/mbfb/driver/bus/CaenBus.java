@@ -34,18 +34,6 @@ final class CaenBus implements VmeBus {
   }
 
   @Override
-  public int read(long address) throws BusException {
-    int[] word = new int[1];
-    read(address, word, 0, 1);
-    return word[0];
-  }
-
-  @Override
-  public void write(long address, int word) throws BusException {
-    write(address, new int[] {word}, 0, 1);
-  }
-
-  @Override
   public void read(long address, int[] words, int offset, int count) throws BusException {
     transfer(false, address, words, offset, count);
   }

@@ -10,9 +10,15 @@ package mbfb.driver.bus;
  * instead, and a write may vanish.
  */
 public interface VmeBus extends AutoCloseable {
-  int read(long address) throws BusException;
+  default int read(long address) throws BusException {
+    int[] word = new int[1];
+    read(address, word, 0, 1);
+    return word[0];
+  }
 
-  void write(long address, int word) throws BusException;
+  default void write(long address, int word) throws BusException {
+    write(address, new int[] {word}, 0, 1);
+  }
 
   /** Reads {@code count} consecutive words into {@code words}, from index {@code offset}. */
   void read(long address, int[] words, int offset, int count) throws BusException;

@@ -17,7 +17,6 @@ final class VmeUserBus implements VmeBus {
   private final Window window;
   private final IntBuffer buffer;
   private final Pointer bufferPointer;
-  private final int[] single = new int[1];
 
   /** Null while the node is not open with its window set. */
   private @Nullable MasterWindow master;
@@ -33,18 +32,6 @@ final class VmeUserBus implements VmeBus {
     bufferPointer = Pointer.wrap(Runtime.getSystemRuntime(), bytes);
     buffer = bytes.duplicate().order(bridge.order()).asIntBuffer();
     connect();
-  }
-
-  @Override
-  public int read(long address) throws BusException {
-    read(address, single, 0, 1);
-    return single[0];
-  }
-
-  @Override
-  public void write(long address, int word) throws BusException {
-    single[0] = word;
-    write(address, single, 0, 1);
   }
 
   @Override

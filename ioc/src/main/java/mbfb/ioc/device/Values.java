@@ -26,6 +26,9 @@ final class Values {
 
   /** The numbers of a put, in the type that the client sent. */
   static Elements numbers(String name, Value value) throws RefusedException {
+    if (value.type() == DataType.STRING && value.length() > 1) {
+      throw new RefusedException(name + " has an element that is not a number");
+    }
     if (value.type() == DataType.STRING) {
       throw new RefusedException(
           name
