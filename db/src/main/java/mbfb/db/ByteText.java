@@ -40,4 +40,10 @@ public final class ByteText {
         .matcher(toUnicode(byteText))
         .replaceAll(found -> "\\\\x%02x".formatted(found.group().codePointAt(0)));
   }
+
+  /** Whether a Unicode character can neither end a line nor move a cursor. */
+  public static boolean isPrintable(int character) {
+    return (character >= ' ' && character <= '~')
+        || !UNPRINTABLE.matcher(Character.toString(character)).matches();
+  }
 }

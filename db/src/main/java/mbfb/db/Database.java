@@ -4,6 +4,8 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import mbfb.db.core.AccessControl;
 import mbfb.db.core.Channel;
 import mbfb.db.core.DbRecord;
 import mbfb.db.core.Engine;
@@ -16,17 +18,20 @@ import mbfb.db.load.DatabaseFiles;
 import mbfb.db.load.LoadException;
 import mbfb.db.load.Problems;
 import mbfb.db.records.RecordTypes;
+import mbfb.db.saved.SavedFields;
 import mbfb.db.value.ValueException;
 
 /** A set of records, fixed once built. All methods may be called from any thread. */
 public final class Database implements AutoCloseable {
   private final Engine engine;
   private final List<DbRecord> records;
+  private final SavedFields savedFields;
 
   /** A record's name, type and info tags, as {@linkplain ByteText byte text}. */
   public record Summary(String name, String type, Map<String, String> infos) {}
 
-  private Database(Engine engine, List<DbRecord> records) {
+  private Database(Engine engine, List<DbRecord> records, SavedFields savedFields) {
+    this.savedFields = savedFields;
     this.engine = engine;
     this.records = records;
   }
@@ -70,8 +75,9 @@ public final class Database implements AutoCloseable {
     /** Resolves links, connects devices and initialises the records. Nothing processes yet. */
     public Database build() throws LoadException {
       List<DbRecord> records = loader.finish();
+      SavedFields savedFields = new SavedFields(loader.savedFields());
       problems.throwIfAny();
-      return new Database(engine, records);
+      return new Database(engine, records, savedFields);
     }
   }
 
@@ -92,6 +98,25 @@ public final class Database implements AutoCloseable {
    */
   public boolean exists(String channelName) {
     return Channel.exists(engine, channelName);
+  }
+
+  public AccessControl access() {
+    return engine.access();
+  }
+
+  public SavedFields savedFields() {
+    return savedFields;
+  }
+
+  /** How many periodic scans have ended later than the next was due. */
+  public long scanOverruns() {
+    return engine.scanner().overruns();
+  }
+
+  /** The names of a record's fields; empty if there is no such record. */
+  public Set<String> fieldsOf(String recordName) {
+    DbRecord record = engine.find(recordName);
+    return record == null ? Set.of() : record.type().schema().names();
   }
 
   public Channel open(String channelName) throws ValueException {

@@ -68,14 +68,8 @@ public final class TestDatabase implements AutoCloseable {
 
   /** Starts a put-callback, whose outcome is "done" or the reason it failed. */
   public CompletableFuture<String> call(String name, double number) throws ValueException {
-    CompletableFuture<String> outcome = new CompletableFuture<>();
-    new PutCallback() {
-      @Override
-      protected void completed(String failure) {
-        outcome.complete(failure == null ? "done" : failure);
-      }
-    }.start(database.open(name), Value.of(number));
-    return outcome;
+    return PutCallback.put(database.open(name), Value.of(number))
+        .thenApply(failure -> failure.orElse("done"));
   }
 
   @Override

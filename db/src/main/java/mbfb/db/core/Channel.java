@@ -9,6 +9,7 @@ import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
 import mbfb.db.value.Metadata;
 import mbfb.db.value.Reading;
+import mbfb.db.value.Severity;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 import org.jspecify.annotations.Nullable;
@@ -42,6 +43,16 @@ public final class Channel {
     this.type = filters.type();
     this.capacity = filters.capacity();
     this.writable = recordType.isWritable(record, field);
+  }
+
+  private Channel(DbRecord record, Field scalar) {
+    this.record = record;
+    this.field = scalar;
+    this.asCharacters = false;
+    this.type = scalar.type();
+    this.capacity = 1;
+    this.filters = Filters.none(type, capacity);
+    this.writable = false;
   }
 
   /** Whether the record and the field exist; modifiers are not checked. Takes no lock. */
@@ -204,6 +215,44 @@ public final class Channel {
     }
   }
 
+  /** Whether this is the VAL of a record that a device support stands behind. */
+  public boolean belongsToDevice() {
+    return field == record.type().value() && record.type().hasDevice(record);
+  }
+
+  /** The value to save, or null if it is an undefined VAL, or a device's that is not settled. */
+  public @Nullable Value readSetting() {
+    record.engine.lock();
+    try {
+      boolean unsettled =
+          belongsToDevice()
+              && (record.is(Common.PACT)
+                  || record.hasUnprocessedPut()
+                  || record.getInt(Common.SEVR) >= Severity.INVALID.code());
+      boolean unset = field == record.type().value() && record.is(Common.UDF) && record.time() == 0;
+      return unsettled || unset ? null : FieldAccess.read(record, field, new Value());
+    } finally {
+      record.engine.unlock();
+    }
+  }
+
+  /** Stores a saved value before the database starts, as if the file had given it. */
+  public void restore(Value value) throws ValueException {
+    record.engine.lock();
+    try {
+      if (value.length() > capacity) {
+        throw new ValueException("the field holds only " + capacity + " elements");
+      }
+      store(value);
+      if (field == record.type().value()) {
+        record.type().valueRestored(record);
+        record.set(Common.SEVR, 0);
+      }
+    } finally {
+      record.engine.unlock();
+    }
+  }
+
   /** The highest severity that nobody has acknowledged: the record's ACKS. */
   public int unacknowledgedSeverity() {
     return readNumber(Common.ACKS);
@@ -212,6 +261,11 @@ public final class Channel {
   /** Whether alarms that have gone again need acknowledging: the record's ACKT. */
   public int transientAcknowledgement() {
     return readNumber(Common.ACKT);
+  }
+
+  /** The record's ACKT, or else its ACKS: what an acknowledgement changes. */
+  public Channel acknowledgementField(boolean transients) {
+    return new Channel(record, transients ? Common.ACKT : Common.ACKS);
   }
 
   /** Acknowledges alarms up to {@code severity}. */

@@ -17,6 +17,7 @@ public final class Common {
   public static final Field NAME = SCHEMA.text("NAME", 61, READ_ONLY);
   public static final Field DESC = SCHEMA.text("DESC", 41);
   public static final Field RTYP = SCHEMA.text("RTYP", 40);
+  static final Field ASG = SCHEMA.text("ASG", 29);
   static final Field VERS = SCHEMA.initially("none specified", SCHEMA.text("VERS", 40));
   public static final Field SCAN = SCHEMA.menu("SCAN", Menus.SCAN);
   static final Field PINI =
@@ -53,7 +54,6 @@ public final class Common {
   static final Field FLNK = SCHEMA.forwardLink("FLNK");
 
   static {
-    SCHEMA.text("ASG", 29);
     SCHEMA.number("UTAG", DataType.UINT64, READ_ONLY);
   }
 

@@ -33,6 +33,7 @@ public final class Engine implements AutoCloseable {
   private final Map<String, DbRecord> records = new HashMap<>();
   private final ScheduledThreadPoolExecutor worker;
   private final Scanner scanner = new Scanner(this);
+  private final AccessControl access = new AccessControl(this);
   private final RemoteChannels remoteChannels;
   private @Nullable LoopbackChannels loopbackChannels;
   private @Nullable Thread deepStack;
@@ -108,6 +109,10 @@ public final class Engine implements AutoCloseable {
         worker.schedule(
             guarded(() -> locked(unlessCancelled)), (long) (seconds * 1e9), TimeUnit.NANOSECONDS);
     return delay;
+  }
+
+  public AccessControl access() {
+    return access;
   }
 
   public Scanner scanner() {

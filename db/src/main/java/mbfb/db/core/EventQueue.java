@@ -65,6 +65,11 @@ public final class EventQueue<S extends Subscription> {
     }
   }
 
+  /** Queues the present value for a running subscription, as at its start. */
+  public void repeat(S subscription) {
+    engine.locked(() -> subscription.offer(null, ~0));
+  }
+
   /** Ends a subscription for good; {@link #poll} gives none of its events afterwards. */
   public void cancel(S subscription) {
     engine.lock();

@@ -30,7 +30,9 @@ public final class Field {
     /** It does not show the record's EGU, though it has the type of VAL. */
     UNITLESS,
     /** Its size is the record's to choose, and it has no element until it has been set. */
-    LONG_STRING
+    LONG_STRING,
+    /** Access rules of level 0 apply to it, as they do to every VAL. */
+    LEVEL_ZERO
   }
 
   private final String name;

@@ -78,6 +78,9 @@ public final class FieldAccess {
     if (Scanner.dependsOn(field)) {
       record.engine.scanner().reschedule(record);
     }
+    if (field == Common.ASG) {
+      record.engine.access().announceChange();
+    }
     type.afterPut(record, field);
     boolean isValue = field == type.value();
     if (isValue) {

@@ -27,6 +27,10 @@ final class Filters {
     this.capacity = capacity;
   }
 
+  static Filters none(DataType type, int capacity) {
+    return new Filters(new Filter[0], type, capacity);
+  }
+
   /** Parses {@code [range]{json}}, both optional, for a field of this type and capacity. */
   static Filters parse(String modifiers, DataType fieldType, int fieldCapacity)
       throws ValueException {

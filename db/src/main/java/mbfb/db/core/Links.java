@@ -178,7 +178,7 @@ public final class Links {
       old.close();
     }
     record.objects[field.slot] = link;
-    if (link instanceof RemoteLink remote) {
+    if (link instanceof RemoteLink remote && record.engine.scanner().isRunning()) {
       remote.open();
     }
   }

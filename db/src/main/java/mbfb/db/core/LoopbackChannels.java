@@ -1,5 +1,6 @@
 package mbfb.db.core;
 
+import mbfb.db.ByteText;
 import mbfb.db.value.EventMask;
 import mbfb.db.value.Metadata;
 import mbfb.db.value.Reading;
@@ -15,6 +16,15 @@ final class LoopbackChannels implements RemoteChannels {
   /** Events passed on in one go, so that a loop of CP links leaves room for other work. */
   private static final int BATCH = 100;
 
+  private static final Connection NEVER_CONNECTED =
+      new Connection() {
+        @Override
+        public void put(Value value) {}
+
+        @Override
+        public void close() {}
+      };
+
   private final Engine engine;
   private final EventQueue<LocalConnection> events;
 
@@ -29,7 +39,8 @@ final class LoopbackChannels implements RemoteChannels {
     try {
       connection = new LocalConnection(Channel.open(engine, name), listener);
     } catch (ValueException e) {
-      throw new IllegalArgumentException("the link was checked when it was parsed", e);
+      LOG.warn("{} will never connect: {}", ByteText.toPrintable(name), e.reason());
+      return NEVER_CONNECTED;
     }
     engine.later(connection::announce);
     if (monitored) {

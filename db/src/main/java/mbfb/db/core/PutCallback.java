@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
@@ -28,6 +30,21 @@ public abstract class PutCallback {
    * @param failure why the put failed, or null if it succeeded
    */
   protected abstract void completed(@Nullable String failure);
+
+  /**
+   * Starts a put-callback. The result says why it failed, if it did; it is completed under the
+   * lock.
+   */
+  public static CompletableFuture<Optional<String>> put(Channel target, Value value) {
+    CompletableFuture<Optional<String>> outcome = new CompletableFuture<>();
+    new PutCallback() {
+      @Override
+      protected void completed(@Nullable String reason) {
+        outcome.complete(Optional.ofNullable(reason));
+      }
+    }.start(target, value);
+    return outcome;
+  }
 
   public final void start(Channel target, Value newValue) {
     DbRecord record = target.record;

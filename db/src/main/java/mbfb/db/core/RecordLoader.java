@@ -24,6 +24,9 @@ public final class RecordLoader {
   /** The most records and aliases in one database. */
   static final int MOST_NAMES = 1_000_000;
 
+  private static final Set<String> SAVE_TAGS = Set.of("autosaveFields", "autosaveFields_pass0");
+  private static final int MOST_SAVED_ELEMENTS = 1_000_000;
+
   /** Where a record was first defined, and its links, which can be resolved only at the end. */
   private record Origin(Location location, Map<Field, Entry> links) {}
 
@@ -31,6 +34,8 @@ public final class RecordLoader {
   private final Problems problems;
   private final Map<String, RecordType> types = new LinkedHashMap<>();
   private final Map<DbRecord, Origin> origins = new LinkedHashMap<>();
+
+  private final Map<DbRecord, Map<String, Entry>> saveTags = new LinkedHashMap<>();
 
   /** Records with a problem, whose consequences are not worth reporting. */
   private final Set<String> broken = new HashSet<>();
@@ -63,6 +68,56 @@ public final class RecordLoader {
     return List.copyOf(origins.keySet());
   }
 
+  /** After {@link #finish}: the fields that are tagged to be saved, each record's VAL last. */
+  public List<Channel> savedFields() {
+    Map<String, Channel> channels = new LinkedHashMap<>();
+    saveTags.forEach(
+        (record, tags) -> {
+          for (Entry tag : broken.contains(record.name()) ? List.<Entry>of() : tags.values()) {
+            for (String field : tag.value().strip().split("[\\s,]+", -1)) {
+              if (!field.isEmpty()) {
+                attempt(
+                    record,
+                    tag.location(),
+                    "." + field + " cannot be saved",
+                    () -> {
+                      Channel channel = openSaved(record, field.replace("$", ""));
+                      channels.put(channel.toString(), channel);
+                    });
+              }
+            }
+          }
+        });
+    Comparator<Channel> valuesLast =
+        Comparator.comparing(channel -> channel.field == channel.record.type().value());
+    return channels.values().stream().sorted(valuesLast).toList();
+  }
+
+  private Channel openSaved(DbRecord record, String name) throws ValueException {
+    Field field = fieldOf(record.type(), name);
+    Channel channel = Channel.open(engine, record + "." + name);
+    if (!channel.isWritable()
+        || field == Common.DTYP
+        || record.type().isDeviceAddress(record, field)) {
+      throw new ValueException("it cannot change while the IOC runs");
+    }
+    if (channel.capacity() > MOST_SAVED_ELEMENTS) {
+      throw new ValueException("a saved array has at most " + MOST_SAVED_ELEMENTS + " elements");
+    }
+    return channel;
+  }
+
+  private static Field fieldOf(RecordType type, String name) throws ValueException {
+    Field field = type.schema().find(name);
+    if (field == null) {
+      throw new ValueException(
+          type.name()
+              + " records have no such field"
+              + Problems.suggestion(name, type.schema().names()));
+    }
+    return field;
+  }
+
   /** Opens Channel Access links, processes the records with PINI, and begins to scan. */
   public static void start(Engine engine, List<DbRecord> records) {
     for (DbRecord record : records) {
@@ -90,7 +145,12 @@ public final class RecordLoader {
     for (Entry entry : definition.fields()) {
       attempt(record, entry.location(), "." + entry.name(), () -> setField(record, entry));
     }
-    definition.infos().forEach(info -> record.putInfo(info.name(), info.value()));
+    for (Entry info : definition.infos()) {
+      record.putInfo(info.name(), info.value());
+      if (SAVE_TAGS.contains(info.name())) {
+        saveTags.computeIfAbsent(record, unused -> new LinkedHashMap<>()).put(info.name(), info);
+      }
+    }
   }
 
   private void delete(Definition.OfRecord definition) {
@@ -99,6 +159,7 @@ public final class RecordLoader {
       reportMissing(definition.location(), definition.name());
     } else {
       origins.remove(record);
+      saveTags.remove(record);
       engine.recordsByName().values().removeIf(record::equals);
     }
   }
@@ -152,14 +213,8 @@ public final class RecordLoader {
 
   private void setField(DbRecord record, Entry entry) throws ValueException {
     RecordType type = record.type();
-    Field field = type.schema().find(entry.name());
+    Field field = fieldOf(type, entry.name());
     String text = entry.value();
-    if (field == null) {
-      throw new ValueException(
-          type.name()
-              + " records have no such field"
-              + Problems.suggestion(entry.name(), type.schema().names()));
-    }
     if (field == Common.NAME
         || field == Common.RTYP
         || field == Common.PACT

@@ -56,8 +56,8 @@ public abstract class RecordType {
     return List.of();
   }
 
-  /** Whether the record may have {@code I/O Intr} as its SCAN. */
-  protected boolean takesInterrupts(DbRecord record) {
+  /** Whether a device support stands behind the record, which {@code I/O Intr} needs. */
+  protected boolean hasDevice(DbRecord record) {
     return false;
   }
 
@@ -74,6 +74,9 @@ public abstract class RecordType {
 
   /** Reacts to a put that has been stored, and may still fail it. */
   protected void afterPut(DbRecord record, Field field) throws ValueException {}
+
+  /** Derives what follows from a saved VAL that has been stored before the first processing. */
+  protected void valueRestored(DbRecord record) {}
 
   /** Reacts to a Channel Access link that has connected or disconnected. */
   protected void linkStateChanged(DbRecord record, Field link) {}

@@ -26,9 +26,9 @@ public interface RemoteChannels {
   /** Called on any thread. Each call takes the database lock, and copies what it is given. */
   interface Listener {
     /** The PV is reachable, or its access rights have changed. */
-    void connected(DataType type, int capacity, boolean writable);
+    default void connected(DataType type, int capacity, boolean writable) {}
 
-    void described(Metadata metadata);
+    default void described(Metadata metadata) {}
 
     void updated(Reading reading);
 

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import mbfb.db.value.NumberParser;
 import org.jspecify.annotations.Nullable;
 
@@ -26,11 +27,21 @@ public final class Scanner {
   private final Engine engine;
   private final Map<Integer, ScanList> periodic = new HashMap<>();
   private final Map<String, ScanList> byEvent = new HashMap<>();
+  private final AtomicLong overruns = new AtomicLong();
   private long arrivals;
   private boolean running;
 
   Scanner(Engine engine) {
     this.engine = engine;
+  }
+
+  boolean isRunning() {
+    return running;
+  }
+
+  /** How many periodic scans have ended later than the next was due. Needs no lock. */
+  public long overruns() {
+    return overruns.get();
   }
 
   public static boolean isInterruptDriven(DbRecord record) {
@@ -61,7 +72,7 @@ public final class Scanner {
       record.scanEntry = null;
     }
     int scan = record.getInt(SCAN);
-    if (scan == INTERRUPT && !record.type().takesInterrupts(record)) {
+    if (scan == INTERRUPT && !record.type().hasDevice(record)) {
       record.set(SCAN, 0);
     } else if (running && scan == EVENT && !eventName(record.getText(EVNT)).isEmpty()) {
       ScanList list =
@@ -136,7 +147,9 @@ public final class Scanner {
         scan();
       } finally {
         long now = System.nanoTime();
-        long next = due + period * (1 + Math.max(0, now - due) / period);
+        long missed = Math.max(0, now - due) / period;
+        overruns.addAndGet(Math.min(1, missed));
+        long next = due + period * (1 + missed);
         engine.schedule(next - now, () -> scanEvery(period, next));
       }
     }

@@ -1,6 +1,5 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Field.Trait.PROCESSES;
 import static mbfb.db.value.DataType.UCHAR;
 
 import java.util.ArrayList;
@@ -16,11 +15,11 @@ final class BitFlags {
   private final Field value;
   private final List<Field> flags = new ArrayList<>();
 
-  BitFlags(Schema schema, Field value) {
+  BitFlags(Schema schema, Field value, Field.Trait... traits) {
     this.value = value;
     for (int bit = 0; bit < Integer.SIZE; bit++) {
       flags.add(
-          schema.number("B" + Integer.toHexString(bit).toUpperCase(Locale.ROOT), UCHAR, PROCESSES));
+          schema.number("B" + Integer.toHexString(bit).toUpperCase(Locale.ROOT), UCHAR, traits));
     }
   }
 

@@ -24,15 +24,15 @@ final class CalcoutType extends FormulaType {
       List.of("Ext PV NC", "Ext PV OK", "Local PV", "Constant");
 
   private final Field out = schema.outputLink("OUT");
-  private final Field output = schema.number("OVAL", DOUBLE);
-  private final Field lastOutput = schema.number("POVL", DOUBLE);
-  private final Field delay = schema.number("ODLY", DOUBLE);
+  private final Field output = schema.number("OVAL", DOUBLE, Field.Trait.LEVEL_ZERO);
+  private final Field lastOutput = schema.number("POVL", DOUBLE, Field.Trait.LEVEL_ZERO);
+  private final Field delay = schema.number("ODLY", DOUBLE, Field.Trait.LEVEL_ZERO);
   private final Field delaying = schema.number("DLYA", USHORT, READ_ONLY);
   private final Field usesOutputFormula = schema.menu("DOPT", List.of("Use CALC", "Use OCAL"));
   private final Formula outputFormula = new Formula(schema, "OCAL");
   private final Field formulaError = schema.number("CLCV", LONG);
   private final Field outputFormulaError = schema.number("OCLV", LONG);
-  private final Field event = schema.text("OEVT", 40);
+  private final Field event = schema.text("OEVT", 40, Field.Trait.LEVEL_ZERO);
   private final OutputCondition condition = new OutputCondition(schema, val);
   private final InvalidOutput invalid = new InvalidOutput(schema, schema.number("IVOV", DOUBLE));
 

@@ -36,7 +36,7 @@ final class CompressType extends StandardType {
 
   private final Field val = schema.array("VAL", PROCESSES, RANGED);
   private final Field input = schema.inputLink("INP");
-  private final Field resetRequest = schema.number("RES", SHORT);
+  private final Field resetRequest = schema.number("RES", SHORT, Field.Trait.LEVEL_ZERO);
   private final Field algorithm =
       schema.menu(
           "ALG",

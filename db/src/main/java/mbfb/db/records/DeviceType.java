@@ -126,7 +126,7 @@ abstract class DeviceType extends StandardType {
   }
 
   @Override
-  protected final boolean takesInterrupts(DbRecord record) {
+  protected final boolean hasDevice(DbRecord record) {
     return binding.get(record) != null;
   }
 

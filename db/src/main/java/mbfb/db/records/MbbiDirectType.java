@@ -19,7 +19,7 @@ final class MbbiDirectType extends InputType {
   private final Field simulated = schema.number("SVAL", LONG);
   private final RawWord word = new RawWord(schema, val, false, PROCESSES);
   private final BitField bits = new BitField(schema, word, SHORT);
-  private final BitFlags flags = new BitFlags(schema, val);
+  private final BitFlags flags = new BitFlags(schema, val, PROCESSES);
 
   MbbiDirectType(Map<String, DeviceSupport> devices) {
     super("mbbiDirect", true, devices);

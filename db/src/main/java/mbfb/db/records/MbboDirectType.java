@@ -19,7 +19,7 @@ import mbfb.db.value.ValueException;
 /** mbboDirect: an output word whose bits can be put one by one. */
 final class MbboDirectType extends MultiBitOutType {
   private final Field postedBits = schema.number("OBIT", LONG, READ_ONLY);
-  private final BitFlags flags = new BitFlags(schema, val);
+  private final BitFlags flags = new BitFlags(schema, val, PROCESSES, Field.Trait.LEVEL_ZERO);
 
   MbboDirectType(Map<String, DeviceSupport> devices) {
     super("mbboDirect", LONG, devices, PROCESSES, READ_ONLY);

@@ -72,6 +72,11 @@ abstract class OutputType extends DeviceType {
     followValue(record);
   }
 
+  @Override
+  protected final void valueRestored(DbRecord record) {
+    followValue(record);
+  }
+
   private Transfer takeResult(DbRecord record) {
     Transfer result = transfer(record);
     checkAlarms(record);

@@ -110,6 +110,14 @@ public final class Elements {
     return limit >= length() ? this : slice(0, 1, limit);
   }
 
+  /** A copy that shares no memory, so that a slice does not keep the whole array alive. */
+  public Elements compact() {
+    return wrap(
+        type,
+        Arrays.copyOfRange(
+            bytes.array(), bytes.arrayOffset(), bytes.arrayOffset() + bytes.capacity()));
+  }
+
   /** {@code count} elements, from {@code start} in steps of {@code step}. */
   public Elements slice(int start, int step, int count) {
     int size = type.size();

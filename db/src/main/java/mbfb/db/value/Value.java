@@ -127,6 +127,30 @@ public final class Value {
     return own.first(limit).convert(target, precision);
   }
 
+  /** Whether {@code other} holds the same numbers or strings, in whatever types. */
+  public boolean hasSameContent(@Nullable Value other) {
+    if (other == null || length() != other.length()) {
+      return false;
+    }
+    if (elements == null && other.elements == null && type == other.type) {
+      return type == DataType.STRING ? text.equals(other.text) : bits == other.bits;
+    }
+    if (length() == 0) {
+      return true;
+    }
+    if ((type == DataType.STRING) != (other.type == DataType.STRING)) {
+      return false;
+    }
+    DataType wider =
+        type.isFloatingPoint() || other.type.isFloatingPoint() ? DataType.DOUBLE : DataType.INT64;
+    DataType common = type == other.type ? type : wider;
+    try {
+      return toElements(common, length(), 0).equals(other.toElements(common, length(), 0));
+    } catch (ValueException e) {
+      return false;
+    }
+  }
+
   /** For messages and logs: a number exactly, a string as it is, an array by type and length. */
   @Override
   public String toString() {

@@ -11,6 +11,8 @@ import java.net.NetworkInterface;
 import java.util.ArrayList;
 import java.util.List;
 import mbfb.db.Database;
+import mbfb.db.core.Client;
+import mbfb.ioc.putlog.PutLog;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
@@ -24,8 +26,8 @@ public final class CaServer implements AutoCloseable {
   private final ServerSettings settings;
   private int tcpPort;
 
-  private CaServer(Database database, ServerSettings settings) {
-    this.state = new ServerState(database, settings.maxPayload());
+  private CaServer(Database database, PutLog putLog, ServerSettings settings) {
+    this.state = new ServerState(database, putLog, settings.maxPayload());
     this.settings = settings;
   }
 
@@ -34,8 +36,9 @@ public final class CaServer implements AutoCloseable {
    *
    * @throws IOException if an address cannot be bound; the message names it
    */
-  public static CaServer start(Database database, ServerSettings settings) throws IOException {
-    CaServer server = new CaServer(database, settings);
+  public static CaServer start(Database database, PutLog putLog, ServerSettings settings)
+      throws IOException {
+    CaServer server = new CaServer(database, putLog, settings);
     try {
       server.listenForCircuits();
       server.listenForSearches();
@@ -49,6 +52,21 @@ public final class CaServer implements AutoCloseable {
   /** The port for circuits: the search port, unless another server of this host has that. */
   public int tcpPort() {
     return tcpPort;
+  }
+
+  /** A connected client, with the number of its channels. */
+  public record Connection(Client client, int channels) {}
+
+  public List<Connection> connections() {
+    return state.sessions().stream().map(Session::summary).toList();
+  }
+
+  public int channelCount() {
+    return state.channels().used();
+  }
+
+  public int subscriptionCount() {
+    return state.subscriptions().used();
   }
 
   private void listenForCircuits() throws IOException {

@@ -11,16 +11,18 @@ import org.jspecify.annotations.Nullable;
 final class ChannelTable {
   private final List<@Nullable ClientChannel> byId = new ArrayList<>();
   private final Deque<Integer> freeIds = new ArrayDeque<>();
+  private volatile int size;
 
   /** Adds a channel and returns its id. */
   int add(ClientChannel channel) {
     Integer free = freeIds.poll();
     if (free != null) {
       byId.set(free, channel);
-      return free;
+    } else {
+      byId.add(channel);
     }
-    byId.add(channel);
-    return byId.size() - 1;
+    size = byId.size() - freeIds.size();
+    return free != null ? free : byId.size() - 1;
   }
 
   @Nullable ClientChannel find(int id) {
@@ -38,19 +40,29 @@ final class ChannelTable {
   void remove(int id) {
     byId.set(id, null);
     freeIds.add(id);
+    size = byId.size() - freeIds.size();
   }
 
   boolean wasNeverUsed() {
     return byId.isEmpty();
   }
 
-  void removeAll(Consumer<ClientChannel> closer) {
+  /** Any thread may ask. */
+  int size() {
+    return size;
+  }
+
+  void forEach(Consumer<ClientChannel> action) {
     for (ClientChannel channel : byId) {
       if (channel != null) {
-        closer.accept(channel);
+        action.accept(channel);
       }
     }
+  }
+
+  void clear() {
     byId.clear();
     freeIds.clear();
+    size = 0;
   }
 }

@@ -4,6 +4,7 @@ import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.logging.log4j.LogManager;
@@ -29,7 +30,11 @@ final class Circuit extends ChannelInboundHandlerAdapter {
   private Circuit(ChannelHandlerContext context, ServerState server, int tcpPort) {
     this.context = context;
     this.outbox = new Outbox(context);
-    this.session = new Session(server, outbox, tcpPort, this::wakeUp);
+    String address =
+        context.channel().remoteAddress() instanceof InetSocketAddress peer
+            ? peer.getAddress().getHostAddress()
+            : "unknown";
+    this.session = new Session(server, outbox, tcpPort, address, this::wakeUp);
   }
 
   /** The handler for a new connection: it greets the client, or turns it away past the limit. */
@@ -45,6 +50,7 @@ final class Circuit extends ChannelInboundHandlerAdapter {
         context.channel().closeFuture().addListener(future -> server.clients().giveBack());
         Circuit circuit = new Circuit(context, server, tcpPort);
         context.pipeline().addLast(circuit);
+        circuit.session.open();
         circuit.outbox.add(Command.VERSION, 0, Command.MINOR_VERSION, 0, 0);
         circuit.outbox.flush();
       }
@@ -165,6 +171,6 @@ final class Circuit extends ChannelInboundHandlerAdapter {
 
   @Override
   public String toString() {
-    return session + " (" + context.channel().remoteAddress() + ")";
+    return session.toString();
   }
 }

@@ -1,5 +1,6 @@
 package mbfb.ioc.ca;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.netty.buffer.ByteBuf;
 import java.util.Arrays;
 import mbfb.db.value.DataType;
@@ -17,6 +18,7 @@ final class DbrDecoder {
   }
 
   /** Decodes a complete payload at {@code index} into {@code out}, ignoring any metadata. */
+  @CanIgnoreReturnValue
   static Value decode(Header request, Dbr dbr, ByteBuf in, int index, Value out) {
     DataType type = dbr.type();
     int start = index + dbr.offset();

@@ -69,6 +69,20 @@ final class Monitors {
       end(replaced);
     }
     events.subscribe(monitor);
+    if (!channel.rights.canRead()) {
+      reads.deny(Command.EVENT_ADD, monitor.id, monitor.dbr, monitor.count);
+    }
+  }
+
+  /** Gives each of the channel's subscriptions its value, or the news that it may not read. */
+  void rightsChanged(ClientChannel channel) {
+    for (Monitor monitor : channel.monitors.values()) {
+      if (channel.rights.canRead()) {
+        events.repeat(monitor);
+      } else {
+        reads.deny(Command.EVENT_ADD, monitor.id, monitor.dbr, monitor.count);
+      }
+    }
   }
 
   void cancel(Header request, ClientChannel channel) throws Refusal {
@@ -108,7 +122,10 @@ final class Monitors {
       if (monitor == null) {
         return;
       }
-      reads.send(Command.EVENT_ADD, monitor.id, monitor.dbr, monitor.count, monitor.owner, reading);
+      if (monitor.owner.rights.canRead()) {
+        reads.send(
+            Command.EVENT_ADD, monitor.id, monitor.dbr, monitor.count, monitor.owner, reading);
+      }
     }
     mayHaveEvents = true;
   }

@@ -19,6 +19,10 @@ final class Reads {
 
   void readNotify(Header request, Dbr dbr, ClientChannel channel) throws Refusal {
     requireFit(dbr, request.count, channel);
+    if (!channel.rights.canRead()) {
+      deny(Command.READ_NOTIFY, request.parameter2, dbr, (int) request.count);
+      return;
+    }
     channel.target.read(reading);
     send(Command.READ_NOTIFY, request.parameter2, dbr, (int) request.count, channel, reading);
   }
@@ -26,6 +30,9 @@ final class Reads {
   /** The read of old clients: its count is literal, and its failure is an error message. */
   void read(Header request, Dbr dbr, ClientChannel channel) throws Refusal {
     requireFit(dbr, request.count, channel);
+    if (!channel.rights.canRead()) {
+      throw Refusal.of(Status.NORDACCESS, channel, "no read access");
+    }
     channel.target.read(reading);
     try {
       encoder.write(
@@ -59,6 +66,11 @@ final class Reads {
       tooLarge.write(request, outbox.buffer());
     }
     value.value().set(DataType.LONG, 0); // Lets go of an array.
+  }
+
+  /** Answers with zeros. There is at least one, since libca ignores an event with no payload. */
+  void deny(int command, int id, Dbr dbr, int requested) {
+    encoder.writeFailure(command, Status.NORDACCESS, id, dbr, Math.max(1, requested));
   }
 
   void requireFit(Dbr dbr, long count, ClientChannel channel) throws Refusal {

@@ -3,6 +3,8 @@ package mbfb.ioc.ca;
 import io.netty.buffer.ByteBuf;
 import mbfb.db.ByteText;
 import mbfb.db.core.Channel;
+import mbfb.db.core.Client;
+import mbfb.db.load.AccessRules.Rights;
 import mbfb.db.value.ValueException;
 import org.jspecify.annotations.Nullable;
 
@@ -31,17 +33,34 @@ final class Session {
   private final Monitors monitors;
   private final Writes writes;
   private int minorVersion;
-  private String user = "";
-  private String host = "";
+  private final Runnable rightsListener;
+  private volatile boolean rightsAreStale;
+  private volatile Client client;
 
   /** {@code wakeUp} is called on any thread when there is something for {@link #deliver}. */
-  Session(ServerState server, Outbox outbox, int tcpPort, Runnable wakeUp) {
+  Session(ServerState server, Outbox outbox, int tcpPort, String address, Runnable wakeUp) {
     this.server = server;
     this.outbox = outbox;
     this.tcpPort = tcpPort;
     reads = new Reads(server, outbox);
     monitors = new Monitors(server, outbox, reads, wakeUp);
-    writes = new Writes(outbox, () -> monitors.deliver(EVENT_BATCH), wakeUp);
+    writes = new Writes(server.putLog(), outbox, () -> monitors.deliver(EVENT_BATCH), wakeUp);
+    client = new Client("", "", address);
+    rightsListener =
+        () -> {
+          rightsAreStale = true;
+          wakeUp.run();
+        };
+  }
+
+  void open() {
+    server.sessions().add(this);
+    server.database().access().addListener(rightsListener);
+  }
+
+  /** Any thread may ask. */
+  CaServer.Connection summary() {
+    return new CaServer.Connection(client, channels.size());
   }
 
   /** Refuses a request by its header alone, before its payload is gathered. */
@@ -69,6 +88,7 @@ final class Session {
 
   /** Handles a request whose whole payload is in {@code in} at {@code payload}. */
   void handle(Header request, ByteBuf in, int payload) throws Refusal {
+    updateRights();
     switch (request.command) {
       case Command.READ_NOTIFY -> reads.readNotify(request, dbrOf(request), channelOf(request));
       case Command.READ -> reads.read(request, dbrOf(request), channelOf(request));
@@ -83,8 +103,12 @@ final class Session {
       case Command.CLEAR_CHANNEL -> clearChannel(request);
       case Command.SEARCH -> search(request, textOf(request, in, payload));
       case Command.VERSION -> greet(request);
-      case Command.CLIENT_NAME -> user = identity(textOf(request, in, payload));
-      case Command.HOST_NAME -> host = identity(textOf(request, in, payload));
+      case Command.CLIENT_NAME ->
+          client =
+              new Client(identity(textOf(request, in, payload)), client.host(), client.address());
+      case Command.HOST_NAME ->
+          client =
+              new Client(client.user(), identity(textOf(request, in, payload)), client.address());
       case Command.ECHO, Command.READ_SYNC -> {
         request.write(outbox.buffer());
         outbox.buffer().writeBytes(in, payload, (int) request.payloadSize);
@@ -95,17 +119,43 @@ final class Session {
 
   /** Sends some of what has happened in the background: events and completions. */
   void deliver() {
+    if (outbox.hasRoom()) {
+      updateRights();
+    }
     monitors.deliver(EVENT_BATCH);
     writes.answerCompleted();
   }
 
   /** Whether {@link #deliver} has more to send. */
   boolean isDue() {
-    return monitors.isDue() || writes.isDue();
+    return rightsAreStale || monitors.isDue() || writes.isDue();
   }
 
   void close() {
-    channels.removeAll(this::release);
+    server.sessions().remove(this);
+    server.database().access().removeListener(rightsListener);
+    channels.forEach(this::release);
+    channels.clear();
+  }
+
+  private void updateRights() {
+    if (!rightsAreStale) {
+      return;
+    }
+    rightsAreStale = false;
+    channels.forEach(
+        channel -> {
+          int before = accessBits(channel.rights);
+          channel.rights = server.database().access().rightsOf(client, channel.target);
+          if (accessBits(channel.rights) != before) {
+            outbox.add(Command.ACCESS_RIGHTS, 0, 0, channel.clientId, accessBits(channel.rights));
+            monitors.rightsChanged(channel);
+          }
+        });
+  }
+
+  private static int accessBits(Rights rights) {
+    return (rights.canRead() ? READ_ACCESS : 0) | (rights.canWrite() ? WRITE_ACCESS : 0);
   }
 
   private void greet(Header request) throws Refusal {
@@ -150,13 +200,9 @@ final class Session {
         minorVersion < FIRST_MINOR_WITH_LARGE_ARRAYS
             ? Math.min(target.capacity(), Header.EXTENDED - 1)
             : target.capacity();
-    int serverId = channels.add(new ClientChannel(target, clientId));
-    outbox.add(
-        Command.ACCESS_RIGHTS,
-        0,
-        0,
-        clientId,
-        READ_ACCESS | (target.isWritable() ? WRITE_ACCESS : 0));
+    Rights rights = server.database().access().rightsOf(client, target);
+    int serverId = channels.add(new ClientChannel(target, clientId, client, rights));
+    outbox.add(Command.ACCESS_RIGHTS, 0, 0, clientId, accessBits(rights));
     outbox.add(Command.CREATE_CHANNEL, Dbr.nativeCode(target.type()), capacity, clientId, serverId);
   }
 
@@ -201,9 +247,12 @@ final class Session {
     return Header.readText(in, payload, (int) request.payloadSize);
   }
 
-  /** The user and host that the client claims, with anything unprintable replaced. */
+  /** Who the client claims to be, and where it really is. */
   @Override
   public String toString() {
-    return ByteText.toPrintable(user + "@" + host);
+    return ByteText.toPrintable(client.user() + "@" + client.host())
+        + " ("
+        + client.address()
+        + ")";
   }
 }

@@ -13,6 +13,7 @@ final class Status {
   static final int BADMONID = 242;
   static final int DEFUNCT = 278;
   static final int PUTCBINPROG = 362;
+  static final int NORDACCESS = 368;
   static final int NOWTACCESS = 376;
 
   private Status() {}

@@ -4,10 +4,12 @@ import io.netty.buffer.ByteBuf;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
+import mbfb.db.core.Channel;
 import mbfb.db.core.PutCallback;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
+import mbfb.ioc.putlog.PutLog;
 import org.jspecify.annotations.Nullable;
 
 /** A circuit's puts, with and without callback. */
@@ -21,6 +23,7 @@ final class Writes {
     private final Header request = new Header();
     private @Nullable ClientChannel channel;
     private @Nullable String failure;
+    private PutLog.@Nullable Attempt attempt;
 
     /** Set by both the completion and the return from {@code start}; the later of them answers. */
     private final AtomicBoolean settled = new AtomicBoolean();
@@ -35,6 +38,7 @@ final class Writes {
     }
   }
 
+  private final PutLog log;
   private final Outbox outbox;
   private final Runnable beforeAnswer;
   private final Runnable wakeUp;
@@ -50,7 +54,8 @@ final class Writes {
    * @param beforeAnswer sends the events that a put caused, so that its answer comes after them
    * @param wakeUp called on any thread when there is something for {@link #answerCompleted}
    */
-  Writes(Outbox outbox, Runnable beforeAnswer, Runnable wakeUp) {
+  Writes(PutLog log, Outbox outbox, Runnable beforeAnswer, Runnable wakeUp) {
+    this.log = log;
     this.outbox = outbox;
     this.beforeAnswer = beforeAnswer;
     this.wakeUp = wakeUp;
@@ -59,50 +64,63 @@ final class Writes {
   /** Handles WRITE and WRITE_NOTIFY, whose payload is at {@code index}. */
   void write(Header request, Dbr dbr, ClientChannel channel, ByteBuf in, int index) {
     boolean wantsAnswer = request.command == Command.WRITE_NOTIFY;
-    if (!channel.target.isWritable()) {
-      answer(request, channel, Status.NOWTACCESS, "the field is read-only");
-    } else if (!DbrDecoder.isComplete(request, dbr)) {
+    if (!DbrDecoder.isComplete(request, dbr)) {
       answer(request, channel, Status.BADCOUNT, "the message is shorter than its count");
+      return;
+    }
+    DbrDecoder.decode(request, dbr, in, index, value);
+    Channel written =
+        dbr.isAcknowledgement()
+            ? channel.target.acknowledgementField(dbr.form() == Dbr.Form.PUT_ACKT)
+            : channel.target;
+    PutLog.Attempt attempt = log.attempt(channel.client, written, channel.rights, value);
+    if (!channel.rights.canWrite()) {
+      conclude(request, channel, attempt, Status.NOWTACCESS, PutLog.noAccess(channel.target));
     } else if (!dbr.canBeWritten(wantsAnswer)) {
-      answer(request, channel, Status.PUTFAIL, "this type cannot be written");
+      conclude(request, channel, attempt, Status.PUTFAIL, "this type cannot be written");
     } else if ((wantsAnswer || channel.backlogged) && !dbr.isAcknowledgement()) {
-      start(request, channel, DbrDecoder.decode(request, dbr, in, index, value));
+      start(request, channel, attempt);
     } else {
-      putNow(request, dbr, channel, DbrDecoder.decode(request, dbr, in, index, value));
+      conclude(request, channel, attempt, Status.PUTFAIL, putNow(dbr, channel.target));
     }
     value.set(DataType.LONG, 0); // Lets go of an array.
   }
 
-  private void putNow(Header request, Dbr dbr, ClientChannel channel, Value newValue) {
+  /** Returns why the put failed, or null. */
+  private @Nullable String putNow(Dbr dbr, Channel target) {
     try {
       switch (dbr.form()) {
-        case PUT_ACKS -> channel.target.acknowledge((int) newValue.toLong());
-        case PUT_ACKT -> channel.target.setTransientAcknowledgement((int) newValue.toLong());
-        default -> channel.target.put(newValue);
+        case PUT_ACKS -> target.acknowledge((int) value.toLong());
+        case PUT_ACKT -> target.setTransientAcknowledgement((int) value.toLong());
+        default -> target.put(value);
       }
-      answer(request, channel, Status.NORMAL, "");
+      return null;
     } catch (ValueException e) {
-      answer(request, channel, Status.PUTFAIL, e.reason());
+      return e.reason();
     }
   }
 
-  private void start(Header request, ClientChannel channel, Value newValue) {
+  private void start(Header request, ClientChannel channel, PutLog.@Nullable Attempt attempt) {
     if (pendingCount >= MOST_PENDING
         || pendingBytes >= MOST_PENDING_BYTES
         || channel.pendingWrites.size() >= MOST_PENDING_PER_CHANNEL) {
-      answer(request, channel, Status.PUTCBINPROG, "too many puts are waiting");
+      conclude(request, channel, attempt, Status.PUTCBINPROG, "too many puts are waiting");
       return;
     }
     Pending put = spare;
     put.settled.set(false);
-    put.start(channel.target, newValue);
+    put.start(channel.target, value);
     if (put.settled.getAndSet(true)) {
-      answer(request, channel, put.failure);
+      conclude(request, channel, attempt, Status.PUTFAIL, put.failure);
       return;
+    }
+    if (attempt != null) {
+      attempt.accepted();
     }
     spare = new Pending();
     put.request.copy(request);
     put.channel = channel;
+    put.attempt = attempt;
     channel.backlogged |= !channel.pendingWrites.isEmpty();
     channel.pendingWrites.add(put);
     pendingCount++;
@@ -122,7 +140,13 @@ final class Writes {
         channel.pendingWrites.remove(put);
         channel.backlogged &= !channel.pendingWrites.isEmpty();
         forget(put);
-        answer(put.request, channel, put.failure);
+        // Its acceptance was logged when it started.
+        conclude(
+            put.request,
+            channel,
+            put.failure == null ? null : put.attempt,
+            Status.PUTFAIL,
+            put.failure);
       }
     }
   }
@@ -145,12 +169,20 @@ final class Writes {
     pendingBytes -= put.request.payloadSize;
   }
 
-  private void answer(Header request, ClientChannel channel, @Nullable String failure) {
+  /** Logs and answers a put that is over: with {@code status} if it failed. */
+  private void conclude(
+      Header request,
+      ClientChannel channel,
+      PutLog.@Nullable Attempt attempt,
+      int status,
+      @Nullable String failure) {
+    if (attempt != null && failure == null) {
+      attempt.accepted();
+    } else if (attempt != null && failure != null) {
+      attempt.refused(failure);
+    }
     answer(
-        request,
-        channel,
-        failure == null ? Status.NORMAL : Status.PUTFAIL,
-        failure == null ? "" : failure);
+        request, channel, failure == null ? Status.NORMAL : status, failure == null ? "" : failure);
   }
 
   /** A put-callback gets its status; a plain put hears only of a failure, but with the reason. */

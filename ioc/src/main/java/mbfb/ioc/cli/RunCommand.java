@@ -9,6 +9,7 @@ import mbfb.db.load.LoadException;
 import mbfb.ioc.ca.CaServer;
 import mbfb.ioc.ca.ServerSettings;
 import mbfb.ioc.client.CajLinks;
+import mbfb.ioc.putlog.PutLog;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -26,7 +27,7 @@ final class RunCommand extends Subcommand {
       ServerSettings settings =
           ServerSettings.fromEnvironment(System.getenv(), loaded.isSimulated());
       loaded.start(lock);
-      try (CaServer server = CaServer.start(loaded.database(), settings)) {
+      try (CaServer server = CaServer.start(loaded.database(), PutLog.OFF, settings)) {
         announce(out, loaded.database(), settings, server);
         stop.await();
       }

@@ -9,12 +9,14 @@ import static org.awaitility.Awaitility.await;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.Value;
+import mbfb.ioc.putlog.PutLog;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -33,7 +35,7 @@ class CircuitTest {
   @BeforeEach
   void connect(@TempDir Path folder) throws Exception {
     records = new ServedRecords(folder);
-    server = new ServerState(records.database, 1 << 20);
+    server = new ServerState(records.database, PutLog.OFF, 1 << 20);
     wire = Wire.greeted(server);
   }
 
@@ -358,7 +360,14 @@ class CircuitTest {
   void pastItsLimitsTheServerRefuses() {
     ServerState small =
         new ServerState(
-            records.database, 1 << 20, new Quota(1), new Quota(1), new Quota(1), new WireArrays());
+            records.database,
+            PutLog.OFF,
+            new HashSet<>(),
+            1 << 20,
+            new Quota(1),
+            new Quota(1),
+            new Quota(1),
+            new WireArrays());
     Wire only = Wire.greeted(small);
     int scalar = only.open("a");
 

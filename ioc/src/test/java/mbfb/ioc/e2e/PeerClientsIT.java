@@ -30,7 +30,7 @@ class PeerClientsIT {
     Loopback loopback = Loopback.allocate();
     ProcessBuilder command =
         loopback.process(List.of(System.getProperty("mbfb.acctst"), record, "1"));
-    command.environment().put("PATH", "/nonexistent");
+    command.environment().putAll(Map.of("PATH", "/nonexistent", "EPICS_ABORT_ON_ASSERT", "YES"));
     try (Mbfb first = Mbfb.run(loopback, Map.of(), "--db", file);
         Program acctst = new Program(command)) {
       acctst.awaitOutput("Please force test channel to disconnect");

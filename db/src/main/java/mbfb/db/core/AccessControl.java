@@ -1,0 +1,166 @@
+package mbfb.db.core;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import mbfb.db.calc.Expression;
+import mbfb.db.load.AccessRules;
+import mbfb.db.load.AccessRules.Rights;
+import mbfb.db.load.AccessRules.Rule;
+import mbfb.db.value.Reading;
+import mbfb.db.value.Severity;
+import mbfb.db.value.ValueException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides who may read and write what. Until it is given rules, everyone may do everything. It only
+ * answers questions: each server enforces the answers. Its methods take the database lock.
+ */
+public final class AccessControl {
+  private static final int INPUTS = 12;
+
+  private final Engine engine;
+  private final Set<Runnable> listeners = new LinkedHashSet<>();
+  private @Nullable Map<String, LiveGroup> groups;
+
+  AccessControl(Engine engine) {
+    this.engine = engine;
+  }
+
+  /** Replaces the rules, and connects to the PVs that they depend on. */
+  public void apply(AccessRules rules) {
+    engine.locked(
+        () -> {
+          if (groups != null) {
+            groups.values().forEach(LiveGroup::close);
+          }
+          Map<String, LiveGroup> live = new HashMap<>();
+          rules.groups().forEach((name, group) -> live.put(name, new LiveGroup(group)));
+          groups = live;
+          announceChange();
+        });
+  }
+
+  /** What the client may do with the channel now. With no rules, all writes count as logged. */
+  public Rights rightsOf(Client client, Channel channel) {
+    Rights rights = Rights.LOGGED_WRITE;
+    engine.lock();
+    try {
+      if (groups != null) {
+        LiveGroup group =
+            groups.getOrDefault(
+                channel.record.getText(Common.ASG), groups.get(AccessRules.DEFAULT_GROUP));
+        boolean operatorField =
+            channel.field == channel.record.type().value()
+                || channel.field.is(Field.Trait.LEVEL_ZERO);
+        rights = group == null ? Rights.NONE : group.rightsOf(client, operatorField ? 0 : 1);
+      }
+    } finally {
+      engine.unlock();
+    }
+    return rights.canWrite() && !channel.isWritable() ? Rights.READ : rights;
+  }
+
+  /**
+   * The listener runs under the lock, on any thread, when rights may have changed. It must not
+   * block.
+   */
+  public void addListener(Runnable listener) {
+    engine.locked(() -> listeners.add(listener));
+  }
+
+  public void removeListener(Runnable listener) {
+    engine.locked(() -> listeners.remove(listener));
+  }
+
+  void announceChange() {
+    if (groups != null) {
+      listeners.forEach(Runnable::run);
+    }
+  }
+
+  /** A group with the present values of its inputs. */
+  private final class LiveGroup {
+    private final List<Rule> rules;
+    private final List<RemoteChannels.Connection> connections = new ArrayList<>();
+    private final double[] inputs = new double[INPUTS];
+
+    /** A bit for each input that is connected and not INVALID. */
+    private int goodInputs;
+
+    private List<Rule> inForce;
+
+    LiveGroup(AccessRules.Group group) {
+      rules = group.rules();
+      inForce = rules.stream().filter(rule -> rule.condition() == null).toList();
+      group
+          .inputs()
+          .forEach(
+              (index, name) ->
+                  connections.add(engine.channelsFor(name).open(name, true, new Input(index))));
+    }
+
+    /** The first of the rules that grant the most says whether writes are logged. */
+    Rights rightsOf(Client client, int level) {
+      Rights best = Rights.NONE;
+      for (Rule rule : inForce) {
+        if (!best.canWrite()
+            && rule.rights().canRead()
+            && level <= rule.level()
+            && (rule.users() == null || rule.users().contains(client.user()))
+            && (rule.hosts() == null || client.isOnAnyOf(rule.hosts()))) {
+          best = rule.rights();
+        }
+      }
+      return best;
+    }
+
+    void close() {
+      connections.forEach(RemoteChannels.Connection::close);
+    }
+
+    private void setInput(int index, @Nullable Double number) {
+      inputs[index] = number == null ? 0 : number;
+      goodInputs = number == null ? goodInputs & ~(1 << index) : goodInputs | (1 << index);
+      List<Rule> now = rules.stream().filter(this::holds).toList();
+      if (!now.equals(inForce)) {
+        inForce = now;
+        announceChange();
+      }
+    }
+
+    private boolean holds(Rule rule) {
+      Expression condition = rule.condition();
+      return condition == null
+          || ((condition.inputsUsed() & ~goodInputs) == 0
+              && Math.abs(condition.evaluate(inputs, 0) - 1) < 0.01);
+    }
+
+    private final class Input implements RemoteChannels.Listener {
+      private final int index;
+
+      Input(int index) {
+        this.index = index;
+      }
+
+      @Override
+      public void updated(Reading reading) {
+        try {
+          Double number =
+              reading.severity() < Severity.INVALID.code() ? reading.value().toDouble() : null;
+          engine.locked(() -> setInput(index, number));
+        } catch (ValueException e) {
+          disconnected();
+        }
+      }
+
+      @Override
+      public void disconnected() {
+        engine.locked(() -> setInput(index, null));
+      }
+    }
+  }
+}
