@@ -2,7 +2,7 @@ package mbfb.db.saved;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -13,13 +13,10 @@ import mbfb.db.core.PutCallback;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 import mbfb.db.value.ValueText;
-import org.apache.logging.log4j.LogManager;
-import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
 
 /** The fields that {@code info(autosaveFields, "VAL EGU")} tags name. */
 public final class SavedFields {
-  private static final Logger LOG = LogManager.getLogger(SavedFields.class);
 
   /** Long enough for a device that answers at all. */
   private static final long DEVICE_SECONDS = 10;
@@ -48,8 +45,8 @@ public final class SavedFields {
   /**
    * Stores the fields that no device stands behind, before the database starts; returns failures.
    */
-  public List<String> restoreSoft(Map<String, Value> settings) {
-    List<String> failures = new ArrayList<>();
+  public Map<Channel, String> restoreSoft(Map<String, Value> settings) {
+    Map<Channel, String> failures = new LinkedHashMap<>();
     for (Channel channel : channels) {
       Value value = settings.get(channel.toString());
       try {
@@ -57,21 +54,22 @@ public final class SavedFields {
           channel.restore(value);
         }
       } catch (ValueException e) {
-        failures.add(report(channel, value, e.reason()));
+        failures.put(channel, report(channel, value, e.reason()));
       }
     }
     return failures;
   }
 
   /** Puts the values of devices, once the database runs, and waits for them; returns failures. */
-  public List<String> restoreDevices(Map<String, Value> settings) {
-    List<String> failures = new ArrayList<>();
+  public Map<Channel, String> restoreDevices(Map<String, Value> settings) {
+    Map<Channel, String> failures = new LinkedHashMap<>();
     for (Channel channel : channels) {
       Value value = settings.get(channel.toString());
       if (value != null
           && channel.belongsToDevice()
           && !value.hasSameContent(channel.readSetting())) {
-        put(channel, value).ifPresent(reason -> failures.add(report(channel, value, reason)));
+        put(channel, value)
+            .ifPresent(reason -> failures.put(channel, report(channel, value, reason)));
       }
     }
     return failures;
@@ -85,14 +83,11 @@ public final class SavedFields {
   }
 
   private static String report(Channel channel, @Nullable Value value, String reason) {
-    String failure =
-        "cannot restore "
-            + channel
-            + " to "
-            + ValueText.format(requireNonNull(value), 16)
-            + ": "
-            + ByteText.toPrintable(reason);
-    LOG.warn(failure);
-    return failure;
+    return "cannot restore "
+        + channel
+        + " to "
+        + ValueText.format(requireNonNull(value), 16)
+        + ": "
+        + ByteText.toPrintable(reason);
   }
 }

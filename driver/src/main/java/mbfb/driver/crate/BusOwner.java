@@ -46,7 +46,7 @@ final class BusOwner {
   private int watchedTicks;
 
   /** The bus, for use inside tasks only. */
-  VmeBus bus() {
+  WatchedBus bus() {
     return bus;
   }
 

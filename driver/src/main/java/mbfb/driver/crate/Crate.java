@@ -64,6 +64,10 @@ public final class Crate implements AutoCloseable {
         reason -> boards.forEach(board -> board.goOffline(reason)));
   }
 
+  public BusCounts busCounts() {
+    return owner.bus().counts();
+  }
+
   public LiveBoard board(BoardType type) {
     return type == BoardType.ADC ? adc : dac;
   }

@@ -26,11 +26,22 @@ import org.jspecify.annotations.Nullable;
  * IOException}; either way the reason is in the status first.
  */
 public final class LiveBoard {
+  /** Hears why the settings change, before the listeners hear how. It must be quick. */
+  public interface Observer {
+    /** The board is fresh from reset, and neither {@link #reset} nor a sequence made it so. */
+    void foundFresh();
+
+    /** A request has written this value; for {@link Field#RESET}, it has reset the board. */
+    void requested(Field field, int value);
+  }
+
   private final Board board;
   private final BusOwner owner;
   private final Freeze freeze;
   private final RingBuffer ring;
   private final List<Consumer<BoardStatus>> listeners = new CopyOnWriteArrayList<>();
+
+  private final List<Observer> observers = new CopyOnWriteArrayList<>();
 
   private volatile BoardStatus status = new BoardStatus(null, null, "not read yet", false);
   private boolean everPublished;
@@ -68,8 +79,21 @@ public final class LiveBoard {
     listener.accept(status);
   }
 
+  /** Tells the observer at once if the board is fresh from reset. */
+  public synchronized void addObserver(Observer observer) {
+    observers.add(observer);
+    Registers settings = status.settings();
+    if (settings != null && settings.isFreshFromReset()) {
+      observer.foundFresh();
+    }
+  }
+
   public CompletableFuture<Boolean> write(Field field, int value) {
-    return request(() -> writeNow(field, value));
+    return request(
+        () -> {
+          writeNow(field, value);
+          noteRequested(field, value);
+        });
   }
 
   /** Writes the ADC's whole filter, or none of it. */
@@ -82,6 +106,9 @@ public final class LiveBoard {
           try {
             adc.writeTaps(taps);
             filterTorn = false;
+            for (int k = 0; k < taps.length; k++) {
+              noteRequested(Field.TAPS.get(k), taps[k]);
+            }
           } catch (AdcBoard.TornFilterException e) {
             filterTorn = true;
             throw e;
@@ -96,6 +123,8 @@ public final class LiveBoard {
           board.reset();
           freeze.forget();
           filterTorn = false;
+          noteRequested(Field.RESET, 1);
+          refresh();
         });
   }
 
@@ -139,12 +168,12 @@ public final class LiveBoard {
             }
             change.run();
           } catch (IOException e) {
-            refresh();
+            refresh(true);
             report(e);
             throw e;
           }
           dismiss(status.error());
-          refresh();
+          refresh(true);
           if (!status.isOnline()) {
             throw new BoardException(status.error());
           }
@@ -181,7 +210,7 @@ public final class LiveBoard {
   /** The routine read, in which a reset that nobody asked for can show. */
   void poll() {
     Registers before = status.registers();
-    refresh();
+    refresh(true);
     Registers after = status.registers();
     if (before == null || after == null || reservedFor != null) {
       return;
@@ -191,14 +220,24 @@ public final class LiveBoard {
     }
   }
 
-  /** Reads the board and publishes what it finds. On the bus's thread. */
+  /**
+   * Reads the board after the IOC's own doing, and publishes what it finds. On the bus's thread.
+   */
   void refresh() {
+    refresh(false);
+  }
+
+  private void noteRequested(Field field, int value) {
+    observers.forEach(observer -> observer.requested(field, value));
+  }
+
+  private void refresh(boolean resetIsNews) {
     try {
       Registers registers = board.readAll();
       if (resume(registers)) {
         registers = board.readAll();
       }
-      goOnline(registers);
+      goOnline(registers, resetIsNews);
     } catch (IOException e) {
       goOffline(reason(e));
     } catch (InternalError e) {
@@ -232,9 +271,13 @@ public final class LiveBoard {
     publish(new BoardStatus(null, null, reason, status.filterTorn()));
   }
 
-  private synchronized void goOnline(Registers registers) {
+  private synchronized void goOnline(Registers registers, boolean resetIsNews) {
     Registers held = reservedFor == null ? null : status.settings();
     Registers settings = held != null ? held : registers.with(freeze.original());
+    if (settings.isFreshFromReset()
+        && (!status.isOnline() || (resetIsNews && !settings.equals(status.settings())))) {
+      observers.forEach(Observer::foundFresh);
+    }
     publish(
         new BoardStatus(registers, settings, status.isOnline() ? status.error() : "", filterTorn));
   }

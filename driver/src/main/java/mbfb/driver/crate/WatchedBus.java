@@ -20,6 +20,9 @@ final class WatchedBus implements VmeBus {
 
   private volatile boolean hung;
   private long writes;
+  private final AtomicLong wordsRead = new AtomicLong();
+  private final AtomicLong wordsWritten = new AtomicLong();
+  private final AtomicLong failures = new AtomicLong();
 
   void connect(VmeBus opened) {
     bus = opened;
@@ -40,6 +43,10 @@ final class WatchedBus implements VmeBus {
     return writes;
   }
 
+  BusCounts counts() {
+    return new BusCounts(wordsRead.get(), wordsWritten.get(), failures.get());
+  }
+
   boolean isHung() {
     return hung;
   }
@@ -50,13 +57,15 @@ final class WatchedBus implements VmeBus {
 
   @Override
   public int read(long address) throws BusException {
-    return watch(open -> open.read(address));
+    return watch(wordsRead, 1, open -> open.read(address));
   }
 
   @Override
   public void write(long address, int word) throws BusException {
     writes++;
     watch(
+        wordsWritten,
+        1,
         open -> {
           open.write(address, word);
           return 0;
@@ -66,6 +75,8 @@ final class WatchedBus implements VmeBus {
   @Override
   public void read(long address, int[] words, int offset, int count) throws BusException {
     watch(
+        wordsRead,
+        count,
         open -> {
           open.read(address, words, offset, count);
           return 0;
@@ -75,6 +86,8 @@ final class WatchedBus implements VmeBus {
   @Override
   public void write(long address, int[] words, int offset, int count) throws BusException {
     watch(
+        wordsWritten,
+        count,
         open -> {
           open.write(address, words, offset, count);
           return 0;
@@ -89,7 +102,7 @@ final class WatchedBus implements VmeBus {
     }
   }
 
-  private int watch(Call call) throws BusException {
+  private int watch(AtomicLong counter, int words, Call call) throws BusException {
     VmeBus open = bus;
     if (open == null) {
       throw BusException.closed();
@@ -99,8 +112,13 @@ final class WatchedBus implements VmeBus {
     try {
       int word = call.run(open);
       failIfHung();
+      counter.addAndGet(words);
       return word;
+    } catch (BusException e) {
+      failures.incrementAndGet();
+      throw e;
     } catch (InternalError e) {
+      failures.incrementAndGet();
       throw mappingFault();
     } finally {
       edges.incrementAndGet();

@@ -23,6 +23,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
     versionProvider = Main.Version.class,
     subcommands = {
       RunCommand.class,
+      ImportCommand.class,
       CheckCommand.class,
       PvsCommand.class,
       SimCommand.class,
@@ -85,13 +86,14 @@ public final class Main {
     return ExitCode.SOFTWARE;
   }
 
+  static String version() {
+    return Objects.toString(Main.class.getPackage().getImplementationVersion(), "(unpackaged)");
+  }
+
   static final class Version implements IVersionProvider {
     @Override
     public String[] getVersion() {
-      return new String[] {
-        "mbfb "
-            + Objects.toString(Main.class.getPackage().getImplementationVersion(), "(unpackaged)")
-      };
+      return new String[] {"mbfb " + version()};
     }
   }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -11,12 +12,15 @@ import java.util.Map;
 import java.util.Optional;
 import mbfb.db.Database;
 import mbfb.db.core.RemoteChannels;
+import mbfb.db.device.DeviceSupport;
 import mbfb.db.load.LoadException;
 import mbfb.db.load.Macros;
 import mbfb.ioc.config.ConfigFile;
 import mbfb.ioc.config.IocConfig;
 import mbfb.ioc.config.Prefix;
 import mbfb.ioc.device.CrateDevices;
+import mbfb.ioc.service.AccessFile;
+import mbfb.ioc.service.ServicePoints;
 import mbfb.sim.SimCrate;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
@@ -68,6 +72,19 @@ final class RecordOptions {
           "Macros for the --db files before it; or, if a -m comes first, for those after it.")
   List<String> macroLists = new ArrayList<>();
 
+  @Option(
+      names = "--state-dir",
+      paramLabel = "DIR",
+      description = "Where to keep saved settings, snapshots and the put log.")
+  @Nullable Path stateDirectory;
+
+  @Option(
+      names = "--acf",
+      paramLabel = "FILE",
+      description =
+          "Access security rules, in the format of EPICS Base. The macro P is the prefix.")
+  @Nullable Path accessRules;
+
   /** Loads all records. Nothing processes, connects or listens yet. */
   Records load(RemoteChannels remoteChannels) throws LoadException {
     checkChoice();
@@ -78,9 +95,16 @@ final class RecordOptions {
             : simulated ? new CrateDevices(new SimCrate()) : null;
     String chosenPrefix =
         prefix != null ? prefix : config != null ? config.prefix() : Prefix.DEFAULT;
-    Database.Builder builder =
-        Database.builder(
-            devices == null ? Map.of() : Map.of(CrateDevices.DTYP, devices), remoteChannels);
+    ServicePoints services = new ServicePoints();
+    Map<String, DeviceSupport> supports = new HashMap<>(Map.of(ServicePoints.DTYP, services));
+    if (devices != null) {
+      supports.put(CrateDevices.DTYP, devices);
+    }
+    Database.Builder builder = Database.builder(supports, remoteChannels);
+    // Plain soft IOCs go without, or any two of them would serve the same names.
+    if (devices != null || prefix != null || stateDirectory != null || accessRules != null) {
+      builder.loadResource(ServicePoints.class, ServicePoints.TEMPLATE, Map.of("P", chosenPrefix));
+    }
     if (devices != null) {
       devices.templates(
           chosenPrefix, (name, macros) -> builder.loadResource(CrateDevices.class, name, macros));
@@ -92,7 +116,19 @@ final class RecordOptions {
       macros.putAll(source.macros());
       builder.load(source.file(), macros);
     }
-    return new Records(builder.build(), devices, config);
+    Database database = builder.build();
+    AccessFile accessFile = new AccessFile(accessRules, Map.of("P", chosenPrefix));
+    return new Records(
+        database, chosenPrefix, devices, config, services, accessFile, stateFolder(config));
+  }
+
+  /**
+   * Each kind of IOC has a folder of its own, so that no simulated setting reaches a real board.
+   */
+  private @Nullable Path stateFolder(@Nullable IocConfig config) {
+    String kind =
+        simulated ? "sim" : config == null ? "soft" : config.simulated() ? "sim" : "crate";
+    return stateDirectory == null ? null : stateDirectory.resolve(kind);
   }
 
   private void checkChoice() {

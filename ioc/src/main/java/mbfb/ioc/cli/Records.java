@@ -3,12 +3,16 @@ package mbfb.ioc.cli;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.List;
 import mbfb.db.Database;
 import mbfb.driver.BoardType;
 import mbfb.driver.crate.BoardLocks;
 import mbfb.ioc.config.IocConfig;
 import mbfb.ioc.device.CrateDevices;
+import mbfb.ioc.service.AccessFile;
+import mbfb.ioc.service.ServicePoints;
+import mbfb.ioc.state.BoardSettings;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,10 +22,25 @@ final class Records implements AutoCloseable {
   private final Database database;
   private final @Nullable CrateDevices devices;
   private final @Nullable IocConfig config;
+  private final String prefix;
+  private final ServicePoints servicePoints;
+  private final AccessFile accessFile;
+  private final @Nullable Path stateFolder;
   private @Nullable BoardLocks locks;
 
   /** Only a crate that is not simulated in this process has a configuration. */
-  Records(Database database, @Nullable CrateDevices devices, @Nullable IocConfig config) {
+  Records(
+      Database database,
+      String prefix,
+      @Nullable CrateDevices devices,
+      @Nullable IocConfig config,
+      ServicePoints servicePoints,
+      AccessFile accessFile,
+      @Nullable Path stateFolder) {
+    this.prefix = prefix;
+    this.servicePoints = servicePoints;
+    this.accessFile = accessFile;
+    this.stateFolder = stateFolder;
     this.database = database;
     this.devices = devices;
     this.config = config;
@@ -29,6 +48,34 @@ final class Records implements AutoCloseable {
 
   Database database() {
     return database;
+  }
+
+  String prefix() {
+    return prefix;
+  }
+
+  @Nullable CrateDevices devices() {
+    return devices;
+  }
+
+  ServicePoints servicePoints() {
+    return servicePoints;
+  }
+
+  boolean hasServicePvs() {
+    return servicePoints.isInUse();
+  }
+
+  AccessFile accessFile() {
+    return accessFile;
+  }
+
+  @Nullable Path stateFolder() {
+    return stateFolder;
+  }
+
+  @Nullable BoardSettings boardSettings() {
+    return devices == null ? null : new BoardSettings(devices.crate(), prefix, config == null);
   }
 
   boolean isSimulated() {
@@ -49,6 +96,7 @@ final class Records implements AutoCloseable {
 
   @Override
   public void close() throws IOException {
+    servicePoints.close();
     if (devices != null) {
       devices.close();
     }

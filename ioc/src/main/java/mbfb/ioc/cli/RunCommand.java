@@ -9,28 +9,32 @@ import mbfb.db.load.LoadException;
 import mbfb.ioc.ca.CaServer;
 import mbfb.ioc.ca.ServerSettings;
 import mbfb.ioc.client.CajLinks;
-import mbfb.ioc.putlog.PutLog;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 
 @Command(name = "run", description = "Run the IOC until it is stopped with Ctrl-C or SIGTERM.")
 final class RunCommand extends Subcommand {
   @Mixin RecordOptions records = new RecordOptions();
   @Mixin LockOption lock = new LockOption();
 
+  @Option(names = "--no-shell", description = "Read no commands from standard input.")
+  boolean noShell;
+
   @Override
   void run(PrintWriter out) throws IOException, LoadException, InterruptedException {
-
     try (StopSignal stop = new StopSignal();
         CajLinks links = new CajLinks();
-        Records loaded = records.load(links)) {
+        Records loaded = records.load(links);
+        RunningIoc ioc = new RunningIoc(loaded)) {
       ServerSettings settings =
           ServerSettings.fromEnvironment(System.getenv(), loaded.isSimulated());
-      loaded.start(lock);
-      try (CaServer server = CaServer.start(loaded.database(), PutLog.OFF, settings)) {
-        announce(out, loaded.database(), settings, server);
-        stop.await();
+      CaServer server = ioc.start(settings, lock);
+      announce(out, loaded.database(), settings, server);
+      if (!noShell) {
+        ioc.startShell(server, out, stop::request);
       }
+      stop.await();
     }
   }
 

@@ -15,6 +15,11 @@ final class StopSignal implements AutoCloseable {
     Runtime.getRuntime().addShutdownHook(new Thread(this::holdBack, "stop"));
   }
 
+  /** Acts as if the signal had come. */
+  void request() {
+    requested.countDown();
+  }
+
   void await() throws InterruptedException {
     requested.await();
   }

@@ -131,8 +131,9 @@ public final class PutLog implements AutoCloseable {
 
   public static PutLog to(Sink sink) {
     PutLog log = new PutLog(sink);
-    requireNonNull(log.writer).setDaemon(true);
-    log.writer.start();
+    Thread writer = requireNonNull(log.writer);
+    writer.setDaemon(true);
+    writer.start();
     return log;
   }
 

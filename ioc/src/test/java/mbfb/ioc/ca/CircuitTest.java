@@ -6,15 +6,18 @@ import static mbfb.ioc.ca.Message.text;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.stream.IntStream;
 import mbfb.db.device.DeviceResult;
+import mbfb.db.load.AccessRules;
 import mbfb.db.value.Value;
 import mbfb.ioc.putlog.PutLog;
 import org.junit.jupiter.api.AfterEach;
@@ -377,6 +380,41 @@ class CircuitTest {
     assertThat(only.ask(Wire.subscription(scalar, 2, 1)).header())
         .isEqualTo("11 type=0 count=0 77 48");
     only.circuit.finishAndReleaseAll();
+  }
+
+  @Test
+  void changedRightsReachTheClientAndItsSubscriptions(@TempDir Path folder) throws Exception {
+    int scalar = wire.open("a");
+    wire.send(Wire.subscription(scalar, 5, 1));
+
+    applyRule(folder, "NONE");
+    assertThat(wire.receive())
+        .extracting(reply -> reply.header() + " " + reply.hex())
+        .containsExactly("22 type=0 count=0 77 0 ", "1 type=6 count=1 368 5 0000000000000000");
+    records.database.open("a").put(Value.of(2.0));
+    assertThat(
+            wire.send(
+                Message.of(15, 6, 1, scalar, 1),
+                Message.of(3, 6, 1, scalar, 2),
+                Message.of(19, 6, 1, scalar, 3, doubles(9)),
+                put(scalar, 9)))
+        .extracting(Message::header)
+        .containsExactly(
+            "15 type=6 count=1 368 1",
+            "11 type=0 count=0 77 368",
+            "19 type=6 count=1 376 3",
+            "11 type=0 count=0 77 376");
+
+    applyRule(folder, "READ");
+    assertThat(wire.receive())
+        .extracting(reply -> reply.header() + " " + reply.hex())
+        .containsExactly("22 type=0 count=0 77 1 ", "1 type=6 count=1 1 5 4000000000000000");
+  }
+
+  private void applyRule(Path folder, String rights) throws Exception {
+    Path file =
+        Files.writeString(folder.resolve("a.acf"), "ASG(DEFAULT) { RULE(1, " + rights + ") }");
+    records.database.access().apply(AccessRules.read(file, Map.of()));
   }
 
   private static Message put(int channel, double number) {

@@ -63,7 +63,9 @@ class PvReferenceTest {
             + table("Ring buffers", name -> name.startsWith("ADC:RING:"))
             + table("Self-test", name -> name.startsWith("SELFTEST:"))
             + table("Simulator", name -> name.startsWith("SIM:"))
-            + table("Others", name -> !name.matches("(ADC|DAC|SELFTEST|SIM):.*"))
+            + table("Saved settings and snapshots", name -> name.matches("(STATE|SNAPSHOT):.*"))
+            + table("The IOC", name -> name.startsWith("IOC:"))
+            + table("Others", name -> !name.matches("(ADC|DAC|SELFTEST|SIM|STATE|SNAPSHOT|IOC):.*"))
             + registers();
     if (System.getProperty("updateDocs") != null) {
       Files.writeString(PAGE, page);
@@ -99,7 +101,12 @@ class PvReferenceTest {
                 : pv.get("ZNAM").equals("Idle") ? "command" : "write";
     return "| `%s` | %s, %s | %s | %s |\n"
         .formatted(
-            name, kind, pv.type(), values(pv), (pv.get("DESC") + ". " + pv.get("help")).strip());
+            name,
+            kind,
+            pv.type(),
+            values(pv),
+            (pv.get("DESC") + ". " + pv.get("help")).strip()
+                + (pv.get("ASG").isEmpty() ? "" : " Access group `" + pv.get("ASG") + "`."));
   }
 
   private static String values(Pv pv) {

@@ -8,6 +8,7 @@ import mbfb.db.load.DatabaseFiles;
 import mbfb.db.load.Definition;
 import mbfb.db.load.LoadException;
 import mbfb.db.load.Problems;
+import mbfb.ioc.service.ServicePoints;
 import mbfb.sim.SimCrate;
 
 /** The records of the bundled templates as they are written, with no prefix. */
@@ -19,7 +20,7 @@ final class Templates {
     }
 
     boolean isOutput() {
-      return entries.containsKey("OUT");
+      return entries.containsKey("OUT") || type.equals("stringout");
     }
 
     String link() {
@@ -43,6 +44,12 @@ final class Templates {
                   problems,
                   definition -> pvs.add(pv(definition))));
     }
+    DatabaseFiles.readResource(
+        ServicePoints.class,
+        ServicePoints.TEMPLATE,
+        Map.of("P", ""),
+        problems,
+        definition -> pvs.add(pv(definition)));
     problems.throwIfAny();
     return pvs;
   }

@@ -1,0 +1,101 @@
+package mbfb.ioc.cli;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import mbfb.db.Database;
+import mbfb.driver.crate.BusCounts;
+import mbfb.ioc.ca.CaServer;
+import mbfb.ioc.ca.ServerSettings;
+import mbfb.ioc.device.CrateDevices;
+import mbfb.ioc.putlog.PutLog;
+import mbfb.ioc.putlog.RotatingFile;
+import mbfb.ioc.service.Health;
+import mbfb.ioc.service.ServicePoints;
+import mbfb.ioc.shell.Shell;
+import mbfb.ioc.shell.ShellCommands;
+import mbfb.ioc.state.Saver;
+import mbfb.ioc.state.Snapshots;
+import mbfb.ioc.state.StateFolder;
+import org.apache.logging.log4j.LogManager;
+import org.apache.logging.log4j.Logger;
+
+/** Starts the parts of an IOC in order, and closes them in the reverse order. */
+final class RunningIoc implements AutoCloseable {
+  private static final Logger LOG = LogManager.getLogger(RunningIoc.class);
+
+  private final Deque<AutoCloseable> parts = new ArrayDeque<>();
+  private final Records records;
+  private PutLog putLog = PutLog.OFF;
+
+  RunningIoc(Records records) {
+    this.records = records;
+  }
+
+  /**
+   * Restores the settings, starts the records and then serves them, so that no client sees a value
+   * that is about to be restored or gets in before the access rules.
+   */
+  CaServer start(ServerSettings settings, LockOption lock) throws IOException {
+    Database database = records.database();
+    ServicePoints points = records.servicePoints();
+    Path folder = records.stateFolder();
+    StateFolder state = folder == null ? null : own(StateFolder.open(folder));
+    Saver saver =
+        state == null
+            ? null
+            : own(new Saver(state, Saver.fieldsOf(database), records.boardSettings(), points));
+    records.start(lock);
+    if (state != null && saver != null) {
+      saver.start();
+      Snapshots.start(state, database, saver, points, records.prefix());
+      putLog = own(PutLog.to(new RotatingFile(state.path())));
+    } else {
+      Saver.showOff(points);
+      Snapshots.showOff(points);
+      if (records.devices() != null && !records.isSimulated()) {
+        LOG.warn("Without --state-dir, settings are not saved and puts are not logged");
+      }
+    }
+    records.accessFile().start(database.access(), points);
+    CaServer server = own(CaServer.start(database, putLog, settings));
+    if (records.hasServicePvs()) {
+      CrateDevices devices = records.devices();
+      own(
+          new Health(
+              points,
+              database,
+              server,
+              () -> devices == null ? BusCounts.NONE : devices.crate().busCounts(),
+              Main.version()));
+    }
+    return server;
+  }
+
+  void startShell(CaServer server, PrintWriter out, Runnable stop) {
+    Database database = records.database();
+    ServicePoints.Task reload =
+        () -> records.accessFile().reload(database.access(), records.servicePoints());
+    own(Shell.start(new ShellCommands(database, server, putLog, reload, stop), out));
+  }
+
+  @CanIgnoreReturnValue
+  private <T extends AutoCloseable> T own(T part) {
+    parts.push(part);
+    return part;
+  }
+
+  @Override
+  public void close() {
+    while (!parts.isEmpty()) {
+      try {
+        parts.pop().close();
+      } catch (Exception e) {
+        LOG.error("A part of the IOC did not stop in order", e);
+      }
+    }
+  }
+}

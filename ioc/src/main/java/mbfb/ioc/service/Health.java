@@ -1,0 +1,135 @@
+package mbfb.ioc.service;
+
+import com.sun.management.OperatingSystemMXBean;
+import com.sun.management.UnixOperatingSystemMXBean;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.time.format.DateTimeFormatter;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import mbfb.db.Database;
+import mbfb.db.value.Severity;
+import mbfb.driver.crate.BusCounts;
+import mbfb.ioc.ca.CaServer;
+
+/** Keeps the {@code IOC:} PVs up to date, on a thread of its own. */
+public final class Health implements AutoCloseable {
+  private static final DateTimeFormatter TIME_OF_DAY =
+      DateTimeFormatter.ofPattern("MM/dd/uuuu HH:mm:ss", Locale.ROOT)
+          .withZone(ZoneId.systemDefault());
+
+  /** Asking the system costs more than the rest, and a load needs time to average over. */
+  private static final Duration SYSTEM_PERIOD = Duration.ofSeconds(5);
+
+  private final ScheduledThreadPoolExecutor thread = Daemons.scheduler("health");
+  private final ServicePoints points;
+  private final Database database;
+  private final CaServer server;
+  private final Supplier<BusCounts> bus;
+  private final long startNanos = System.nanoTime();
+  private long lastSampleNanos = startNanos;
+  private long lastCpuNanos = -1;
+
+  /** Starts at once. */
+  public Health(
+      ServicePoints points,
+      Database database,
+      CaServer server,
+      Supplier<BusCounts> bus,
+      String version) {
+    this.points = points;
+    this.database = database;
+    this.server = server;
+    this.bus = bus;
+    showText("VERSION", version);
+    showText("STARTTOD", TIME_OF_DAY.format(Instant.now()));
+    showText(
+        "KERNEL_VERS",
+        Stream.of("os.name", "os.version", "os.arch")
+            .map(System::getProperty)
+            .collect(Collectors.joining(" ")));
+    showText("JAVA_VERS", Runtime.version().toString());
+    points.show("RECORD_CNT", database.records().size());
+    points.show("CPU_CNT", Runtime.getRuntime().availableProcessors());
+    Daemons.repeat(thread, Duration.ofSeconds(1), this::sampleIoc);
+    Daemons.repeat(thread, SYSTEM_PERIOD, this::sampleSystem);
+  }
+
+  /** As iocStats writes it: {@code 2 days, 03:04:05}. */
+  static String formatUptime(Duration uptime) {
+    long days = uptime.toDays();
+    return (days == 0 ? "" : days == 1 ? "1 day, " : days + " days, ")
+        + String.format(
+            Locale.ROOT,
+            "%02d:%02d:%02d",
+            uptime.toHoursPart(),
+            uptime.toMinutesPart(),
+            uptime.toSecondsPart());
+  }
+
+  private void sampleIoc() {
+    Runtime runtime = Runtime.getRuntime();
+    long used = runtime.totalMemory() - runtime.freeMemory();
+    BusCounts counts = bus.get();
+    showText("UPTIME", formatUptime(Duration.ofNanos(System.nanoTime() - startNanos)));
+    showText("TOD", TIME_OF_DAY.format(Instant.now()));
+    points.show("CA_CLNT_CNT", server.connections().size());
+    points.show("CA_CONN_CNT", server.channelCount());
+    points.show("CA_SUBS_CNT", server.subscriptionCount());
+    points.show("SCAN_OVERRUNS", (double) database.scanOverruns());
+    points.show("MEM_USED", (double) used);
+    points.show("MEM_FREE", (double) (runtime.maxMemory() - used));
+    points.show("MEM_MAX", (double) runtime.maxMemory());
+    points.show("BUS:READS", (double) counts.wordsRead());
+    points.show("BUS:WRITES", (double) counts.wordsWritten());
+    points.show("BUS:ERRORS", (double) counts.failures());
+  }
+
+  private void sampleSystem() {
+    points.show("PROCESS_ID", (double) ProcessHandle.current().pid());
+    showText("HOSTNAME", hostName());
+    if (ManagementFactory.getOperatingSystemMXBean() instanceof OperatingSystemMXBean system) {
+      long now = System.nanoTime();
+      long cpu = system.getProcessCpuTime();
+      double load =
+          lastCpuNanos < 0 ? 0 : (double) (cpu - lastCpuNanos) / (double) (now - lastSampleNanos);
+      points.show("IOC_CPU_LOAD", 100 * load / system.getAvailableProcessors());
+      points.show("SYS_CPU_LOAD", 100 * Math.max(0, system.getCpuLoad()));
+      lastSampleNanos = now;
+      lastCpuNanos = cpu;
+      if (system instanceof UnixOperatingSystemMXBean unix) {
+        long open = unix.getOpenFileDescriptorCount();
+        points.show("FD_CNT", (double) open);
+        points.show("FD_MAX", (double) unix.getMaxFileDescriptorCount());
+        points.show("FD_FREE", (double) (unix.getMaxFileDescriptorCount() - open));
+      }
+    }
+  }
+
+  /** Without asking a name server, which can take long. */
+  private static String hostName() {
+    try {
+      return Files.readString(Path.of("/proc/sys/kernel/hostname")).strip();
+    } catch (IOException e) {
+      return Objects.toString(System.getenv("HOSTNAME"), "");
+    }
+  }
+
+  private void showText(String point, String text) {
+    points.show(point, text, Severity.NO_ALARM);
+  }
+
+  @Override
+  public void close() {
+    thread.shutdownNow();
+  }
+}

@@ -1,0 +1,68 @@
+package mbfb.ioc.state;
+
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.channels.FileChannel;
+import java.nio.channels.FileLock;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import mbfb.db.saved.DurableFiles;
+import org.jspecify.annotations.Nullable;
+
+/** A state folder that this process has to itself, until it is closed or the process ends. */
+public final class StateFolder implements AutoCloseable {
+  private final Path path;
+  private final RandomAccessFile lock;
+  private final boolean leftOpen;
+
+  private StateFolder(Path path, RandomAccessFile lock) throws IOException {
+    this.path = path;
+    this.lock = lock;
+    // The lock file has a length while it is in use, which needs no room on a full disk.
+    this.leftOpen = lock.length() > 0;
+  }
+
+  /** Creates the folder if need be, and locks it. */
+  public static StateFolder open(Path path) throws IOException {
+    RandomAccessFile lock;
+    try {
+      Files.createDirectories(path);
+      lock = new RandomAccessFile(path.resolve("lock").toFile(), "rw");
+    } catch (IOException e) {
+      throw new IOException(
+          "cannot use the state folder " + path + ": " + DurableFiles.reason(e), e);
+    }
+    if (tryLock(lock.getChannel()) == null) {
+      lock.close();
+      throw new IOException("another mbfb is using the state folder " + path);
+    }
+    StateFolder folder = new StateFolder(path, lock);
+    lock.setLength(1);
+    return folder;
+  }
+
+  private static @Nullable FileLock tryLock(FileChannel file) throws IOException {
+    try {
+      return file.tryLock();
+    } catch (OverlappingFileLockException e) {
+      return null;
+    }
+  }
+
+  public Path path() {
+    return path;
+  }
+
+  /** Whether the last process here ended without closing it, and so without a last save. */
+  boolean wasLeftOpen() {
+    return leftOpen;
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (lock) {
+      lock.setLength(0);
+    }
+  }
+}
