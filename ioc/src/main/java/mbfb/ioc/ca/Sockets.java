@@ -98,13 +98,15 @@ final class Sockets implements AutoCloseable {
                             ? new EpollDatagramChannel(SocketProtocolFamily.INET)
                             : new NioDatagramChannel(SocketProtocolFamily.INET))
             .option(ChannelOption.SO_REUSEADDR, true)
-            .option(ChannelOption.SO_BROADCAST, true)
             .option(ChannelOption.SO_RCVBUF, SEARCH_BACKLOG_BYTES)
             .option(ChannelOption.ALLOCATOR, PooledByteBufAllocator.DEFAULT)
             .option(
                 ChannelOption.RECVBUF_ALLOCATOR, new FixedRecvByteBufAllocator(LARGEST_DATAGRAM))
             .handler(handler);
-    return (DatagramChannel) bound(bootstrap.bind(address), "UDP", address);
+    DatagramChannel socket = (DatagramChannel) bound(bootstrap.bind(address), "UDP", address);
+    // For beacons. Set before the bind, it makes Netty warn every user but root.
+    socket.config().setBroadcast(true);
+    return socket;
   }
 
   private static Channel bound(ChannelFuture binding, String protocol, InetSocketAddress address)
