@@ -2,6 +2,8 @@ package mbfb.ioc.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Objects;
@@ -24,6 +26,10 @@ import picocli.CommandLine.UnmatchedArgumentException;
     subcommands = {
       RunCommand.class,
       ImportCommand.class,
+      GetCommand.class,
+      PutCommand.class,
+      MonitorCommand.class,
+      CaptureCommand.class,
       CheckCommand.class,
       PvsCommand.class,
       SimCommand.class,
@@ -36,7 +42,8 @@ public final class Main {
   public static void main(String[] arguments) {
     System.exit(
         execute(
-            new PrintWriter(System.out, true, UTF_8),
+            // Not System.out, which hides a closed pipe from a command that would print for ever.
+            new PrintWriter(new FileOutputStream(FileDescriptor.out), true, UTF_8),
             new PrintWriter(System.err, true, UTF_8),
             arguments));
   }

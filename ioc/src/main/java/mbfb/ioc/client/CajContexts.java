@@ -1,10 +1,13 @@
 package mbfb.ioc.client;
 
 import com.cosylab.epics.caj.CAJContext;
+import com.cosylab.epics.caj.util.InetAddressUtil;
 import gov.aps.jca.CAException;
 import gov.aps.jca.configuration.ConfigurationException;
 import gov.aps.jca.configuration.DefaultConfiguration;
 import java.util.Map;
+import java.util.logging.Level;
+import java.util.logging.Logger;
 import mbfb.db.value.Elements;
 
 /** Makes client contexts that follow the {@code EPICS_CA_*} variables as a C client does. */
@@ -12,19 +15,22 @@ final class CajContexts {
   /** Beacons are heard only if a repeater runs, so searching must not back off for minutes. */
   private static final String MAX_SEARCH_SECONDS = "5";
 
+  /**
+   * JCA reports each new server as INFO. Held here, since a logger nobody holds loses its level.
+   */
+  private static final Logger JCA_LOG = Logger.getLogger("com.cosylab.epics.caj");
+
   private CajContexts() {}
 
-  static CAJContext create() throws CAException {
+  static CAJContext create(SearchScope scope) throws CAException {
+    JCA_LOG.setLevel(Level.WARNING);
     System.setProperty("jca.use_env", "true");
     // Otherwise JCA starts a second Java process, which outlives this one.
     System.setProperty("CA_DISABLE_REPEATER", "true");
     Map<String, String> variables = System.getenv();
     DefaultConfiguration configuration = new DefaultConfiguration("context");
-    // JCA searches by broadcast unless told exactly NO, and a C client only if told YES.
-    String automatic = variables.getOrDefault("EPICS_CA_AUTO_ADDR_LIST", "").strip();
-    configuration.setAttribute(
-        "auto_addr_list",
-        Boolean.toString(automatic.isEmpty() || automatic.equalsIgnoreCase("yes")));
+    configuration.setAttribute("addr_list", scope.addresses());
+    configuration.setAttribute("auto_addr_list", Boolean.toString(scope.broadcasts()));
     configuration.setAttribute("max_array_bytes", Integer.toString(Elements.MAX_BYTES));
     configuration.setAttribute(
         "max_search_interval",
@@ -37,6 +43,13 @@ final class CajContexts {
     }
     context.setDoNotShareChannels(true);
     context.initialize();
+    if (!scope.broadcasts()) {
+      // JCA falls back to broadcasts when no entry of the list resolves.
+      context
+          .getBroadcastTransport()
+          .setBroadcastAddresses(
+              InetAddressUtil.getSocketAddressList(scope.addresses(), context.getServerPort()));
+    }
     return context;
   }
 }

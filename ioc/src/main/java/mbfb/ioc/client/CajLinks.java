@@ -53,7 +53,7 @@ public final class CajLinks implements RemoteChannels, AutoCloseable {
 
   private CAJContext context() throws CAException {
     if (context == null) {
-      context = CajContexts.create();
+      context = CajContexts.create(SearchScope.of(System.getenv()));
     }
     return context;
   }
@@ -169,7 +169,7 @@ public final class CajLinks implements RemoteChannels, AutoCloseable {
       Value value = unsent.poll();
       Channel open = connectedChannel();
       if (value != null && open != null) {
-        CajValues.put(open, value);
+        CajValues.put(open, value, null);
       }
     }
 

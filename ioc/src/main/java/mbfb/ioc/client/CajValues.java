@@ -1,5 +1,6 @@
 package mbfb.ioc.client;
 
+import com.cosylab.epics.caj.CAJChannel;
 import gov.aps.jca.CAException;
 import gov.aps.jca.Channel;
 import gov.aps.jca.dbr.CTRL;
@@ -8,9 +9,11 @@ import gov.aps.jca.dbr.DBRType;
 import gov.aps.jca.dbr.LABELS;
 import gov.aps.jca.dbr.PRECISION;
 import gov.aps.jca.dbr.TIME;
+import gov.aps.jca.event.PutListener;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import mbfb.db.ByteText;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
@@ -19,6 +22,7 @@ import mbfb.db.value.Metadata;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
+import org.jspecify.annotations.Nullable;
 
 /** Converts between JCA's values and the database's. */
 final class CajValues {
@@ -64,6 +68,11 @@ final class CajValues {
     return reading;
   }
 
+  /** The value of a reading from {@link #toReading}, which is always an array. */
+  static Elements elementsOf(Reading reading) {
+    return Objects.requireNonNull(reading.value().elements());
+  }
+
   /** Converts the metadata of a CTRL type. */
   static Metadata toMetadata(DBR dbr) {
     Metadata metadata = new Metadata();
@@ -84,20 +93,40 @@ final class CajValues {
     return metadata;
   }
 
-  /** Puts strings as strings, bytes as bytes, and all other numbers as doubles, which hold them. */
-  static void put(Channel channel, Value value) throws CAException, ValueException {
+  /**
+   * Puts strings as strings, bytes as bytes, and all other numbers as doubles, which hold them.
+   * With a listener it is a put-callback.
+   */
+  static void put(Channel channel, Value value, @Nullable PutListener listener)
+      throws CAException, ValueException {
     Elements elements = value.toElements(value.type(), Integer.MAX_VALUE, 0);
+    DBRType type;
+    Object array;
     if (elements.type() == DataType.STRING) {
       String[] strings = new String[elements.length()];
-      Arrays.setAll(strings, i -> ByteText.toUnicode(elements.get(i, new Value()).toString()));
-      channel.put(strings);
+      Arrays.setAll(strings, i -> toJcaString(elements.get(i, new Value()).toString()));
+      type = DBRType.STRING;
+      array = strings;
     } else if (elements.type().isByte()) {
       byte[] bytes = new byte[elements.length()];
       elements.bytes().get(bytes);
-      channel.put(bytes);
+      type = DBRType.BYTE;
+      array = bytes;
     } else {
-      channel.put(elements.toDoubles());
+      type = DBRType.DOUBLE;
+      array = elements.toDoubles();
     }
+    if (listener == null) {
+      ((CAJChannel) channel).put(type, elements.length(), array);
+    } else {
+      ((CAJChannel) channel).put(type, elements.length(), array, listener);
+    }
+  }
+
+  /** JCA sends as many bytes as a string has characters, so NULs make up for the wide ones. */
+  private static String toJcaString(String byteText) {
+    String text = ByteText.toUnicode(byteText);
+    return text + "\0".repeat(ByteText.fromUnicode(text).length() - text.length());
   }
 
   private static Elements toElements(DBR dbr) throws ValueException {

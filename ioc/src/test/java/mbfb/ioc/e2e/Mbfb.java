@@ -2,6 +2,7 @@ package mbfb.ioc.e2e;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
@@ -20,10 +21,8 @@ public final class Mbfb extends Program {
   public static Mbfb start(Loopback loopback, Map<String, String> variables, String... arguments)
       throws IOException {
     ProcessBuilder builder =
-        loopback.process(
-            Stream.concat(Stream.of(LAUNCHER.toString()), Stream.of(arguments)).toList());
-    builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
-    builder.environment().put("MBFB_SKIP_BUILD", "1");
+        process(
+            loopback, Stream.concat(Stream.of(LAUNCHER.toString()), Stream.of(arguments)).toList());
     builder.environment().putAll(variables);
     return new Mbfb(loopback, builder);
   }
@@ -42,6 +41,20 @@ public final class Mbfb extends Program {
             Stream.concat(Stream.of("run"), Stream.of(options)).toArray(String[]::new));
     ioc.awaitOutput("Serving ");
     return ioc;
+  }
+
+  /** A shell script that stops at its first failure, with the launcher as {@code mbfb}. */
+  static ProcessBuilder shell(Loopback loopback, String script) {
+    ProcessBuilder builder = process(loopback, List.of("/bin/sh", "-ec", script));
+    builder.environment().put("PATH", LAUNCHER.getParent() + ":/usr/bin:/bin");
+    return builder;
+  }
+
+  private static ProcessBuilder process(Loopback loopback, List<String> command) {
+    ProcessBuilder builder = loopback.process(command);
+    builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
+    builder.environment().put("MBFB_SKIP_BUILD", "1");
+    return builder;
   }
 
   public Loopback loopback() {

@@ -1,0 +1,105 @@
+package mbfb.ioc.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.util.Locale;
+import mbfb.driver.BoardType;
+import mbfb.driver.Ring;
+import mbfb.ioc.client.CaClient;
+import mbfb.ioc.client.RemoteCapture;
+import mbfb.ioc.config.Prefix;
+import mbfb.ioc.export.CaptureFile;
+import mbfb.ioc.export.WholeFile;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "capture",
+    description = "Save a ring buffer of a running IOC, with the settings and the time.",
+    sortOptions = false)
+final class CaptureCommand extends Subcommand {
+  @Option(names = "--board", paramLabel = "BOARD", description = "adc (default) or dac.")
+  BoardType board = BoardType.ADC;
+
+  @Option(
+      names = "--out",
+      paramLabel = "FILE",
+      required = true,
+      description = "A .npz or .csv file.")
+  Path file = Path.of("");
+
+  @Option(names = "--force", description = "Replace the file if it exists.")
+  boolean force;
+
+  @Option(
+      names = "--prefix",
+      paramLabel = "TEXT",
+      description = "The IOC's prefix. Default: ${DEFAULT-VALUE}")
+  String prefix = Prefix.DEFAULT;
+
+  @Mixin WaitOption wait = new WaitOption();
+
+  @Override
+  void run(PrintWriter out) throws IOException, InterruptedException {
+    String name = file.toString().toLowerCase(Locale.ROOT);
+    if (!name.endsWith(".npz") && !name.endsWith(".csv")) {
+      throw mistake("--out must end in .npz or .csv");
+    }
+    requireWritable();
+    CaptureFile capture;
+    try (ProgressLine progress = new ProgressLine(requireNonNull(spec).commandLine().getErr())) {
+      try (CaClient client = wait.newClient()) {
+        capture = RemoteCapture.take(client, prefix, board, wait.forCompletion(), progress::show);
+      }
+      progress.show("Writing");
+      save(
+          name.endsWith(".npz")
+              ? capture::writeNpz
+              : stream ->
+                  capture.writeCsv(
+                      stream, done -> progress.show("Writing " + (int) (done * 100) + "%")));
+    }
+    out.println("Saved " + capture.turns() + " turns of " + Ring.BUNCHES + " bunches to " + file);
+  }
+
+  /** Checked first, because a capture replaces the one that other clients are looking at. */
+  private void requireWritable() throws IOException {
+    Path folder = requireNonNull(file.toAbsolutePath().getParent());
+    if (!Files.isDirectory(folder) || !Files.isWritable(folder)) {
+      throw new IOException(file + ": " + folder + " is no directory that you may write to");
+    }
+    if (Files.isDirectory(file)) {
+      throw new IOException(file + " is a directory");
+    }
+    if (!force && Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
+      throw taken();
+    }
+  }
+
+  /** Ctrl-C waits for the end, so that it leaves no draft behind. */
+  private void save(WholeFile.Content content) throws IOException {
+    StopSignal heldBack = new StopSignal();
+    try (heldBack) {
+      if (force) {
+        WholeFile.replace(file, content);
+      } else {
+        WholeFile.create(file, content);
+      }
+    } catch (FileAlreadyExistsException e) {
+      throw taken();
+    } catch (IOException e) {
+      throw new IOException("cannot write " + file + ": " + e.getMessage(), e);
+    }
+  }
+
+  private IOException taken() {
+    return new IOException(file + " exists; --force replaces it");
+  }
+}

@@ -1,0 +1,47 @@
+package mbfb.ioc.cli;
+
+import java.io.IOException;
+import java.time.Duration;
+import mbfb.db.value.NumberParser;
+import mbfb.ioc.client.CaClient;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.TypeConversionException;
+
+/** The time-out of the client commands. */
+final class WaitOption {
+  private static final Duration USUAL = Duration.ofSeconds(5);
+
+  @Option(
+      names = {"-w", "--wait"},
+      paramLabel = "SECONDS",
+      converter = Seconds.class,
+      defaultValue = "${env:EPICS_CLI_TIMEOUT}",
+      description =
+          "The longest wait for each step; 0 is no limit. Default: EPICS_CLI_TIMEOUT, else 5 to"
+              + " connect or read, and no limit for a put to complete.")
+  @Nullable Duration limit;
+
+  CaClient newClient() throws IOException {
+    return new CaClient(limit == null ? USUAL : limit);
+  }
+
+  /** A procedure may run for minutes, and a dead IOC ends the wait by disconnecting. */
+  Duration forCompletion() {
+    return limit == null ? CaClient.FOREVER : limit;
+  }
+
+  static final class Seconds implements ITypeConverter<Duration> {
+    @Override
+    public Duration convert(String text) {
+      Double seconds = NumberParser.exactly(text);
+      if (seconds == null || !(seconds >= 0)) {
+        throw new TypeConversionException("'" + text + "' is not a number of seconds");
+      }
+      return seconds == 0 || seconds > (double) CaClient.FOREVER.toSeconds()
+          ? CaClient.FOREVER
+          : Duration.ofNanos((long) (seconds * 1e9));
+    }
+  }
+}

@@ -1,0 +1,218 @@
+package mbfb.ioc.client;
+
+import com.cosylab.epics.caj.CAJContext;
+import gov.aps.jca.CAException;
+import gov.aps.jca.CAStatus;
+import gov.aps.jca.Channel;
+import gov.aps.jca.dbr.DBR;
+import gov.aps.jca.dbr.DBRType;
+import gov.aps.jca.event.ConnectionEvent;
+import gov.aps.jca.event.GetEvent;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import mbfb.db.value.DataType;
+import mbfb.db.value.Reading;
+import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A PV as a command sees it. Its type and capacity are those of its first connection. One thread at
+ * a time may read or put, and every failure is an {@link IOException} that names the PV.
+ */
+public final class RemotePv {
+  /** Hears a subscription, on JCA's threads. A call that blocks holds the server back. */
+  public interface Listener {
+    void updated(Reading reading);
+
+    /** There is no value for now, because of {@code reason}. */
+    void interrupted(String reason);
+  }
+
+  private interface Request<T> {
+    void send(CompletableFuture<T> answer) throws CAException, ValueException;
+  }
+
+  private record Shape(DBRType type, int capacity) {}
+
+  private final CAJContext context;
+  private final String name;
+  private final Duration timeout;
+  private final CompletableFuture<Shape> shape = new CompletableFuture<>();
+  private final Channel channel;
+  private volatile Runnable onDisconnect = () -> {};
+
+  RemotePv(CAJContext context, String name, Duration timeout) throws IOException {
+    this.context = context;
+    this.name = name;
+    this.timeout = timeout;
+    try {
+      channel = context.createChannel(name, this::connectionChanged);
+    } catch (CAException | IllegalArgumentException e) {
+      throw new IOException("\"" + name + "\" is no PV name: " + e.getMessage(), e);
+    }
+  }
+
+  public String name() {
+    return name;
+  }
+
+  /** Whether it has ever connected, which all the methods below need. */
+  public boolean isConnected() {
+    return shape.isDone();
+  }
+
+  /** Runs {@code action} now, or on a thread of its own once the PV is found. */
+  public void whenConnected(Runnable action) {
+    if (isConnected()) {
+      action.run();
+    } else {
+      var unused = shape.thenRunAsync(action);
+    }
+  }
+
+  public DataType type() {
+    return CajValues.typeOf(shape.join().type());
+  }
+
+  public int capacity() {
+    return shape.join().capacity();
+  }
+
+  /** Reads up to {@code count} elements, or for 0 the present ones, in the PV's type or as text. */
+  public Reading read(boolean asText, int count) throws IOException, InterruptedException {
+    try {
+      return CajValues.toReading(get(requestType(asText), requestCount(count)));
+    } catch (ValueException e) {
+      throw failure(e.reason());
+    }
+  }
+
+  /** An enum's labels, as byte text. */
+  public List<String> labels() throws IOException, InterruptedException {
+    return CajValues.toMetadata(get(DBRType.CTRL_ENUM, 1)).labels;
+  }
+
+  /** Subscribes, as {@link #read} reads, for as long as the client lives. */
+  public void subscribe(boolean asText, int count, int eventMask, Listener listener) {
+    onDisconnect = () -> listener.interrupted("disconnected");
+    try {
+      channel.addMonitor(
+          requestType(asText),
+          requestCount(count),
+          eventMask,
+          event -> deliver(event.getStatus(), event.getDBR(), listener));
+      context.flushIO();
+    } catch (CAException | IllegalStateException e) {
+      listener.interrupted(cause(e.getMessage()));
+    }
+  }
+
+  /** Puts, waits until the IOC has finished, and returns false if it refused or failed. */
+  boolean put(Value value, Duration patience) throws IOException, InterruptedException {
+    if (isUp() && !channel.getWriteAccess()) {
+      throw failure("no write access");
+    }
+    CAStatus status =
+        ask(
+            answer -> CajValues.put(channel, value, event -> answer.complete(event.getStatus())),
+            patience,
+            "the put may still take effect, but has not completed");
+    if (CAStatus.NOWTACCESS.equals(status)) {
+      throw failure("no write access");
+    }
+    if (!status.isSuccessful() && (!isUp() || CAStatus.DISCONN.equals(status))) {
+      throw failure("disconnected");
+    }
+    return status.isSuccessful();
+  }
+
+  boolean isString() {
+    return type() == DataType.STRING && capacity() == 1;
+  }
+
+  void awaitConnection(Duration patience) throws InterruptedException {
+    try {
+      shape.get(patience.toNanos(), TimeUnit.NANOSECONDS);
+    } catch (TimeoutException | ExecutionException notFound) {
+      // The search goes on, and isConnected tells the caller.
+    }
+  }
+
+  private void connectionChanged(ConnectionEvent event) {
+    if (event.isConnected()) {
+      Channel source = (Channel) event.getSource();
+      shape.complete(new Shape(source.getFieldType(), source.getElementCount()));
+    } else {
+      onDisconnect.run();
+    }
+  }
+
+  private void deliver(CAStatus status, @Nullable DBR dbr, Listener listener) {
+    try {
+      if (status.isSuccessful() && dbr != null) {
+        listener.updated(CajValues.toReading(dbr));
+      } else if (isUp()) {
+        listener.interrupted(cause(status.getMessage()));
+      }
+    } catch (ValueException e) {
+      listener.interrupted(e.reason());
+    }
+  }
+
+  private DBR get(DBRType type, int count) throws IOException, InterruptedException {
+    GetEvent event =
+        ask(answer -> channel.get(type, count, answer::complete), timeout, "no value came");
+    if (!event.getStatus().isSuccessful() || event.getDBR() == null) {
+      throw failure(cause(event.getStatus().getMessage()));
+    }
+    return event.getDBR();
+  }
+
+  private <T> T ask(Request<T> request, Duration patience, String ifLate)
+      throws IOException, InterruptedException {
+    CompletableFuture<T> answer = new CompletableFuture<>();
+    onDisconnect = () -> answer.completeExceptionally(new IOException());
+    try {
+      request.send(answer);
+      context.flushIO();
+      return answer.get(patience.toNanos(), TimeUnit.NANOSECONDS);
+    } catch (ExecutionException e) {
+      throw failure("disconnected");
+    } catch (TimeoutException e) {
+      BigDecimal seconds = BigDecimal.valueOf(patience.toMillis(), 3).stripTrailingZeros();
+      throw failure(ifLate + " within " + seconds.toPlainString() + " s");
+    } catch (CAException | ValueException | IllegalStateException e) {
+      throw failure(cause(e.getMessage()));
+    }
+  }
+
+  private DBRType requestType(boolean asText) {
+    return CajValues.withTime(asText ? DBRType.STRING : shape.join().type());
+  }
+
+  private int requestCount(int count) {
+    return capacity() == 1 ? 1 : Math.min(count, capacity());
+  }
+
+  private boolean isUp() {
+    return Channel.CONNECTED.equals(channel.getConnectionState());
+  }
+
+  private String cause(@Nullable String otherwise) {
+    if (!isUp()) {
+      return "disconnected";
+    }
+    return channel.getReadAccess() ? String.valueOf(otherwise) : "no read access";
+  }
+
+  private IOException failure(String reason) {
+    return new IOException(name + ": " + reason);
+  }
+}

@@ -1,0 +1,53 @@
+package mbfb.ioc.e2e;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Runs every block of docs/scripting.md, in order. */
+class ScriptingPageIT {
+  private static final Pattern BLOCK = Pattern.compile("(?ms)^```(\\w+)\n(.*?)^```$");
+
+  @Test
+  void theRecipesWork(@TempDir Path folder) throws Exception {
+    Python.requirePyepics();
+    Matcher block = BLOCK.matcher(Files.readString(Path.of("../docs/scripting.md")));
+    StringBuilder output = new StringBuilder();
+    try (Mbfb ioc = Mbfb.run("--sim");
+        Caj caj = new Caj(ioc.loopback())) {
+      while (block.find()) {
+        assertThat(block.group(1)).isIn("sh", "python");
+        try (Program recipe =
+            block.group(1).equals("sh")
+                ? new Program(
+                    Mbfb.shell(ioc.loopback(), tools() + block.group(2)).directory(folder.toFile()))
+                : Python.start(
+                    ioc.loopback(),
+                    "-c",
+                    "import os, sys; os.chdir(sys.argv[1])\n" + block.group(2),
+                    folder.toString())) {
+          output.append(recipe.awaitSuccess());
+        }
+      }
+      assertThat(caj.getDouble("MBFB:ADC:FIR_GAIN_RBV")).isEqualTo(6);
+      assertThat(caj.getDouble("MBFB:ADC:BUNCH_SELECT_RBV")).isEqualTo(123);
+    }
+    assertThat(output)
+        .containsPattern("(?m)^FIR_GAIN 99 is out of range 0..27$")
+        .containsPattern("(?m)^8( [-+.e\\d]+){8}$")
+        .containsPattern("873[78] turns; bunch \\d+ moves most")
+        .containsPattern("Bunch 17 at \\S+Z with gain \\d+ \\[");
+  }
+
+  /** Base's tools if they are given, where they find no caRepeater to leave behind; else ours. */
+  private static String tools() {
+    String base = System.getProperty("mbfb.baseBin", "");
+    String tool = base.isEmpty() ? "mbfb " : "PATH=/nonexistent '" + base + "'/ca";
+    return "caget() { " + tool + "get \"$@\"; }; caput() { " + tool + "put \"$@\"; }\n";
+  }
+}
