@@ -64,7 +64,7 @@ final class SimCommand extends Subcommand {
           config,
           ATOMIC_MOVE);
       out.println("Simulating a crate. In another shell:");
-      out.println("  mbfb run --config " + config);
+      out.println("  mbfb run --config " + forShell(config.toString()));
       stop.await();
     } catch (FileAlreadyExistsException e) {
       throw new IOException(e.getFile() + " is not a directory", e);
@@ -80,5 +80,9 @@ final class SimCommand extends Subcommand {
     if (!stopped) {
       crate.startFeedback();
     }
+  }
+
+  private static String forShell(String word) {
+    return word.matches("[\\w./-]+") ? word : "'" + word.replace("'", "'\\''") + "'";
   }
 }
