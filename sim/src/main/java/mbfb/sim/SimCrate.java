@@ -7,7 +7,7 @@ import java.util.Map;
 import java.util.OptionalLong;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import mbfb.driver.AdcBoard;
 import mbfb.driver.Board;
 import mbfb.driver.BoardAddress;
@@ -27,7 +27,10 @@ import mbfb.driver.crate.CrateSetup;
  * calls always give the same data; a {@link Pacer} makes it run live. For any thread.
  */
 public final class SimCrate {
-  public static final double REVOLUTION_HZ = 499.654e6 / Ring.BUNCHES;
+  public static final double REVOLUTION_HZ = SimSetting.RF.initial() / Ring.BUNCHES;
+
+  /** The largest amplitude, in ADC counts, that {@link #setAmplitude} takes. */
+  public static final int MAX_AMPLITUDE = 500;
 
   static final int RAM_OFFSET = 0x400000;
   static final BoardAddress ADC = new BoardAddress(5, 4, OptionalLong.of(RAM_OFFSET));
@@ -36,8 +39,8 @@ public final class SimCrate {
 
   /** A band-pass with no DC gain that, with the IIR and the hold, lags 6.4 kHz by 90 degrees. */
   private static final int[] INITIAL_TAPS = {
-    7097, 11604, 10969, 5427, -2972, -11119, -16000, -15809, -10616, -2344, 5948, 11191, 11444,
-    6615, -1510, -9925
+    12725, 20918, 19834, 9875, -5274, -20009, -28875, -28594, -19269, -4349, 10643, 20160, 20682,
+    12014, -2635, -17846
   };
 
   /** Bus accesses get their turn at least this often. */
@@ -48,7 +51,8 @@ public final class SimCrate {
   private final SimBridge bridge = new SimBridge(this);
   private final SimAdc adc;
   private final SimDac dac;
-  private final SignalSource beam;
+  private final Beam beam = new Beam(settings);
+  private final SignalSource pickup;
   private final SignalSource pattern = new TestPattern();
   private final Turn samples = new Turn();
   private final DelayLine toKicker = new DelayLine();
@@ -61,12 +65,13 @@ public final class SimCrate {
 
   /** Keeps the RAMs and stop addresses in a big-endian image of {@link #WINDOW}. */
   SimCrate(ByteBuffer window) {
-    this(window, settings -> new Oscillation(settings, 1));
+    this(window, UnaryOperator.identity());
   }
 
-  SimCrate(ByteBuffer window, Function<SimSettings, SignalSource> beam) {
-    this.beam = beam.apply(settings);
-    dac = new SimDac(space(window, DAC), () -> adc().isSending());
+  /** With something else in the beam's place. */
+  SimCrate(ByteBuffer window, UnaryOperator<SignalSource> replaceBeam) {
+    pickup = replaceBeam.apply(beam);
+    dac = new SimDac(space(window, DAC), () -> adc().isSending(), settings);
     adc = new SimAdc(space(window, ADC), dac::startSignal);
     adc.reset();
     dac.reset();
@@ -113,7 +118,7 @@ public final class SimCrate {
     for (int done = 0; done < turns; done += TURNS_PER_LOCK) {
       lock.lock();
       try {
-        SignalSource source = settings.get(SimSetting.SOURCE) == 0 ? beam : pattern;
+        SignalSource source = settings.get(SimSetting.SOURCE) == 0 ? pickup : pattern;
         int cable = Math.floorMod(-1 - (int) settings.get(SimSetting.DELAY), Ring.BUNCHES);
         for (int i = Math.min(TURNS_PER_LOCK, turns - done); i > 0; i--) {
           source.sample(turn++, samples.edit());
@@ -123,6 +128,26 @@ public final class SimCrate {
       } finally {
         lock.unlock();
       }
+    }
+  }
+
+  /** The true amplitude of {@link SimSetting#MODE} in each bunch, in ADC counts. */
+  public double amplitude() {
+    lock.lock();
+    try {
+      return beam.amplitude();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Kicks the beam so that the mode has this amplitude, from which it then grows or decays. */
+  public void setAmplitude(double counts) {
+    lock.lock();
+    try {
+      beam.displace(counts);
+    } finally {
+      lock.unlock();
     }
   }
 

@@ -5,11 +5,12 @@ import java.util.function.BooleanSupplier;
 import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
+import mbfb.driver.Ring;
 import org.jspecify.annotations.Nullable;
 
 /** The DAC's firmware: the receiving end of the link, and the FIFO that holds back the kicks. */
 final class SimDac extends SimBoard {
-  /** The buckets that a sample takes to reach the FIFO. The manual gives neither figure. */
+  /** The fewest buckets that a sample takes to reach the FIFO. The manual gives neither figure. */
   static final int LINK_LATENCY = 4;
 
   static final int FIFO_DEPTH = 8192;
@@ -18,11 +19,13 @@ final class SimDac extends SimBoard {
   private static final int SOFTWARE_LAG = 64;
 
   private final BooleanSupplier adcIsSending;
+  private final SimSettings settings;
   private int lag = SOFTWARE_LAG;
 
-  SimDac(ByteBuffer space, BooleanSupplier adcIsSending) {
+  SimDac(ByteBuffer space, BooleanSupplier adcIsSending, SimSettings settings) {
     super(BoardType.DAC, space);
     this.adcIsSending = adcIsSending;
+    this.settings = settings;
   }
 
   /** The START DAC line, this many buckets after the ADC's start. */
@@ -56,7 +59,7 @@ final class SimDac extends SimBoard {
 
   @Override
   int status() {
-    int fill = isFed() ? lag - LINK_LATENCY : 0;
+    int fill = isFed() ? lag - latency() : 0;
     return bit(Field.DVALID, isReceiving())
         | bit(Field.STARTED, isRunning())
         | bit(Field.FIFO_EMPTY, fill <= 0)
@@ -77,6 +80,12 @@ final class SimDac extends SimBoard {
   /** The flag also stands for reading too early, before the first sample has arrived. */
   private boolean overflows() {
     return has(BoardFault.FIFO_OVERFLOW)
-        || (isFed() && (lag < LINK_LATENCY || lag > LINK_LATENCY + FIFO_DEPTH));
+        || (isFed() && (lag < latency() || lag > latency() + FIFO_DEPTH));
+  }
+
+  /** Has as many whole turns more as make {@link SimSetting#DELAY} the shortest right delay. */
+  private int latency() {
+    int beyond = (int) settings.get(SimSetting.DELAY) + 1 - LINK_LATENCY;
+    return LINK_LATENCY + beyond - beyond % Ring.BUNCHES;
   }
 }

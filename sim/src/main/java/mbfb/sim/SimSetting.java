@@ -7,12 +7,35 @@ import mbfb.driver.Ring;
 public enum SimSetting {
   /** 0 for the beam, 1 for the test pattern. */
   SOURCE(0, 1, 0, true),
-  /** The coupled-bunch mode that oscillates. */
+  /** The coupled-bunch mode that an impedance drives. */
   MODE(0, Ring.BUNCHES - 1, 137, true),
+  /** That mode's growth rate with the loop open, net of radiation damping, in 1/s. */
+  GROWTH(-10_000, 10_000, 400, false),
+  /** A second such mode, or -1 for none. */
+  MODE2(-1, Ring.BUNCHES - 1, -1, true),
+  GROWTH2(-10_000, 10_000, 200, false),
+  /** The amplitude, in ADC counts, at which an unstable mode stops growing. */
+  SATURATION(1, 500, 50, false),
   /** The synchrotron frequency in Hz. */
   FS(500, 30_000, 6400, false),
-  /** The amplitude of the oscillation in ADC counts. */
-  AMPLITUDE(0, 500, 20, false),
+  /** The RF frequency in Hz. */
+  RF(400e6, 600e6, 499.654e6, false),
+  /** The beam's energy in GeV. */
+  ENERGY(0.1, 10, 2.4, false),
+  /** The momentum compaction factor. */
+  COMPACTION(1e-5, 1e-2, 6e-4, false),
+  /** The radiation damping time in ms. */
+  DAMPING_TIME(0.1, 1000, 4.5, false),
+  /** How many buckets hold a bunch, from bucket 0 on. */
+  FILLED(1, Ring.BUNCHES, 390, true),
+  /** The kicker's voltage at the DAC's full scale. Negative is an inverting amplifier. */
+  KICKER(-10_000, 10_000, 900, false),
+  /** The RF phase of one ADC count in mrad. */
+  RESOLUTION(0.01, 10, 0.2, false),
+  /** The largest steady offset of a bunch in ADC counts. */
+  OFFSET(0, 100, 10, false),
+  /** The RMS motion, in ADC counts, that noise gives a bunch against radiation damping. */
+  BEAM_NOISE(0, 100, 0.2, false),
   /** The RMS noise on each sample in ADC counts. */
   NOISE(0, 100, 1, false),
   /** The ADC's bunch delay that kicks the right bunch. It stands for the length of the cables. */

@@ -2,13 +2,20 @@ package mbfb.sim;
 
 import java.util.EnumMap;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
 import mbfb.driver.RefusedException;
 
 /** The present value of each {@link SimSetting}. For any thread, and cheap to read each turn. */
 public final class SimSettings {
   private volatile Map<SimSetting, Double> changed = new EnumMap<>(SimSetting.class);
+  private final AtomicInteger revision = new AtomicInteger();
 
   SimSettings() {}
+
+  /** Changes after every change of a setting. */
+  int revision() {
+    return revision.get();
+  }
 
   public double get(SimSetting setting) {
     Double value = changed.get(setting);
@@ -19,5 +26,6 @@ public final class SimSettings {
     Map<SimSetting, Double> next = new EnumMap<>(changed);
     next.put(setting, setting.check(value));
     changed = next;
+    revision.incrementAndGet();
   }
 }
