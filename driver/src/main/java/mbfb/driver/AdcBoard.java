@@ -8,7 +8,7 @@ import mbfb.driver.bus.VmeBus;
 /** The board that samples the pickup, filters each bunch's signal and times the start. */
 public final class AdcBoard extends Board {
   /** A crate simulated behind a mapped file samples its registers, and would miss a short pulse. */
-  private static final int TRIGGER_HOLD_MILLIS = 20;
+  public static final int TRIGGER_HOLD_MILLIS = 20;
 
   public AdcBoard(VmeBus bus, BoardAddress address) {
     super(BoardType.ADC, bus, address);

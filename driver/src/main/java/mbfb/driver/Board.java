@@ -163,6 +163,13 @@ public abstract sealed class Board permits AdcBoard, DacBoard {
     checkIdentity(); // all ones are valid samples, so only this shows that the board has gone
   }
 
+  /** Reads a few words with no check of the board's identity, for a glance that has to be quick. */
+  public int[] peekRam(int start, int count) throws IOException {
+    int[] words = new int[count];
+    bus.read(ramAddress(start, count), words, 0, count);
+    return words;
+  }
+
   /** Writes {@code count} words of an image, from {@code start}, to the same RAM addresses. */
   public void writeRam(int[] image, int start, int count) throws IOException {
     long target = ramAddress(start, count);

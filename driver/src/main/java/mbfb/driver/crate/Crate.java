@@ -9,6 +9,7 @@ import mbfb.driver.AdcBoard;
 import mbfb.driver.BoardType;
 import mbfb.driver.DacBoard;
 import mbfb.driver.bus.BusException;
+import org.jspecify.annotations.Nullable;
 
 /** Both boards, watched through one bus. Opening, watching and closing write nothing to them. */
 public final class Crate implements AutoCloseable {
@@ -22,6 +23,11 @@ public final class Crate implements AutoCloseable {
   /** A long job, made of {@link #run} sequences, captures and pauses. */
   public interface Procedure {
     void run() throws IOException;
+  }
+
+  /** A {@link Procedure} with a result. */
+  public interface Measurement<T> {
+    T run() throws IOException;
   }
 
   private final CrateSetup setup;
@@ -92,6 +98,19 @@ public final class Crate implements AutoCloseable {
   }
 
   /**
+   * Like {@link #run}, but without the reading of both boards afterwards, for a caller that is
+   * racing the beam. The listeners see any change at the next poll.
+   */
+  public void runQuietly(Sequence sequence) throws IOException {
+    owner.run(() -> sequence.run(adcBoard, dacBoard));
+  }
+
+  /** The name of the procedure that has the boards to itself; null if none has. */
+  public @Nullable String procedure() {
+    return adc.reservedFor();
+  }
+
+  /**
    * Runs a procedure on the calling thread, with the boards to itself: other threads' captures and
    * loads wait, the requests of {@link LiveBoard} are refused, and {@link BoardStatus#settings}
    * stand still until the end.
@@ -99,11 +118,21 @@ public final class Crate implements AutoCloseable {
    * @param name what to call it in a refusal
    */
   public void runAlone(String name, Procedure procedure) throws IOException {
+    callAlone(
+        name,
+        () -> {
+          procedure.run();
+          return true;
+        });
+  }
+
+  /** Like {@link #runAlone}, with a result. */
+  public <T> T callAlone(String name, Measurement<T> procedure) throws IOException {
     boards.forEach(board -> board.ring().lock().lock());
     try {
       owner.run(() -> boards.forEach(LiveBoard::refresh));
       boards.forEach(board -> board.reserve(name));
-      procedure.run();
+      return procedure.run();
     } finally {
       boards.forEach(board -> board.reserve(null));
       owner

@@ -25,6 +25,7 @@ final class Freeze {
   private Map<Field, Integer> frozen = Map.of();
   private Map<Field, Integer> original = Map.of();
   private volatile boolean resumeDue;
+  private volatile boolean held;
 
   Freeze(Board board) {
     this.board = board;
@@ -58,9 +59,18 @@ final class Freeze {
     resumeDue = true;
   }
 
+  /** While held, a freeze outlasts the captures that end meanwhile. For any thread. */
+  void setHeld(boolean held) {
+    this.held = held;
+  }
+
+  boolean isHeld() {
+    return held;
+  }
+
   /** Returns whether it wrote. A board that was reset or changed meanwhile is left alone. */
   boolean resumeIfDue(Registers now) throws IOException {
-    if (original.isEmpty() || !resumeDue) {
+    if (original.isEmpty() || !resumeDue || held) {
       return false;
     }
     boolean stillFrozen = now.equals(now.with(frozen));

@@ -259,6 +259,10 @@ public final class LiveBoard {
     reservedFor = procedure;
   }
 
+  @Nullable String reservedFor() {
+    return reservedFor;
+  }
+
   Board board() {
     return board;
   }

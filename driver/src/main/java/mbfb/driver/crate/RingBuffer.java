@@ -65,6 +65,11 @@ public final class RingBuffer {
     live.requireOnline();
   }
 
+  /** Whether the place of the RAM is configured. */
+  public boolean hasRam() {
+    return board.address().ramOffset().isPresent();
+  }
+
   /** Refuses a load that is not whole turns, or does not fit. */
   public static void checkLoadLength(int samples) throws RefusedException {
     if (samples == 0 || samples % Ring.BUNCHES != 0 || samples > Ring.MAX_TURNS * Ring.BUNCHES) {
@@ -119,6 +124,72 @@ public final class RingBuffer {
         });
   }
 
+  /**
+   * Stops the recording at once, wherever it is and whatever a capture is doing, until {@link
+   * #release}. On the bus's thread.
+   *
+   * @return whether the board was recording up to now
+   */
+  public boolean hold() throws IOException {
+    requireReachable();
+    Registers found = live.status().registers();
+    live.freeze().setHeld(true);
+    if (found == null || !found.isSetToRecord() || !live.freeze().original().isEmpty()) {
+      return false;
+    }
+    live.freeze().begin(found);
+    return true;
+  }
+
+  public boolean isHeld() {
+    return live.freeze().isHeld();
+  }
+
+  /** Reads a buffer that {@link #hold} has stopped, as {@link #capture} does. */
+  public Capture captureHeld() throws IOException {
+    return alone(
+        () -> {
+          origin = live.freeze().original().isEmpty() ? origin : null;
+          Capture capture = read(READ_ATTEMPTS);
+          listeners.forEach(listener -> listener.accept(capture));
+          return capture;
+        });
+  }
+
+  /** Lets a held buffer record again, after any capture that is reading it. */
+  public void release() {
+    lock.lock();
+    try {
+      live.freeze().setHeld(false);
+      resume();
+    } catch (IOException leftToThePolls) {
+      live.report(leftToThePolls);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** One turn of the RAM in address order, even while it records. On the bus's thread. */
+  public byte[] peek(int turn) throws IOException {
+    byte[] samples = new byte[Ring.BUNCHES];
+    ByteBuffer.wrap(samples)
+        .asIntBuffer()
+        .put(board.peekRam(turn * Ring.WORDS_PER_TURN, Ring.WORDS_PER_TURN));
+    for (int i = 0; offsetBinary && i < samples.length; i++) {
+      samples[i] ^= (byte) 0x80;
+    }
+    return samples;
+  }
+
+  /** The whole RAM, for {@link #writeImage}. Both are for a procedure, on a RAM that is still. */
+  public int[] readImage() throws IOException {
+    return ram.read(Ring.RAM_WORDS);
+  }
+
+  public void writeImage(int[] image) throws IOException {
+    ram.write(image);
+  }
+
   Lock lock() {
     return lock;
   }
@@ -165,6 +236,9 @@ public final class RingBuffer {
 
   /** A board still frozen from the last capture would give the same old turns again. */
   private void requireResumed() throws BoardException {
+    if (isHeld()) {
+      return;
+    }
     if (!live.freeze().original().isEmpty()) {
       live.refresh();
     }

@@ -89,6 +89,9 @@ final class Records implements AutoCloseable {
       requireNonNull(devices).crate().recoverCapturesThrough(locks);
     }
     if (devices != null) {
+      if (stateFolder != null) {
+        devices.savePostMortemsIn(stateFolder.resolve("post-mortem"));
+      }
       devices.start();
     }
     database.start();

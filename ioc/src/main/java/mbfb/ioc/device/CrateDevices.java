@@ -1,5 +1,6 @@
 package mbfb.ioc.device;
 
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -33,6 +34,7 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
 
   private final Crate crate;
   private final @Nullable SimCrate sim;
+  private final FeedbackUnits feedback;
   private final List<Worker> workers = new ArrayList<>();
   private final Map<String, PointGroup> groupsByAddress = new LinkedHashMap<>();
   private final List<Runnable> subscriptions = new ArrayList<>();
@@ -51,10 +53,16 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
     this.sim = sim;
     crate = new Crate(setup);
     Worker completer = worker("put-completion");
+    feedback = new FeedbackUnits(crate, worker("procedure"), worker("post-mortem"), completer);
+    feedback.groups().forEach(this::add);
+    subscriptions.add(feedback::subscribe);
     for (BoardType type : BoardType.values()) {
       LiveBoard board = crate.board(type);
       BoardPoints registers = new BoardPoints(board, completer);
-      RingPoints ring = new RingPoints(board, worker(type + "-ring"), completer, registers);
+      RingPoints.Follower follower =
+          type == BoardType.ADC ? feedback : new RingPoints.Follower() {};
+      RingPoints ring =
+          new RingPoints(board, worker(type + "-ring"), completer, registers, follower);
       add(type.name(), registers.group());
       add(type.name(), ring.group());
       subscriptions.add(
@@ -69,13 +77,20 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
     }
     add("SELFTEST", new SelfTestPoints(crate, worker("self-test"), completer).group());
     if (sim != null) {
-      add("SIM", new SimPoints(sim, this::turnsPerSecond, completer).group());
+      SimPoints points = new SimPoints(sim, this::turnsPerSecond, completer);
+      add("SIM", points.group());
+      subscriptions.add(() -> completer.repeat(SimPoints.FOLLOW_SECONDS, points::follow));
     }
   }
 
   /** The boards, for procedures and listeners. */
   public Crate crate() {
     return crate;
+  }
+
+  /** Without this, post-mortems are published but not saved. */
+  public void savePostMortemsIn(Path folder) {
+    feedback.savePostMortemsIn(folder);
   }
 
   /** Gives each file to load, as a resource beside this class, with its macros. */
@@ -86,6 +101,7 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
       loader.accept("board.substitutions", macros);
       loader.accept(board.name().toLowerCase(Locale.ROOT) + ".substitutions", macros);
     }
+    loader.accept("feedback.substitutions", TemplateMacros.of(prefix));
     loader.accept("selftest.substitutions", TemplateMacros.of(prefix));
     if (sim != null) {
       loader.accept("sim.substitutions", TemplateMacros.of(prefix));
@@ -118,7 +134,7 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
     groupsByAddress.values().stream().distinct().forEach(PointGroup::refresh);
   }
 
-  /** Aborts captures and the self-test, which put back what they changed. The boards run on. */
+  /** Aborts captures and procedures, which put back what they changed. The boards run on. */
   @Override
   public void close() {
     workers.forEach(Worker::close);

@@ -17,12 +17,21 @@ import mbfb.driver.crate.BoardStatus;
 import mbfb.driver.crate.Capture;
 import mbfb.driver.crate.LiveBoard;
 import mbfb.driver.crate.RingBuffer;
+import mbfb.ioc.analysis.BunchStatistics;
 import org.jspecify.annotations.Nullable;
 
 /** One board's ring buffer as points. They show every capture, whoever asked for it. */
 final class RingPoints {
   static final int MAX_PERIOD_SECONDS = 86_400;
 
+  /** Told of each capture before these points show it, and of when it no longer holds. */
+  interface Follower {
+    default void show(Capture capture, BunchStatistics statistics) {}
+
+    default void outdate(String reason) {}
+  }
+
+  private final Follower follower;
   private final RingBuffer ring;
   private final Worker worker;
   private final PointGroup group;
@@ -36,7 +45,13 @@ final class RingPoints {
   private @Nullable String lastError;
 
   /** Captures and loads run on the worker. */
-  RingPoints(LiveBoard board, Worker worker, Executor completer, PointGroup.Errors errors) {
+  RingPoints(
+      LiveBoard board,
+      Worker worker,
+      Executor completer,
+      PointGroup.Errors errors,
+      Follower follower) {
+    this.follower = follower;
     this.worker = worker;
     ring = board.ring();
     group = new PointGroup(completer, errors);
@@ -50,6 +65,9 @@ final class RingPoints {
     group.add("RING:DATA", byBunch(RingData::samples));
     group.add("RING:MEAN", byBunch(RingData::mean));
     group.add("RING:RMS", byBunch(RingData::rms));
+    group.add("RING:MIN", byBunch(RingData::min));
+    group.add("RING:MAX", byBunch(RingData::max));
+    group.add("RING:CLIPPED", byBunch(RingData::clipped));
     group.add("RING:HISTORY", byBunch(shown -> shown.history(bunch)));
     group.add("RING:TURNS", captured(shown -> Values.of(shown.turns())));
     addBunchNumber("RING:BUNCH", () -> bunch, value -> bunch = (int) value);
@@ -73,7 +91,9 @@ final class RingPoints {
   }
 
   void show(Capture capture) {
-    data = RingData.of(capture);
+    BunchStatistics statistics = new BunchStatistics(capture.samples());
+    follower.show(capture, statistics);
+    data = RingData.of(capture, statistics);
     outdated = "";
     group.refresh();
   }
@@ -81,6 +101,7 @@ final class RingPoints {
   void follow(BoardStatus status) {
     if (!status.isOnline()) {
       outdated = "the board was offline";
+      follower.outdate(outdated);
     }
     if (!status.error().equals(lastError)) {
       lastError = status.error();
@@ -107,6 +128,7 @@ final class RingPoints {
       ring.capture();
     } catch (IOException e) {
       outdated = LiveBoard.reason(e);
+      follower.outdate(outdated);
       group.refresh();
     }
   }

@@ -1,15 +1,11 @@
 package mbfb.ioc.device;
 
-import static java.util.Objects.requireNonNull;
-
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.DoubleSupplier;
 import mbfb.driver.BoardType;
 import mbfb.driver.RefusedException;
-import mbfb.driver.crate.LiveBoard;
 import mbfb.sim.BoardFault;
 import mbfb.sim.BusFault;
 import mbfb.sim.SimCrate;
@@ -17,12 +13,16 @@ import mbfb.sim.SimSetting;
 import mbfb.sim.SimSettings;
 
 /** The simulator's settings and faults as points. */
-final class SimPoints implements PointGroup.Errors {
+final class SimPoints {
+  static final double FOLLOW_SECONDS = 0.1;
+
+  private final SimCrate sim;
   private final PointGroup group;
-  private final AtomicReference<String> error = new AtomicReference<>("");
+  private volatile double amplitude;
 
   SimPoints(SimCrate sim, DoubleSupplier turnsPerSecond, Executor completer) {
-    group = new PointGroup(completer, this);
+    this.sim = sim;
+    group = new LastError(completer).group();
     SimSettings settings = sim.settings();
     for (SimSetting setting : SimSetting.values()) {
       group.addLocal(
@@ -31,6 +31,14 @@ final class SimPoints implements PointGroup.Errors {
           setting::check,
           value -> settings.set(setting, value));
     }
+    group.addLocal(
+        "AMPLITUDE",
+        () -> amplitude,
+        value -> RefusedException.checkRange("AMPLITUDE", value, 0, SimCrate.MAX_AMPLITUDE),
+        value -> {
+          sim.setAmplitude(value);
+          amplitude = value;
+        });
     for (BusFault fault : BusFault.values()) {
       addFault("FAULT:" + fault, present -> sim.setFault(fault, present));
     }
@@ -42,28 +50,16 @@ final class SimPoints implements PointGroup.Errors {
       }
     }
     group.add("TURN_RATE", Point.readOnly(() -> Values.of(turnsPerSecond.getAsDouble())));
-    group.add("ERROR", Point.readOnly(() -> Values.of(current())));
   }
 
   PointGroup group() {
     return group;
   }
 
-  @Override
-  public void showRefusal(RefusedException refusal) {
-    error.set(LiveBoard.reason(refusal));
-    group.anticipate("ERROR", Values.of(LiveBoard.reason(refusal)));
-    group.completer().execute(group::refresh);
-  }
-
-  @Override
-  public String current() {
-    return requireNonNull(error.get());
-  }
-
-  @Override
-  public void dismiss(String reason) {
-    error.updateAndGet(shown -> shown.equals(reason) ? "" : shown);
+  /** Shows the mode's present amplitude. */
+  void follow() {
+    amplitude = sim.amplitude();
+    group.refresh();
   }
 
   private void addFault(String name, Consumer<Boolean> inject) {

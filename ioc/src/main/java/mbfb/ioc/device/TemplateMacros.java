@@ -5,6 +5,9 @@ import java.util.HashMap;
 import java.util.Map;
 import mbfb.driver.Field;
 import mbfb.driver.Ring;
+import mbfb.ioc.analysis.BeamSpectrum;
+import mbfb.ioc.analysis.GrowDampFit;
+import mbfb.sim.SimCrate;
 import mbfb.sim.SimSetting;
 
 /**
@@ -26,6 +29,10 @@ final class TemplateMacros {
     for (SimSetting setting : SimSetting.values()) {
       putRange(macros, "SIM_" + setting, setting.min(), setting.max());
     }
+    for (Choice choice : Choice.values()) {
+      putRange(macros, choice.name(), choice.min(), choice.max());
+    }
+    putRange(macros, "SIM_AMPLITUDE", 0, SimCrate.MAX_AMPLITUDE);
     putRange(macros, "TURNS", 1, Ring.MAX_TURNS);
     putRange(macros, "BUNCH", 0, Ring.BUNCHES - 1);
     putRange(macros, "PERIOD", 0, RingPoints.MAX_PERIOD_SECONDS);
@@ -33,6 +40,9 @@ final class TemplateMacros {
     macros.put("SAMPLES", text(Ring.MAX_TURNS * Ring.BUNCHES));
     macros.put("RAM_BYTES", text(Ring.RAM_BYTES));
     macros.put("TAPS", text(Field.TAPS.size()));
+    macros.put("SPECTRUM_POINTS", text(BeamSpectrum.MAX_POINTS));
+    macros.put("RESPONSE_POINTS", text(FilterPoints.RESPONSE_POINTS));
+    macros.put("ENVELOPE_POINTS", text(GrowDampFit.MAX_POINTS));
     return macros;
   }
 

@@ -51,6 +51,10 @@ final class Values {
     return DeviceResult.of(Value.of(ByteText.fromUnicode(text)));
   }
 
+  static DeviceResult of(double[] numbers) {
+    return of(Elements.of(numbers));
+  }
+
   static DeviceResult of(Elements array) {
     return DeviceResult.of(Value.of(array));
   }

@@ -42,9 +42,9 @@ class PvReferenceTest {
           .formatted(UPDATE);
 
   private static final List<String> LABELS =
-      List.of("ZNAM ZRST", "ONAM ONST", "TWST", "THST", "FRST");
+      List.of("ZNAM ZRST", "ONAM ONST", "TWST", "THST", "FRST", "FVST");
   private static final List<String> SEVERITIES =
-      List.of("ZSV ZRSV", "OSV ONSV", "TWSV", "THSV", "FRSV");
+      List.of("ZSV ZRSV", "OSV ONSV", "TWSV", "THSV", "FRSV", "FVSV");
 
   private List<Pv> pvs;
   private Map<String, Pv> byName;
@@ -61,11 +61,22 @@ class PvReferenceTest {
             + table("ADC", name -> name.startsWith("ADC:") && !isOnBoth(name))
             + table("DAC", name -> name.startsWith("DAC:") && !isOnBoth(name))
             + table("Ring buffers", name -> name.startsWith("ADC:RING:"))
+            + table("Feedback", name -> name.startsWith("FB:"))
+            + table("Filter design", name -> name.startsWith("FIR:"))
+            + table("Beam", name -> name.startsWith("BEAM:"))
+            + table("Grow/damp", name -> name.startsWith("GD:"))
+            + table("Excitation", name -> name.startsWith("EXCITE:"))
+            + table("Tune-up", name -> name.startsWith("TUNEUP:"))
+            + table("Post-mortem", name -> name.startsWith("PM:"))
             + table("Self-test", name -> name.startsWith("SELFTEST:"))
             + table("Simulator", name -> name.startsWith("SIM:"))
             + table("Saved settings and snapshots", name -> name.matches("(STATE|SNAPSHOT):.*"))
             + table("The IOC", name -> name.startsWith("IOC:"))
-            + table("Others", name -> !name.matches("(ADC|DAC|SELFTEST|SIM|STATE|SNAPSHOT|IOC):.*"))
+            + table(
+                "Others",
+                name ->
+                    !name.matches(
+                        "(ADC|DAC|FB|FIR|BEAM|GD|EXCITE|TUNEUP|PM|SELFTEST|SIM|STATE|SNAPSHOT|IOC):.*"))
             + registers();
     if (System.getProperty("updateDocs") != null) {
       Files.writeString(PAGE, page);

@@ -74,7 +74,9 @@ class TemplatesTest {
                     "ADC:",
                     "PHASE_RISE PHASE_FALL DELAY DELAY_TRIGGER IIR_GAIN FIR_GAIN BUNCH_GAIN BUNCH_SELECT FIR"),
                 IntStream.range(0, 16).mapToObj(tap -> "ADC:FIR:C%02d".formatted(tap)),
-                names("SIM:", "SOURCE MODE FS DELAY AMPLITUDE SPEED"))
+                names("FIR:", "FREQ PHASE TAPS"),
+                names("FB:", "LOOP"),
+                names("SIM:", "SOURCE MODE GROWTH FS DELAY AMPLITUDE SPEED"))
             .flatMap(group -> group.flatMap(name -> Stream.of(name, name + "_RBV")));
     String ofBoth =
         "ONLINE STATUS CONTROL FIRMWARE CLOCK_LOCK DVALID STOP_ADDR LED_X LED_Z ERROR RESET RING:CAPTURE"
@@ -86,7 +88,11 @@ class TemplatesTest {
                 names("DAC:", ofBoth),
                 names("DAC:", "FIFO_OVERFLOW FIFO_FULL FIFO_HALF FIFO_EMPTY STARTED"),
                 names("ADC:", "DELAY_NS PHASE_RISE_PS PHASE_FALL_PS"),
-                Stream.of("SELFTEST:START"))
+                names("FB:", "START STOP STATE MESSAGE"),
+                names("FIR:", "PREVIEW APPLY RESPONSE:FREQ RESPONSE:MAG RESPONSE:PHASE"),
+                names("BEAM:", "FS SPECTRUM SPECTRUM:FREQ MODES TOP_MODE RMS"),
+                names("GD:", "START MODE GROWTH DAMPING"),
+                Stream.of("TUNEUP:START", "SELFTEST:START"))
             .flatMap(group -> group)
             .toList();
     assertThat(pvs).extracting(Pv::name).containsAll(promised).doesNotHaveDuplicates();

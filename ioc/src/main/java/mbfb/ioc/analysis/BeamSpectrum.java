@@ -1,0 +1,160 @@
+package mbfb.ioc.analysis;
+
+import java.util.Arrays;
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
+import mbfb.driver.Ring;
+import org.jtransforms.fft.FloatFFT_1D;
+import org.jtransforms.utils.CommonUtils;
+
+/**
+ * The spectrum and the coupled-bunch modes of a capture, from one FFT of each bucket's history. It
+ * uses the newest turns, as many as make a power of two.
+ */
+public final class BeamSpectrum {
+  public static final int MIN_TURNS = 64;
+  public static final int MAX_POINTS = Integer.highestOneBit(Ring.MAX_TURNS) / 2;
+
+  /** The synchrotron line is looked for up to the highest frequency that the FIR can tell. */
+  private static final int BAND_DIVISOR = 2 * LoopFilter.DOWNSAMPLING;
+
+  /** Below this the Hann window mixes a line with its mirror image and with slow drifts. */
+  private static final int LOWEST_BIN = 3;
+
+  /** How many times the median power a line must have. */
+  private static final double LINE_OVER_FLOOR = 10;
+
+  /** The histories that are gathered in one pass, so that they stay in the cache. */
+  private static final int GROUP = 32;
+
+  static {
+    // JTransforms would otherwise start threads for each transform, which costs more than it saves.
+    CommonUtils.setThreadsBeginN_1D_FFT_2Threads(Long.MAX_VALUE);
+    CommonUtils.setThreadsBeginN_1D_FFT_4Threads(Long.MAX_VALUE);
+  }
+
+  private final int turns;
+  private final double binHz;
+  private final double[] power;
+  private final double[] modes;
+
+  /** Needs {@link #MIN_TURNS} or more. */
+  public BeamSpectrum(short[] samples, double revolutionHz) {
+    turns = Integer.highestOneBit(samples.length / Ring.BUNCHES);
+    binHz = revolutionHz / turns;
+    power = new double[turns / 2];
+    float[][] band = new float[turns / BAND_DIVISOR + 1][2 * Ring.BUNCHES];
+    FloatFFT_1D fft = new FloatFFT_1D(turns);
+    float[][] histories = new float[GROUP][turns];
+    for (int first = 0; first < Ring.BUNCHES; first += GROUP) {
+      gather(samples, first, histories);
+      for (int i = 0; i < GROUP; i++) {
+        float[] bins = histories[i];
+        fft.realForward(bins);
+        addPower(bins);
+        for (int k = 1; k < band.length; k++) {
+          band[k][2 * (first + i)] = bins[2 * k];
+          band[k][2 * (first + i) + 1] = bins[2 * k + 1];
+        }
+      }
+    }
+    modes = modes(band, turns);
+  }
+
+  /** From 0 up to half the revolution frequency. */
+  public double[] frequencies() {
+    double[] hertz = new double[power.length];
+    Arrays.setAll(hertz, k -> k * binHz);
+    return hertz;
+  }
+
+  /** Each bucket's Hann-windowed amplitude spectrum in counts, as the RMS over all buckets. */
+  public double[] amplitudes() {
+    return Arrays.stream(power).map(sum -> 2 * Math.sqrt(sum / Ring.BUNCHES) / turns).toArray();
+  }
+
+  /** Each mode's amplitude in counts, as the RMS over time of all motion in the band of fs. */
+  public double[] modes() {
+    return modes;
+  }
+
+  /** The strongest mode, unless none stands out. */
+  public OptionalInt topMode() {
+    return Series.outstanding(modes);
+  }
+
+  /** The centre of the strongest line in Hz, unless the beam is too quiet. */
+  public OptionalDouble fs() {
+    int end = turns / BAND_DIVISOR;
+    int peak = -1;
+    for (int k = LOWEST_BIN; k <= end; k++) {
+      if (power[k] >= power[k - 1] && (peak < 0 || power[k] > power[peak])) {
+        peak = k;
+      }
+    }
+    double floor = Series.median(Arrays.copyOf(power, Math.max(end, MIN_TURNS / 2)));
+    if (peak < 0 || power[peak] <= LINE_OVER_FLOOR * floor) {
+      return OptionalDouble.empty();
+    }
+    // The window spreads a pure tone over two bins each side, and damping widens it further.
+    int reach = 2;
+    while (reach < peak - 1
+        && Math.max(power[peak - reach], power[peak + reach]) - floor > power[peak] / 20) {
+      reach++;
+    }
+    double sum = 0;
+    double moment = 0;
+    for (int k = peak - reach; k <= peak + reach; k++) {
+      double line = Math.max(0, power[k] - floor);
+      sum += line;
+      moment += k * line;
+    }
+    return OptionalDouble.of(moment / sum * binHz);
+  }
+
+  private void gather(short[] samples, int firstBunch, float[][] histories) {
+    int start = samples.length - turns * Ring.BUNCHES + firstBunch;
+    for (int block = 0; block < turns; block += MIN_TURNS) {
+      for (int i = 0; i < GROUP; i++) {
+        float[] history = histories[i];
+        for (int n = block; n < block + MIN_TURNS; n++) {
+          history[n] = samples[start + n * Ring.BUNCHES + i];
+        }
+      }
+    }
+  }
+
+  /**
+   * Removes the mean, and applies the Hann window as a sum of neighbouring bins. The library keeps
+   * the last bin's real part where the first bin's imaginary part would be.
+   */
+  private void addPower(float[] bins) {
+    float nyquist = bins[1];
+    bins[0] = 0;
+    bins[1] = 0;
+    int last = power.length - 1;
+    power[0] += bins[2] * bins[2];
+    for (int k = 1; k < last; k++) {
+      float re = bins[2 * k] - 0.5f * (bins[2 * k - 2] + bins[2 * k + 2]);
+      float im = bins[2 * k + 1] - 0.5f * (bins[2 * k - 1] + bins[2 * k + 3]);
+      power[k] += re * re + im * im;
+    }
+    float re = bins[2 * last] - 0.5f * (bins[2 * last - 2] + nyquist);
+    float im = bins[2 * last + 1] - 0.5f * bins[2 * last - 1];
+    power[last] += re * re + im * im;
+  }
+
+  /** The positive bins are the analytic signal, whose power is the sum of theirs. */
+  private static double[] modes(float[][] band, int turns) {
+    ModeTransform transform = new ModeTransform();
+    double[] sums = new double[Ring.BUNCHES];
+    for (int k = 1; k < band.length; k++) {
+      float[] bin = band[k];
+      transform.apply(bin, (double) k / turns);
+      for (int m = 0; m < Ring.BUNCHES; m++) {
+        sums[m] += bin[2 * m] * bin[2 * m] + bin[2 * m + 1] * bin[2 * m + 1];
+      }
+    }
+    return Arrays.stream(sums).map(sum -> 2 * Math.sqrt(sum) / turns).toArray();
+  }
+}

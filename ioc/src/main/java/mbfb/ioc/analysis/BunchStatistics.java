@@ -1,0 +1,94 @@
+package mbfb.ioc.analysis;
+
+import java.util.Arrays;
+import mbfb.driver.Ring;
+
+/** What each bucket did during a capture, in counts. The arrays are empty if there is no turn. */
+public final class BunchStatistics {
+  private final double[] mean;
+  private final double[] rms;
+  private final int[] min;
+  private final int[] max;
+  private final int[] clipped;
+
+  public BunchStatistics(short[] samples) {
+    int turns = samples.length / Ring.BUNCHES;
+    int bunches = turns == 0 ? 0 : Ring.BUNCHES;
+    min = new int[bunches];
+    max = new int[bunches];
+    clipped = new int[bunches];
+    Arrays.fill(min, Byte.MAX_VALUE);
+    Arrays.fill(max, Byte.MIN_VALUE);
+    // 8,738 squares of at most 2^14 fit an int.
+    int[] sums = new int[bunches];
+    int[] squares = new int[bunches];
+    int[] turn = new int[bunches];
+    for (int first = 0; first < samples.length; first += Ring.BUNCHES) {
+      for (int b = 0; b < bunches; b++) {
+        turn[b] = samples[first + b];
+      }
+      add(turn, sums, squares);
+    }
+    mean = new double[bunches];
+    rms = new double[bunches];
+    for (int b = 0; b < bunches; b++) {
+      mean[b] = (double) sums[b] / turns;
+      rms[b] = Math.sqrt((double) ((long) squares[b] * turns - (long) sums[b] * sums[b])) / turns;
+    }
+  }
+
+  public double[] mean() {
+    return mean;
+  }
+
+  /** About each bucket's own mean. */
+  public double[] rms() {
+    return rms;
+  }
+
+  public int[] min() {
+    return min;
+  }
+
+  public int[] max() {
+    return max;
+  }
+
+  /** How many samples are -128 or 127. */
+  public int[] clipped() {
+    return clipped;
+  }
+
+  /** The RMS of all buckets about their own means. */
+  public double totalRms() {
+    return Math.sqrt(Arrays.stream(rms).map(value -> value * value).sum() / Ring.BUNCHES);
+  }
+
+  /** The farthest that any sample lies from its bucket's mean. */
+  public double peak() {
+    double peak = 0;
+    for (int b = 0; b < mean.length; b++) {
+      peak = Math.max(peak, Math.max(max[b] - mean[b], mean[b] - min[b]));
+    }
+    return peak;
+  }
+
+  /** Separate loops with no branch, so that each is vectorised. */
+  private void add(int[] turn, int[] sums, int[] squares) {
+    for (int b = 0; b < turn.length; b++) {
+      sums[b] += turn[b];
+    }
+    for (int b = 0; b < turn.length; b++) {
+      squares[b] += turn[b] * turn[b];
+    }
+    for (int b = 0; b < turn.length; b++) {
+      min[b] = Math.min(min[b], turn[b]);
+    }
+    for (int b = 0; b < turn.length; b++) {
+      max[b] = Math.max(max[b], turn[b]);
+    }
+    for (int b = 0; b < turn.length; b++) {
+      clipped[b] += ((turn[b] + Byte.MAX_VALUE) | (Byte.MAX_VALUE - 1 - turn[b])) >>> 31;
+    }
+  }
+}

@@ -1,0 +1,81 @@
+package mbfb.ioc.analysis;
+
+import java.util.function.IntToDoubleFunction;
+import mbfb.driver.Ring;
+
+/**
+ * Kicks for the DAC to play from its RAM: a whole number of cycles in a whole number of turns, so
+ * that the phase does not jump when the buffer repeats.
+ */
+public record Drive(int cycles, int turns) {
+  /** A small part of the synchrotron line's width. A shorter buffer loads faster. */
+  private static final double CLOSE_ENOUGH_HZ = 0.5;
+
+  /** The shortest buffer that comes within half a hertz, or else the one that comes closest. */
+  public static Drive near(double hertz, double revolutionHz) {
+    Drive best = new Drive(0, 1);
+    for (int turns = 1; turns <= Ring.MAX_TURNS; turns++) {
+      Drive drive = new Drive((int) Math.round(hertz * turns / revolutionHz), turns);
+      double error = Math.abs(drive.hertz(revolutionHz) - hertz);
+      if (error <= CLOSE_ENOUGH_HZ) {
+        return drive;
+      }
+      if (error < Math.abs(best.hertz(revolutionHz) - hertz)) {
+        best = drive;
+      }
+    }
+    return best;
+  }
+
+  public double hertz(double revolutionHz) {
+    return revolutionHz * cycles / turns;
+  }
+
+  /** Kicks one bucket only. */
+  public byte[] bunch(int bunch, int amplitude) {
+    byte[] kicks = new byte[turns * Ring.BUNCHES];
+    for (int turn = 0; turn < turns; turn++) {
+      kicks[turn * Ring.BUNCHES + bunch] = (byte) Math.rint(amplitude * Math.cos(phase(turn)));
+    }
+    return kicks;
+  }
+
+  /** One line, at the mode's harmonic of the revolution frequency plus this frequency. */
+  public byte[] mode(int mode, int amplitude) {
+    return wave(turns, mode + (double) cycles / turns, amplitude, this::phase);
+  }
+
+  /** A whole buffer in which one mode's frequency rises steadily from low to high. */
+  public static byte[] sweep(
+      int mode, int amplitude, double lowHz, double highHz, double revolutionHz) {
+    double slope = (highHz - lowHz) / Ring.MAX_TURNS;
+    return wave(
+        Ring.MAX_TURNS,
+        mode,
+        amplitude,
+        turn -> 2 * Math.PI * (lowHz + slope * turn / 2) * turn / revolutionHz);
+  }
+
+  private double phase(int turn) {
+    return 2 * Math.PI * cycles * turn / turns;
+  }
+
+  private static byte[] wave(
+      int turns, double cyclesAroundRing, int amplitude, IntToDoubleFunction phase) {
+    double[] bunchCos = new double[Ring.BUNCHES];
+    double[] bunchSin = new double[Ring.BUNCHES];
+    for (int b = 0; b < Ring.BUNCHES; b++) {
+      bunchCos[b] = amplitude * Math.cos(2 * Math.PI * cyclesAroundRing * b / Ring.BUNCHES);
+      bunchSin[b] = amplitude * Math.sin(2 * Math.PI * cyclesAroundRing * b / Ring.BUNCHES);
+    }
+    byte[] kicks = new byte[turns * Ring.BUNCHES];
+    for (int turn = 0; turn < turns; turn++) {
+      double cos = Math.cos(phase.applyAsDouble(turn));
+      double sin = Math.sin(phase.applyAsDouble(turn));
+      for (int b = 0; b < Ring.BUNCHES; b++) {
+        kicks[turn * Ring.BUNCHES + b] = (byte) Math.rint(bunchCos[b] * cos - bunchSin[b] * sin);
+      }
+    }
+    return kicks;
+  }
+}

@@ -1,0 +1,130 @@
+package mbfb.ioc.analysis;
+
+import java.util.Arrays;
+import mbfb.driver.Ring;
+
+/**
+ * The complex amplitude of every mode against time.
+ *
+ * <p>Each point is a Hann window two synchrotron periods long. It has nulls at the bunches' offsets
+ * and at the mirror image of the line, and it leaves an exponential exponential.
+ */
+final class Envelopes {
+  /** Turns are first summed in groups of this many, which is far above any fs. */
+  private static final int GROUP = 8;
+
+  private static final int GROUPS_PER_POINT = 4;
+  static final int TURNS_PER_POINT = GROUP * GROUPS_PER_POINT;
+
+  private final int groupsPerWindow;
+
+  /** For each point, the modes' real and imaginary parts in turn. */
+  private final float[][] points;
+
+  /** The tune is fs over the revolution frequency; a few percent off does no harm. */
+  Envelopes(short[] samples, double tune) {
+    float[][] groups = sumGroups(samples);
+    groupsPerWindow = (int) Math.round(2 / (tune * GROUP));
+    points =
+        new float[Math.max(0, Math.floorDiv(groups.length - groupsPerWindow, GROUPS_PER_POINT) + 1)]
+            [];
+    double groupGain = Math.sin(Math.PI * tune * GROUP) / Math.sin(Math.PI * tune);
+    ModeTransform transform = new ModeTransform();
+    for (int point = 0; point < points.length; point++) {
+      points[point] = demodulate(groups, point * GROUPS_PER_POINT, tune, groupGain);
+      transform.apply(points[point], tune);
+    }
+  }
+
+  int size() {
+    return points.length;
+  }
+
+  int windowTurns() {
+    return groupsPerWindow * GROUP;
+  }
+
+  /** The middle of a point's window. */
+  double turn(int point) {
+    return point * TURNS_PER_POINT + (windowTurns() - 1) / 2.0;
+  }
+
+  /** The first point whose window starts at or after this turn. */
+  int firstFrom(double turn) {
+    return Math.max(0, (int) Math.ceil(turn / TURNS_PER_POINT));
+  }
+
+  /** The last point whose window ends before this turn. */
+  int lastBefore(double turn) {
+    return Math.min(size() - 1, (int) Math.floor((turn - windowTurns()) / TURNS_PER_POINT));
+  }
+
+  double amplitude(int mode, int point) {
+    float re = points[point][2 * mode];
+    float im = points[point][2 * mode + 1];
+    return Math.sqrt(re * re + im * im);
+  }
+
+  /** Against a carrier at the given tune. */
+  double phase(int mode, int point) {
+    return Math.atan2(points[point][2 * mode + 1], points[point][2 * mode]);
+  }
+
+  /**
+   * The amplitude of a mode that holds only noise. A gap in the fill spreads a strong mode over all
+   * the others, so this is taken where the beam is quietest.
+   */
+  double noise() {
+    double lowest = Double.POSITIVE_INFINITY;
+    double[] modes = new double[Ring.BUNCHES];
+    for (int i = 0; i < size(); i++) {
+      int point = i;
+      Arrays.setAll(modes, mode -> amplitude(mode, point));
+      lowest = Math.min(lowest, Series.median(modes));
+    }
+    return lowest;
+  }
+
+  private float[] demodulate(float[][] groups, int first, double tune, double groupGain) {
+    float[] re = new float[Ring.BUNCHES];
+    float[] im = new float[Ring.BUNCHES];
+    for (int i = 0; i < groupsPerWindow; i++) {
+      double hann = 1 - Math.cos(2 * Math.PI * (i + 0.5) / groupsPerWindow);
+      double weight = 2 * hann / (groupsPerWindow * groupGain);
+      double angle = -2 * Math.PI * tune * GROUP * (first + i);
+      addScaled(re, groups[first + i], (float) (weight * Math.cos(angle)));
+      addScaled(im, groups[first + i], (float) (weight * Math.sin(angle)));
+    }
+    float[] amplitudes = new float[2 * Ring.BUNCHES];
+    for (int b = 0; b < Ring.BUNCHES; b++) {
+      amplitudes[2 * b] = re[b];
+      amplitudes[2 * b + 1] = im[b];
+    }
+    return amplitudes;
+  }
+
+  /** With each bucket's mean removed. */
+  private static float[][] sumGroups(short[] samples) {
+    float[][] groups = new float[samples.length / Ring.BUNCHES / GROUP][Ring.BUNCHES];
+    float[] mean = new float[Ring.BUNCHES];
+    for (int g = 0; g < groups.length; g++) {
+      float[] group = groups[g];
+      for (int turn = g * GROUP; turn < (g + 1) * GROUP; turn++) {
+        for (int b = 0; b < Ring.BUNCHES; b++) {
+          group[b] += samples[turn * Ring.BUNCHES + b];
+        }
+      }
+      addScaled(mean, group, 1f / groups.length);
+    }
+    for (float[] group : groups) {
+      addScaled(group, mean, -1);
+    }
+    return groups;
+  }
+
+  private static void addScaled(float[] sum, float[] term, float factor) {
+    for (int b = 0; b < Ring.BUNCHES; b++) {
+      sum[b] += factor * term[b];
+    }
+  }
+}

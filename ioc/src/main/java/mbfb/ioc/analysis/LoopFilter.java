@@ -1,0 +1,155 @@
+package mbfb.ioc.analysis;
+
+import mbfb.driver.Field;
+import mbfb.driver.Registers;
+import mbfb.driver.Ring;
+import org.apache.commons.numbers.complex.Complex;
+
+/**
+ * The linear response of the boards from one bunch's samples to its kicks: IIR, FIR, both gains,
+ * the hold between the FIR's outputs, and the turns that the bunch delay spans. The kicker,
+ * amplifier and front end are not in it.
+ */
+public final class LoopFilter {
+  /** The FIR takes one turn in this many, and holds its output for as long. */
+  static final int DOWNSAMPLING = 16;
+
+  private static final int IIR_FRACTION_BITS = 14;
+  private static final int IIR_SHIFT = 24;
+  private static final int FIR_SHIFT = 28;
+
+  /** A suggested gain leaves room for this many times the measured peak. */
+  private static final double MARGIN = 4;
+
+  private final int[] taps;
+  private final int iirGain;
+  private final int firGain;
+  private final int delay;
+  private final double revolutionHz;
+
+  /** The gains and the delay are in register units. */
+  public LoopFilter(int[] taps, int iirGain, int firGain, int delay, double revolutionHz) {
+    this.taps = taps.clone();
+    this.iirGain = iirGain;
+    this.firGain = firGain;
+    this.delay = delay;
+    this.revolutionHz = revolutionHz;
+  }
+
+  public static LoopFilter of(Registers adc, double revolutionHz) {
+    return new LoopFilter(
+        adc.taps(),
+        adc.get(Field.IIR_GAIN),
+        adc.get(Field.FIR_GAIN),
+        adc.get(Field.DELAY),
+        revolutionHz);
+  }
+
+  public LoopFilter withTaps(int[] newTaps) {
+    return new LoopFilter(newTaps, iirGain, firGain, delay, revolutionHz);
+  }
+
+  public LoopFilter withGains(int newIirGain, int newFirGain) {
+    return new LoopFilter(taps, newIirGain, newFirGain, delay, revolutionHz);
+  }
+
+  public int[] taps() {
+    return taps.clone();
+  }
+
+  public int iirGain() {
+    return iirGain;
+  }
+
+  public int firGain() {
+    return firGain;
+  }
+
+  /** The FIR alone, in the units of its taps. */
+  public Complex fir(double hertz) {
+    return fir(steady(hertz));
+  }
+
+  /** The whole chain, in DAC counts an ADC count. */
+  public Complex chain(double hertz) {
+    return chain(steady(hertz));
+  }
+
+  /** The whole chain, for a motion that goes as {@code exp(s t)}. */
+  Complex chain(Complex s) {
+    Complex step = lag(s, 1);
+    Complex hold = Complex.ZERO;
+    for (int turn = 0; turn < DOWNSAMPLING; turn++) {
+      hold = hold.multiply(step).add(1.0 / DOWNSAMPLING);
+    }
+    return iir(s)
+        .multiply(fir(s))
+        .multiply(hold)
+        .multiply(lag(s, delay / Ring.BUNCHES + 1))
+        .multiply(Math.scalb(1.0, firGain - FIR_SHIFT));
+  }
+
+  /**
+   * The largest amplitude, in ADC counts, that saturates neither the IIR's output nor the kicks.
+   */
+  public double linearRange(double hertz) {
+    return Math.min(
+        Short.MAX_VALUE / iir(steady(hertz)).abs(), Byte.MAX_VALUE / chain(hertz).abs());
+  }
+
+  /** How far, in dB, an oscillation of this many ADC counts is below {@link #linearRange}. */
+  public double headroom(double hertz, double peak) {
+    return 20 * Math.log10(linearRange(hertz) / Math.max(1, peak));
+  }
+
+  /** The highest IIR gain that passes a full-scale oscillation unsaturated. */
+  public int suggestIirGain(double hertz) {
+    return gainThatFits(
+        Field.IIR_GAIN, iirGain, Short.MAX_VALUE / (iir(steady(hertz)).abs() * -Byte.MIN_VALUE));
+  }
+
+  /**
+   * The highest FIR gain that, with the suggested IIR gain, leaves a margin of 12 dB.
+   *
+   * @param peak the largest excursion of any bunch, in ADC counts
+   */
+  public int suggestFirGain(double hertz, double peak) {
+    double gain = withGains(suggestIirGain(hertz), firGain).chain(hertz).abs();
+    return gainThatFits(
+        Field.FIR_GAIN, firGain, Byte.MAX_VALUE / (gain * MARGIN * Math.max(1, peak)));
+  }
+
+  private static int gainThatFits(Field field, int present, double room) {
+    return Math.max(field.min(), Math.min(field.max(), present + Math.getExponent(room)));
+  }
+
+  private Complex iir(Complex s) {
+    Complex fast = leakySum(s, 7 / 8.0);
+    Complex slow = leakySum(s, 511 / 512.0);
+    return fast.multiply(fast)
+        .multiply(8)
+        .subtract(slow)
+        .multiply(Math.scalb(1.0, IIR_FRACTION_BITS + iirGain - IIR_SHIFT));
+  }
+
+  private Complex leakySum(Complex s, double kept) {
+    return Complex.ONE.divide(lag(s, 1).multiply(kept).subtractFrom(1));
+  }
+
+  private Complex fir(Complex s) {
+    Complex step = lag(s, DOWNSAMPLING);
+    Complex sum = Complex.ZERO;
+    for (int k = taps.length - 1; k >= 0; k--) {
+      sum = sum.multiply(step).add(taps[k]);
+    }
+    return sum;
+  }
+
+  private Complex lag(Complex s, int turns) {
+    return s.multiply(-turns / revolutionHz).exp();
+  }
+
+  private static Complex steady(double hertz) {
+    return Complex.ofCartesian(0, 2 * Math.PI * hertz);
+  }
+}

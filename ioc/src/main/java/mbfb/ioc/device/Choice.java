@@ -1,0 +1,82 @@
+package mbfb.ioc.device;
+
+import mbfb.driver.Field;
+import mbfb.driver.RefusedException;
+import mbfb.driver.Ring;
+import mbfb.ioc.analysis.FirDesign;
+
+/**
+ * The operator's choices for the analysis and the procedures, with their ranges and defaults.
+ * {@code GD_MAX_TURNS} is the point {@code MAX_TURNS} of the unit {@code GD}.
+ */
+enum Choice {
+  BEAM_RF(400e6, 600e6, 499.654e6, false),
+
+  FIR_FREQ(FirDesign.MIN_HZ, FirDesign.MAX_HZ, 6400, false),
+  FIR_PHASE(-360, 360, -44, false),
+  FIR_TAPS(FirDesign.MIN_LENGTH, Field.TAPS.size(), Field.TAPS.size(), true),
+  FIR_SCALE(1, 100, 100, false),
+
+  GD_TURNS(1000, 10_000_000, 4000, true),
+  GD_MAX_TURNS(0, 10_000_000, 250_000, true),
+  GD_DAMP_TURNS(1500, 6000, 3500, true),
+  GD_LIMIT(1, 100, 10, false),
+  GD_DRIVE(0, 1, 0, true),
+  GD_SELECT(-1, Ring.BUNCHES - 1, -1, true),
+
+  EXCITE_KIND(0, 1, 0, true),
+  EXCITE_BUNCH(0, Ring.BUNCHES - 1, 0, true),
+  EXCITE_MODE(0, Ring.BUNCHES - 1, 1, true),
+  EXCITE_FREQ(FirDesign.MIN_HZ, 500_000, 6400, false),
+  EXCITE_AMPLITUDE(1, Byte.MAX_VALUE, 12, true),
+  EXCITE_TURNS(1, 100_000_000, 3 * Ring.MAX_TURNS, true),
+  EXCITE_LIMIT(1, 200, 20, false),
+
+  TUNEUP_RATE(100, 2000, 1500, false),
+  TUNEUP_LIMIT(5, 100, 20, false),
+
+  PM_ARM(0, 1, 0, true),
+  PM_LIMIT(0, 100, 20, false),
+  PM_ON_FAULT(0, 1, 1, true),
+  PM_KEEP(1, 1000, 20, true);
+
+  private final double min;
+  private final double max;
+  private final double initial;
+  private final boolean whole;
+
+  Choice(double min, double max, double initial, boolean whole) {
+    this.min = min;
+    this.max = max;
+    this.initial = initial;
+    this.whole = whole;
+  }
+
+  String unit() {
+    return name().substring(0, name().indexOf('_'));
+  }
+
+  String point() {
+    return name().substring(name().indexOf('_') + 1);
+  }
+
+  double min() {
+    return min;
+  }
+
+  double max() {
+    return max;
+  }
+
+  double initial() {
+    return initial;
+  }
+
+  void check(double value) throws RefusedException {
+    if (whole) {
+      RefusedException.checkWhole(point(), value, (int) min, (int) max);
+    } else {
+      RefusedException.checkRange(point(), value, min, max);
+    }
+  }
+}

@@ -1,0 +1,97 @@
+package mbfb.ioc.device;
+
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.function.IntFunction;
+import java.util.function.ToDoubleFunction;
+import java.util.function.ToIntFunction;
+import java.util.stream.IntStream;
+import mbfb.db.device.DeviceResult;
+import mbfb.db.value.AlarmStatus;
+import mbfb.db.value.Severity;
+import mbfb.driver.Ring;
+import mbfb.driver.crate.Crate;
+import mbfb.ioc.analysis.ExponentialFit;
+import mbfb.ioc.feedback.GrowDamp;
+import mbfb.ioc.feedback.Transient;
+
+/** The grow/damp measurement and its results as points. */
+final class GrowDampPoints {
+  /** A rate whose fit explains less than this is in alarm. */
+  private static final double GOOD_FIT = 0.9;
+
+  private GrowDampPoints() {}
+
+  static void add(
+      ProcedurePoints procedure, Crate crate, Choices choices, ExcitationPoints excitation) {
+    Latest<Transient> latest = new Latest<>(procedure.group(), "not measured yet");
+    addCurves(
+        latest,
+        found ->
+            choices.get(Choice.GD_SELECT) < 0 ? found.mode() : choices.whole(Choice.GD_SELECT));
+    latest.add("MODES:AMPLITUDE", found -> Values.of(found.modes().peaks()));
+    latest.add("MODES:GROWTH", found -> byMode(found.modes()::open, ExponentialFit::rate));
+    latest.add("MODES:DAMPING", found -> byMode(found.modes()::closed, fit -> -fit.rate()));
+    latest.add(
+        "MODES:GROWTH_QUALITY", found -> byMode(found.modes()::open, ExponentialFit::quality));
+    latest.add(
+        "MODES:DAMPING_QUALITY", found -> byMode(found.modes()::closed, ExponentialFit::quality));
+    latest.add("MODE", found -> Values.of(found.mode()));
+    latest.add("GROWTH", found -> judged(found.open().rate(), found.open()));
+    latest.add("DAMPING", found -> judged(-found.closed().rate(), found.closed()));
+    latest.add("GROWTH_QUALITY", found -> Values.of(found.open().quality()));
+    latest.add("DAMPING_QUALITY", found -> Values.of(found.closed().quality()));
+    latest.add("FS", found -> Values.of(found.open().hertz()));
+    latest.add("FS_SHIFT", found -> Values.of(found.closed().hertz() - found.open().hertz()));
+    latest.add("OPEN_TURNS", found -> Values.of((double) found.openTurns()));
+    procedure.define(
+        GrowDamp.NAME,
+        () -> {
+          GrowDamp measurement = chosen(choices, excitation);
+          return progress -> {
+            try {
+              GrowDamp.Result result = measurement.run(crate, progress);
+              latest.set(result.measured(), result.measured().time());
+              return result.summary();
+            } catch (IOException | RuntimeException e) {
+              latest.clear("the last measurement failed");
+              throw e;
+            }
+          };
+        });
+  }
+
+  /** Adds the time axis, and one mode's envelope and fit. */
+  static void addCurves(Latest<Transient> latest, ToIntFunction<Transient> mode) {
+    latest.add(
+        "TIME",
+        found -> Values.of(Arrays.stream(found.modes().times()).map(s -> s * 1e3).toArray()));
+    latest.add("ENVELOPE", found -> Values.of(found.modes().envelope(mode.applyAsInt(found))));
+    latest.add("FIT", found -> Values.of(found.modes().fitted(mode.applyAsInt(found))));
+  }
+
+  private static GrowDamp chosen(Choices choices, ExcitationPoints excitation) {
+    return new GrowDamp(
+        choices.whole(Choice.GD_TURNS),
+        choices.whole(Choice.GD_MAX_TURNS),
+        choices.whole(Choice.GD_DAMP_TURNS),
+        choices.get(Choice.GD_LIMIT),
+        choices.isOn(Choice.GD_DRIVE) ? excitation.chosen(true) : null,
+        choices.revolutionHz());
+  }
+
+  private static DeviceResult judged(double rate, ExponentialFit fit) {
+    return fit.quality() >= GOOD_FIT
+        ? Values.of(rate)
+        : Values.alarmed(Values.of(rate), AlarmStatus.CALC, Severity.MINOR, "the fit is poor");
+  }
+
+  private static DeviceResult byMode(
+      IntFunction<Optional<ExponentialFit>> fits, ToDoubleFunction<ExponentialFit> figure) {
+    return Values.of(
+        IntStream.range(0, Ring.BUNCHES)
+            .mapToDouble(mode -> fits.apply(mode).map(figure::applyAsDouble).orElse(Double.NaN))
+            .toArray());
+  }
+}

@@ -1,0 +1,61 @@
+package mbfb.ioc.device;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicReference;
+import mbfb.driver.RefusedException;
+import mbfb.driver.crate.LiveBoard;
+
+/** A group with a point {@code ERROR}, which says why its last put failed until one succeeds. */
+final class LastError implements PointGroup.Errors {
+  private final PointGroup group;
+  private final AtomicReference<String> error = new AtomicReference<>("");
+
+  LastError(Executor completer) {
+    group = new PointGroup(completer, this);
+    group.add("ERROR", Point.readOnly(() -> Values.of(current())));
+  }
+
+  PointGroup group() {
+    return group;
+  }
+
+  /** Starts a write, and notes the reason if that is refused or fails later. */
+  CompletableFuture<?> track(Start write) {
+    CompletableFuture<?> started;
+    try {
+      started = write.start();
+    } catch (RefusedException e) {
+      started = CompletableFuture.failedFuture(e);
+    }
+    return started.whenComplete(
+        (done, failure) -> {
+          if (failure != null) {
+            error.set(LiveBoard.reason(failure));
+          }
+        });
+  }
+
+  @Override
+  public void showRefusal(RefusedException refusal) {
+    error.set(LiveBoard.reason(refusal));
+    group.anticipate("ERROR", Values.of(LiveBoard.reason(refusal)));
+    group.completer().execute(group::refresh);
+  }
+
+  @Override
+  public String current() {
+    return requireNonNull(error.get());
+  }
+
+  @Override
+  public void dismiss(String reason) {
+    error.updateAndGet(shown -> shown.equals(reason) ? "" : shown);
+  }
+
+  interface Start {
+    CompletableFuture<?> start() throws RefusedException;
+  }
+}

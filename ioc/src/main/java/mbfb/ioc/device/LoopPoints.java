@@ -1,0 +1,84 @@
+package mbfb.ioc.device;
+
+import java.util.function.Function;
+import mbfb.db.device.DeviceResult;
+import mbfb.db.value.AlarmStatus;
+import mbfb.db.value.Value;
+import mbfb.driver.BoardType;
+import mbfb.driver.RefusedException;
+import mbfb.driver.Registers;
+import mbfb.driver.crate.BoardStatus;
+import mbfb.driver.crate.Crate;
+import mbfb.ioc.feedback.Loop;
+import mbfb.ioc.feedback.LoopStatus;
+import mbfb.ioc.feedback.Runner;
+import org.jspecify.annotations.Nullable;
+
+/** The feedback as a whole as points: start, stop, the loop and its state. */
+final class LoopPoints {
+  private final Crate crate;
+  private final Runner runner;
+
+  private LoopPoints(Crate crate, Runner runner) {
+    this.crate = crate;
+    this.runner = runner;
+  }
+
+  /** {@code onReport} runs when the start or the stop begins and ends. */
+  static void add(LastError unit, Crate crate, Runner runner, Runnable onReport) {
+    LoopPoints points = new LoopPoints(crate, runner);
+    PointGroup group = unit.group();
+    group.addCommand(
+        "START",
+        () -> Values.of(0),
+        value -> runner.requireIdle(),
+        () ->
+            unit.track(
+                () ->
+                    runner.start(
+                        Loop.START, progress -> Loop.start(crate), report -> onReport.run())));
+    group.addCommand(
+        "STOP",
+        () -> Values.of(0),
+        value -> {},
+        () ->
+            unit.track(
+                () ->
+                    runner.startInstead(
+                        Loop.STOP, progress -> Loop.stop(crate), report -> onReport.run())));
+    group.addCommand("ABORT", () -> Values.of(0), value -> {}, () -> runner.abort(null));
+    group.add(
+        "LOOP",
+        new Point(
+            () -> points.closed(BoardStatus::registers),
+            new Point.Setting(
+                () -> points.closed(BoardStatus::settings),
+                points::checkSwitch,
+                value -> unit.track(() -> Loop.setClosed(crate, closes(value))))));
+    group.add("STATE", Point.readOnly(() -> Values.of(points.status().state().index())));
+    group.add("MESSAGE", Point.readOnly(() -> Values.of(points.status().message())));
+  }
+
+  private LoopStatus status() {
+    String procedure = runner.running();
+    return procedure == null ? LoopStatus.of(crate) : LoopStatus.busy(procedure);
+  }
+
+  private void checkSwitch(Value value) throws RefusedException {
+    boolean close = closes(value);
+    runner.requireIdle();
+    Loop.checkSwitch(crate, close);
+  }
+
+  private static boolean closes(Value value) throws RefusedException {
+    return RefusedException.checkWhole("LOOP", Values.number("LOOP", value), 0, 1) == 1;
+  }
+
+  private DeviceResult closed(Function<BoardStatus, @Nullable Registers> view) {
+    Registers adc = view.apply(crate.board(BoardType.ADC).status());
+    Registers dac = view.apply(crate.board(BoardType.DAC).status());
+    return adc == null || dac == null
+        ? Values.unknown(AlarmStatus.COMM, "a board is offline")
+        : Values.of(LoopStatus.isClosed(adc, dac) ? 1 : 0);
+  }
+}

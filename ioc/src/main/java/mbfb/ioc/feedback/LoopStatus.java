@@ -1,0 +1,127 @@
+package mbfb.ioc.feedback;
+
+import java.util.Arrays;
+import mbfb.driver.BoardType;
+import mbfb.driver.Commute;
+import mbfb.driver.Field;
+import mbfb.driver.Registers;
+import mbfb.driver.RunMode;
+import mbfb.driver.crate.BoardStatus;
+import mbfb.driver.crate.Crate;
+
+/** What the two boards together are doing, and in words what keeps them from damping the beam. */
+public record LoopStatus(State state, String message) {
+  /** With the indices of the states in feedback.template. */
+  public enum State {
+    STOPPED(0),
+    OPEN(1),
+    CLOSED(2),
+    PLAYBACK(3),
+    BUSY(4),
+    FAULT(5);
+
+    private final int index;
+
+    State(int index) {
+      this.index = index;
+    }
+
+    public int index() {
+      return index;
+    }
+  }
+
+  public static LoopStatus of(Crate crate) {
+    return of(crate.board(BoardType.ADC).status(), crate.board(BoardType.DAC).status());
+  }
+
+  public static LoopStatus busy(String procedure) {
+    return new LoopStatus(State.BUSY, procedure + " is running");
+  }
+
+  /** Whether the ADC's kicks are set to reach the kicker. */
+  public static boolean isClosed(Registers adc, Registers dac) {
+    return isStarted(adc, dac) && adc.isSetToPass() && dac.isSetToPass();
+  }
+
+  static boolean isStarted(Registers adc, Registers dac) {
+    return adc.isEnabled() && dac.isEnabled() && dac.isSet(Field.STARTED);
+  }
+
+  private static LoopStatus of(BoardStatus adcStatus, BoardStatus dacStatus) {
+    Registers adc = adcStatus.settings();
+    Registers dac = dacStatus.settings();
+    if (adc == null) {
+      return fault("the ADC is offline: " + adcStatus.error());
+    }
+    if (dac == null) {
+      return fault("the DAC is offline: " + dacStatus.error());
+    }
+    if (!adc.isSet(Field.CLOCK_LOCK) || !dac.isSet(Field.CLOCK_LOCK)) {
+      return fault(
+          "the %s has no clock lock: check the RF clock"
+              .formatted(adc.isSet(Field.CLOCK_LOCK) ? "DAC" : "ADC"));
+    }
+    if (!isStarted(adc, dac)) {
+      return new LoopStatus(State.STOPPED, whyStopped(adc, dac) + ": put FB:START");
+    }
+    if (dac.isSet(Field.FIFO_OVERFLOW)) {
+      return fault(
+          "the DAC's FIFO overflows: ADC:DELAY was too short or too long at the last FB:START");
+    }
+    if (dac.commute() == Commute.PLAY || (dac.isSetToPass() && adc.commute() == Commute.PLAY)) {
+      return new LoopStatus(
+          State.PLAYBACK,
+          "the kicks come from the %s's RAM"
+              .formatted(dac.commute() == Commute.PLAY ? "DAC" : "ADC"));
+    }
+    if (!isClosed(adc, dac)) {
+      return new LoopStatus(State.OPEN, whyOpen(adc, dac));
+    }
+    return closed(adc, dac, adcStatus.filterTorn());
+  }
+
+  private static LoopStatus closed(Registers adc, Registers dac, boolean filterTorn) {
+    if (!adc.isSet(Field.DVALID)) {
+      return fault("the ADC sends no data: put FB:START");
+    }
+    if (!dac.isSet(Field.DVALID)) {
+      return fault("the DAC receives no data: check the FPDP link");
+    }
+    if (filterTorn) {
+      return fault("the filter is half written: write it again");
+    }
+    if (Arrays.stream(adc.taps()).allMatch(tap -> tap == 0)) {
+      return fault("all taps are 0, so there is no kick: put TUNEUP:START or FIR:APPLY");
+    }
+    boolean timed =
+        adc.get(Field.RUN_MODE) == RunMode.TIMER && dac.get(Field.RUN_MODE) == RunMode.TIMER;
+    return new LoopStatus(
+        State.CLOSED,
+        timed
+            ? "the loop is closed"
+            : "the loop is closed, but only a start by the timer sets the bunch delay: put FB:START");
+  }
+
+  private static String whyStopped(Registers adc, Registers dac) {
+    if (adc.isEnabled() && dac.isEnabled()) {
+      return "the DAC waits for its start signal";
+    }
+    if (adc.isEnabled() || dac.isEnabled()) {
+      return "the %s is stopped".formatted(adc.isEnabled() ? "DAC" : "ADC");
+    }
+    return "both boards are stopped";
+  }
+
+  private static String whyOpen(Registers adc, Registers dac) {
+    if (adc.isSet(Field.FPDP_RESET) || dac.isSet(Field.FPDP_RESET)) {
+      return "the loop is open: the %s holds the link in reset"
+          .formatted(adc.isSet(Field.FPDP_RESET) ? "ADC" : "DAC");
+    }
+    return dac.isSetToPass() ? "the loop is open: the ADC sends no kicks" : "the loop is open";
+  }
+
+  private static LoopStatus fault(String message) {
+    return new LoopStatus(State.FAULT, message);
+  }
+}

@@ -1,0 +1,86 @@
+package mbfb.ioc.feedback;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import mbfb.driver.BoardType;
+import mbfb.driver.Field;
+import mbfb.driver.Register;
+import mbfb.driver.Ring;
+import mbfb.driver.crate.Capture;
+import mbfb.ioc.export.Npz;
+import mbfb.ioc.export.WholeFile;
+
+/** Keeps the newest post-mortems as NumPy archives, and touches no other file in its folder. */
+public final class PostMortemFolder {
+  private static final int FORMAT_VERSION = 1;
+  private static final DateTimeFormatter NAME =
+      DateTimeFormatter.ofPattern("'pm-'uuuuMMdd'T'HHmmss.SSS'Z.npz'", Locale.ROOT)
+          .withZone(ZoneOffset.UTC);
+  private static final Pattern OURS = Pattern.compile("pm-\\d{8}T\\d{6}\\.\\d{3}Z\\.npz");
+
+  private final Path folder;
+
+  /** The folder is made when it is first needed. */
+  public PostMortemFolder(Path folder) {
+    this.folder = folder.toAbsolutePath();
+  }
+
+  /** Writes a file, and only then deletes the oldest until {@code keep} are left. */
+  public Path save(PostMortem event, double revolutionHz, int keep) throws IOException {
+    Npz archive =
+        new Npz("mbfb post-mortem", FORMAT_VERSION)
+            .text("time", event.time().toString())
+            .text("reason", event.reason())
+            .text("remarks", event.remarks())
+            .real("PM:REACTION", event.reactionMillis())
+            .real("BEAM:RF", revolutionHz * Ring.BUNCHES);
+    event.captures().forEach((board, capture) -> add(archive, board, capture));
+    Path file = folder.resolve(NAME.format(event.time()));
+    try {
+      Files.createDirectories(folder);
+      WholeFile.create(file, archive::writeTo);
+      for (Path old : othersNewestFirst(file).stream().skip(keep - 1L).toList()) {
+        Files.deleteIfExists(old);
+      }
+    } catch (IOException e) {
+      throw new IOException("cannot write to " + folder + ": " + e, e);
+    }
+    return file;
+  }
+
+  private List<Path> othersNewestFirst(Path newest) throws IOException {
+    try (Stream<Path> files = Files.list(folder)) {
+      return files
+          .filter(file -> OURS.matcher(String.valueOf(file.getFileName())).matches())
+          .filter(file -> !file.equals(newest))
+          .sorted(Comparator.reverseOrder())
+          .toList();
+    }
+  }
+
+  private static void add(Npz archive, BoardType board, Capture capture) {
+    short[] samples = capture.samples();
+    byte[] bytes = new byte[samples.length];
+    for (int i = 0; i < samples.length; i++) {
+      bytes[i] = (byte) samples[i];
+    }
+    archive.array(board + ":samples", bytes, capture.turns(), Ring.BUNCHES);
+    archive.integer(board + ":STATUS", capture.registers().word(Register.STATUS));
+    for (Field field : Field.of(board)) {
+      if (field.isSetting() && !Field.TAPS.contains(field)) {
+        archive.integer(board + ":" + field, capture.registers().get(field));
+      }
+    }
+    if (board == BoardType.ADC) {
+      archive.array("ADC:FIR", capture.registers().taps());
+    }
+  }
+}

@@ -1,0 +1,108 @@
+package mbfb.ioc.feedback;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import mbfb.driver.BoardException;
+import mbfb.driver.BoardType;
+import mbfb.driver.Commute;
+import mbfb.driver.Field;
+import mbfb.driver.Ring;
+import mbfb.driver.crate.Capture;
+import mbfb.driver.crate.Crate;
+import mbfb.driver.crate.Pause;
+import mbfb.ioc.feedback.Phase.Span;
+
+/** Waits for the beam and records it, for a procedure. */
+final class Recorder {
+  /** The beam has settled when one buffer's RMS is no less than this share of the one before. */
+  private static final double STILL_FALLING = 0.9;
+
+  /** A crate simulated behind a mapped file takes a moment to notice a freeze. */
+  private static final int FREEZE_MILLIS = 5;
+
+  private final Crate crate;
+
+  /**
+   * The end of some phases.
+   *
+   * @param end the count of turns at the end of the capture
+   * @param timed whether the capture surely reaches back to the start of the last phase
+   */
+  record Recording(Capture capture, List<Span> spans, long end, boolean timed) {
+    /** Where in the capture a count of turns lies; negative if before its start. */
+    int turnOf(long count) {
+      return (int) (capture.turns() - (end - count));
+    }
+
+    Span fromLast(int back) {
+      return spans.get(spans.size() - 1 - back);
+    }
+  }
+
+  /** Sets the ADC to fill its whole RAM. */
+  Recorder(Stage stage) throws IOException {
+    stage.recordAll();
+    crate = stage.crate();
+  }
+
+  void hold(Phase phase) throws IOException {
+    new Timeline(crate, List.of(phase), (adc, dac, last) -> {}).run();
+  }
+
+  /**
+   * Holds the DAC in one mode until the beam has stopped getting quieter, and for at least two
+   * buffers.
+   *
+   * @param fallback the mode to go to at once if a quiet beam grows to the limit
+   * @return the beam's RMS in counts, which is the limit or more if it did not settle below that
+   */
+  double settle(Commute commute, int minTurns, double limit, Commute fallback) throws IOException {
+    double previous = Double.POSITIVE_INFINITY;
+    boolean wasQuiet = false;
+    for (long turns = Ring.MAX_TURNS; ; turns += Ring.MAX_TURNS) {
+      Phase phase = new Phase(commute, Ring.MAX_TURNS, wasQuiet ? limit : Phase.NO_LIMIT);
+      Timeline.Ending ending =
+          (adc, dac, last) -> {
+            if (last.limited()) {
+              Stage.route(dac, fallback);
+            }
+          };
+      Span span = new Timeline(crate, List.of(phase), ending).run().get(0);
+      if (span.limited()) {
+        return limit;
+      }
+      if (span.rms() >= STILL_FALLING * previous && (turns >= minTurns || span.rms() >= limit)) {
+        return span.rms();
+      }
+      wasQuiet |= span.rms() < limit / 2;
+      previous = span.rms();
+    }
+  }
+
+  /** Runs the phases, freezes the ADC's RAM, puts the DAC into a mode, and captures. */
+  Recording record(List<Phase> phases, Commute after) throws IOException {
+    Timeline timeline =
+        new Timeline(
+            crate,
+            phases,
+            (adc, dac, last) -> {
+              adc.write(Field.COMMUTE, Commute.PASS.bits());
+              Stage.route(dac, after);
+            });
+    List<Span> spans = timeline.run();
+    Pause.millis(FREEZE_MILLIS);
+    Capture capture = crate.board(BoardType.ADC).ring().capture();
+    AtomicBoolean timed = new AtomicBoolean();
+    crate.run(
+        (adc, dac) -> {
+          if (dac.read(Field.FIFO_OVERFLOW) != 0) {
+            throw new BoardException("the DAC's FIFO overflows");
+          }
+          timed.set(timeline.holdsLastSwitch());
+          adc.write(Field.COMMUTE, Commute.PASS_AND_RECORD.bits());
+        });
+    return new Recording(
+        capture, spans, timeline.turnsAt(capture.registers().get(Field.STOP_ADDR)), timed.get());
+  }
+}

@@ -1,0 +1,28 @@
+package mbfb.ioc.e2e;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Test;
+
+/** Tune-up, grow/damp and the beam's analysis on twenty seeded machines; see machines.py. */
+class MachinesIT {
+  /** Reached only on a machine that is overloaded several times over. */
+  private static final int PATIENCE_MINUTES = 8;
+
+  @Test
+  void theIocFindsWhatTheSimulatorWasSetTo() throws Exception {
+    Python.require("numpy", "python3-numpy");
+    try (Mbfb ioc = Mbfb.run("--sim");
+        Program client = Python.start(ioc.loopback(), "-c", "import machines; machines.check()")) {
+      assertThat(client.process().waitFor(PATIENCE_MINUTES, TimeUnit.MINUTES))
+          .as(client::output)
+          .isTrue();
+      client
+          .awaitSuccess()
+          .lines()
+          .filter(line -> line.startsWith("worst"))
+          .forEach(System.out::println);
+    }
+  }
+}
