@@ -38,6 +38,13 @@
       <fileMode>0644</fileMode>
     </file>
     <file>
+      <source>${project.build.directory}/license-texts/META-INF/licenses/bsd_2/license.txt.ftl</source>
+      <outputDirectory>licenses</outputDirectory>
+      <destName>BSD-2-Clause.txt</destName>
+      <filtered>true</filtered>
+      <fileMode>0644</fileMode>
+    </file>
+    <file>
       <source>${project.build.directory}/license-texts/META-INF/licenses/bsd_3/license.txt.ftl</source>
       <outputDirectory>licenses</outputDirectory>
       <destName>BSD-3-Clause.txt</destName>
