@@ -4,7 +4,6 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
-import mbfb.db.value.Reading;
 import mbfb.ioc.client.CaClient;
 import mbfb.ioc.client.RemotePv;
 import picocli.CommandLine.Command;
@@ -39,16 +38,9 @@ final class GetCommand extends Subcommand {
     try (CaClient client = wait.newClient()) {
       for (RemotePv named : client.connect(names)) {
         RemotePv pv = format.longText ? client.asLongText(named) : named;
-        lines.add(line(named.name(), pv.read(format.asText(pv), format.count)));
+        lines.add(format.readLine(named.name(), pv, terse, wide));
       }
     }
     lines.forEach(out::println);
-  }
-
-  private String line(String name, Reading reading) {
-    if (wide) {
-      return format.wide(name, ValueFormat.time(reading), reading);
-    }
-    return terse ? format.value(reading) : format.plain(name, reading);
   }
 }

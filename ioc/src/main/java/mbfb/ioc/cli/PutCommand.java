@@ -4,7 +4,6 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
-import mbfb.db.value.Reading;
 import mbfb.db.value.Value;
 import mbfb.ioc.client.CaClient;
 import mbfb.ioc.client.Puts;
@@ -89,10 +88,6 @@ final class PutCommand extends Subcommand {
     ValueFormat format = new ValueFormat();
     format.enumIndex = enumIndex;
     format.longText = longText;
-    Reading reading = pv.read(format.asText(pv), 0);
-    if (wide) {
-      return format.wide(name, ValueFormat.time(reading), reading);
-    }
-    return terse ? format.value(reading) : format.plain(name, reading);
+    return format.readLine(name, pv, terse, wide);
   }
 }

@@ -24,7 +24,7 @@ abstract class Subcommand implements Callable<Integer> {
   public final Integer call() throws Exception {
     PrintWriter out = requireNonNull(spec).commandLine().getOut();
     run(out);
-    out.flush();
-    return ExitCode.OK;
+    // Output that was lost, to a full disk or a closed pipe, is no success.
+    return out.checkError() ? ExitCode.SOFTWARE : ExitCode.OK;
   }
 }

@@ -2,6 +2,7 @@ package mbfb.ioc.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import java.io.IOException;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
@@ -82,9 +83,14 @@ final class ValueFormat {
     return pv.type() == DataType.ENUM ? !enumIndex : realsAsText && pv.type().isFloatingPoint();
   }
 
-  /** The name and the value. */
-  String plain(String name, Reading reading) {
-    return head(name, reading.value().length()) + value(reading);
+  /** Reads the PV, and gives its name and value; only the value if terse, and more if wide. */
+  String readLine(String name, RemotePv pv, boolean terse, boolean wide)
+      throws IOException, InterruptedException {
+    Reading reading = pv.read(asText(pv), count);
+    if (wide) {
+      return wide(name, time(reading), reading);
+    }
+    return (terse ? "" : head(name, reading.value().length())) + value(reading);
   }
 
   /** The name, a time, the value and any alarm. */
@@ -106,7 +112,7 @@ final class ValueFormat {
   }
 
   /** The value alone. An array's starts with its length. */
-  String value(Reading reading) {
+  private String value(Reading reading) {
     Elements elements = requireNonNull(reading.value().elements());
     if (longText && elements.type().isByte()) {
       return ByteText.toPrintable(elements.characters());

@@ -172,6 +172,7 @@ class ClientCommandsIT {
       }
       assertThat(caj.put("out:whole", 1)).isTrue();
       assertThat(monitor.waitFor(Program.PATIENCE.toSeconds(), TimeUnit.SECONDS)).isTrue();
+      assertThat(monitor.exitValue()).isEqualTo(1);
     } finally {
       monitor.destroyForcibly();
     }
