@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 sys.dont_write_bytecode = True
+sys.path.append(str(Path(__file__).resolve().parents[1]))
 
 import random_scripts
 import server
@@ -60,7 +61,7 @@ def database_of(scripts):
 
 def replay(command, scripts, timeout):
     """Returns each script's transcript, from one server that holds all their records."""
-    with server.running(command, database_of(scripts)) as server_output:
+    with server.running(command, database_of(scripts)) as under_test:
         transcripts = {}
         try:
             session = Session(timeout)
@@ -70,7 +71,7 @@ def replay(command, scripts, timeout):
         except NoAnswer:
             last = [line for lines in transcripts.values() for line in lines][-5:]
             report = [f"{command[0]} does not answer. The last steps and its output:", *last]
-            raise SystemExit("\n".join([*report, server_output()[-4000:]])) from None
+            raise SystemExit("\n".join([*report, under_test.output()[-4000:]])) from None
         session.client.close()
         return transcripts
 

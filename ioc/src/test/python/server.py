@@ -6,25 +6,39 @@ import subprocess
 import tempfile
 import time
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 LOOPBACK = "127.0.0.1"
 START_SECONDS = 120
 
 
+@dataclass
+class Server:
+    pid: int
+    port: int
+    launched: float
+    """When it was started, by time.monotonic."""
+    log: Path
+
+    def output(self):
+        return self.log.read_text(errors="replace")
+
+
 @contextmanager
 def running(command, database):
     """Runs command, in which {} stands for the database file, and points libca at it.
 
-    Yields a function that returns what the server has printed.
+    Yields the Server once it takes connections.
     """
     with tempfile.TemporaryDirectory() as folder, socket.socket(type=socket.SOCK_DGRAM) as repeater:
         # With the repeater's port taken, no client starts a repeater that would outlive the test.
         repeater.bind((LOOPBACK, 0))
-        port = _free_port()
+        port = free_port()
         _configure(port, repeater.getsockname()[1])
-        file, log = Path(folder, "differential.db"), Path(folder, "server.log")
+        file, log = Path(folder, "records.db"), Path(folder, "server.log")
         file.write_text(database, encoding="utf-8")
+        launched = time.monotonic()
         with log.open("wb") as output:
             process = subprocess.Popen(
                 [word.replace("{}", str(file)) for word in command],
@@ -36,7 +50,7 @@ def running(command, database):
         try:
             if not _listens(process, port):
                 raise SystemExit(f"{command[0]} did not start:\n{log.read_text(errors='replace')}")
-            yield lambda: log.read_text(errors="replace")
+            yield Server(process.pid, port, launched, log)
         finally:
             process.kill()
             process.wait()
@@ -59,7 +73,7 @@ def _configure(port, repeater_port):
     )
 
 
-def _free_port():
+def free_port():
     while True:
         with socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp:
             tcp.bind((LOOPBACK, 0))
@@ -77,7 +91,7 @@ def _listens(process, port):
             if probe.connect_ex((LOOPBACK, port)) == 0:
                 return True
         try:
-            process.wait(0.05)
+            process.wait(0.01)
             break
         except subprocess.TimeoutExpired:
             continue

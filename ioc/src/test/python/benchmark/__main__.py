@@ -1,0 +1,126 @@
+"""Measures mbfb and a C IOC in turn, through libca from a separate process, and prints their ratios."""
+
+import argparse
+import shlex
+import statistics
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+sys.dont_write_bytecode = True
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+
+import lifetime
+import server
+from epics.ca import find_libca
+
+TEST_FOLDER = Path(__file__).resolve().parents[2]
+LAUNCHER = TEST_FOLDER.parents[2] / "mbfb"
+WORKS = ["get", "put", "monitor", "wave", "trip", "connect"]
+EXTRAS = ["scale", "start", "idle"]
+
+# Figure, title, unit, its size in the figure's own unit, and the most that mbfb's ratio may be.
+ROWS = [
+    ("get_cpu", "Get, 10,000 in flight: CPU", "us", 1e-6, 1),
+    ("get_rate", "... rate", "k/s", 1e3, None),
+    ("put_cpu", "Put-callback, 1,000 in flight: CPU", "us", 1e-6, 1 / 3),
+    ("put_rate", "... rate", "k/s", 1e3, None),
+    ("monitor_cpu", "Monitor event, 1,000 PVs x 10: CPU", "us", 1e-6, 1 / 3),
+    ("monitor_rate", "... rate", "k/s", 1e3, None),
+    ("wave_cpu", "Get of the 4 MiB waveform: CPU", "ms", 1e-3, 1),
+    ("wave_rate", "... rate", "/s", 1, None),
+    ("trip_median", "One get's round trip: median", "us", 1e-6, 1),
+    ("trip_99", "... 99th percentile", "us", 1e-6, 1.5),
+    ("connect", "Connecting 10,000 channels", "ms", 1e-3, 1.5),
+    ("memory", "Peak resident memory", "MB", 1e6, None),
+    *(
+        row
+        for count in lifetime.SIZES
+        for row in [
+            (f"start_{count}", f"{count:,} records: first get", "s", 1, None),
+            (f"memory_{count}", "... resident memory", "MB", 1e6, None),
+        ]
+    ),
+    ("start_sim", "`run --sim`: first get", "s", 1, None),
+    ("idle", "Idle on a mapped crate: share of a core", "%", 0.01, None),
+]
+
+
+def parse_arguments():
+    parser = argparse.ArgumentParser(prog="benchmark", description=__doc__)
+    add = parser.add_argument
+    add("works", nargs="*", help=f"some of: {' '.join(WORKS + EXTRAS)} (all)")
+    add("--soft-ioc", type=Path, required=True, help="the C IOC to compare with")
+    add("--server", help="a command to measure in place of mbfb, with {} for the database file")
+    add("--runs", type=int, default=3, help="runs to take the median of (3)")
+    add("--seconds", type=float, default=2, help="seconds of each work, and of its warm-up (2)")
+    arguments = parser.parse_args()
+    unknown = set(arguments.works) - set(WORKS + EXTRAS)
+    if unknown:
+        parser.error(f"no such work: {' '.join(unknown)}")
+    arguments.works = arguments.works or WORKS + EXTRAS
+    return arguments
+
+
+def build_client(folder):
+    client = Path(folder, "ca_load")
+    source = TEST_FOLDER / "c" / "ca_load.c"
+    libca = find_libca()
+    library = libca if "/" in libca else f"-l:{libca}"
+    subprocess.run(["gcc", "-O2", "-Wall", "-o", client, source, library, "-pthread"], check=True)
+    return client
+
+
+def measure_load(command, client, works, seconds):
+    """Does all the work twice on a new server, and returns the figures of the second time."""
+    wave = 'record(waveform, "bench:wave") { field(FTVL, CHAR) field(NELM, 4194240) }\n'
+    with server.running(command, lifetime.records(10_000) + wave) as running:
+        load = [client, str(running.pid), str(seconds), *works, *works]
+        lines = subprocess.run(load, check=True, stdout=subprocess.PIPE, text=True).stdout
+        figures = {name: float(value) for name, value in map(str.split, lines.splitlines())}
+        return figures | {"memory": lifetime.peak_memory(running)}
+
+
+def measure(command, client, arguments, is_mbfb):
+    works = [work for work in arguments.works if work in WORKS]
+    figures = measure_load(command, client, works, arguments.seconds) if works else {}
+    if "scale" in arguments.works:
+        figures |= lifetime.scaling(command)
+    if is_mbfb and "start" in arguments.works:
+        figures |= lifetime.simulator_start(LAUNCHER)
+    if is_mbfb and "idle" in arguments.works:
+        figures |= lifetime.idle_load(LAUNCHER)
+    return figures
+
+
+def report(peer_runs, own_runs):
+    print("| Work | softIoc | mbfb | Ratio | Target |\n|---|---|---|---|---|")
+    for name, title, unit, size, target in ROWS:
+        if name not in own_runs[0]:
+            continue
+        own = statistics.median(run[name] for run in own_runs)
+        peer = statistics.median(run.get(name, 0) for run in peer_runs)
+        cells = [f"{float(f'{x / size:.3g}'):g} {unit}" if x else "" for x in (peer, own)]
+        ratio = f"{own / peer:.2f}" if peer else ""
+        verdict = f"{target:.2f}, {'met' if own <= target * peer else 'missed'}" if target else ""
+        print("| " + " | ".join([title, *cells, ratio, verdict]) + " |")
+
+
+def main():
+    arguments = parse_arguments()
+    peer = [str(arguments.soft_ioc.resolve()), "-S", "-d", "{}"]
+    own = shlex.split(arguments.server or "") or [str(LAUNCHER), "run", "--db", "{}"]
+    if not arguments.server:
+        subprocess.run([LAUNCHER, "--version"], check=True)  # Builds it, if need be.
+    peer_runs, own_runs = [], []
+    with tempfile.TemporaryDirectory() as folder:
+        client = build_client(folder)
+        for run in range(arguments.runs):
+            print(f"run {run + 1} of {arguments.runs}", file=sys.stderr)
+            peer_runs.append(measure(peer, client, arguments, False))
+            own_runs.append(measure(own, client, arguments, not arguments.server))
+    report(peer_runs, own_runs)
+
+
+main()
