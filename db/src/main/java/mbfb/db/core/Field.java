@@ -1,6 +1,5 @@
 package mbfb.db.core;
 
-import java.util.Arrays;
 import java.util.List;
 import mbfb.db.value.DataType;
 
@@ -57,7 +56,11 @@ public final class Field {
     this.size = size;
     this.choices = choices;
     this.slot = slot;
-    this.traits = Arrays.stream(traits).mapToInt(Field::bit).reduce(0, (a, b) -> a | b);
+    int bits = 0;
+    for (Trait trait : traits) {
+      bits |= bit(trait);
+    }
+    this.traits = bits;
   }
 
   public String name() {

@@ -16,15 +16,6 @@ final class LoopbackChannels implements RemoteChannels {
   /** Events passed on in one go, so that a loop of CP links leaves room for other work. */
   private static final int BATCH = 100;
 
-  private static final Connection NEVER_CONNECTED =
-      new Connection() {
-        @Override
-        public void put(Value value) {}
-
-        @Override
-        public void close() {}
-      };
-
   private final Engine engine;
   private final EventQueue<LocalConnection> events;
 

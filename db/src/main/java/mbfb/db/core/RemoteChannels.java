@@ -8,6 +8,16 @@ import mbfb.db.value.Value;
 /** The Channel Access client behind links to other IOCs. None of its methods may block. */
 @FunctionalInterface
 public interface RemoteChannels {
+  /** For a name that can never connect. */
+  Connection NEVER_CONNECTED =
+      new Connection() {
+        @Override
+        public void put(Value value) {}
+
+        @Override
+        public void close() {}
+      };
+
   /**
    * Starts to connect, and reconnects for as long as the connection is not closed.
    *

@@ -50,7 +50,7 @@ final class Outbox {
   }
 
   void addZeros(long size) {
-    if (size < WireArrays.LARGE_BYTES) {
+    if (size > 0 && size < WireArrays.LARGE_BYTES) {
       buffer().writeZero((int) size);
       return;
     }

@@ -5,10 +5,12 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.DatagramPacket;
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Set;
 import mbfb.db.Database;
+import org.apache.logging.log4j.Level;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
@@ -98,6 +100,9 @@ final class SearchResponder extends SimpleChannelInboundHandler<DatagramPacket> 
 
   @Override
   public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-    LOG.debug("A search was not answered", cause);
+    LOG.log(
+        cause instanceof IOException ? Level.DEBUG : Level.ERROR,
+        "A search was not answered",
+        cause);
   }
 }

@@ -29,7 +29,7 @@ class ShellIT {
             while not re.search(pattern + "(?s:.*)mbfb> ", seen):
                 assert select.select([terminal], [], [], 60)[0], f"{pattern} is not in {seen!r}"
                 seen += os.read(terminal, 65536).decode()
-            assert "WARN" not in seen, seen
+            assert not re.search("WARNING|Exception", seen), seen
         try:
             expect("", "Serving")
             expect("dbp\\tf MBFB:ADC:BUNCH_SEL\\t 77\\r", "DBF_LONG: 77")
