@@ -49,6 +49,13 @@ public final class CaServer implements AutoCloseable {
     }
   }
 
+  /**
+   * Loads what {@link #start} needs most time for. It opens nothing, and any thread may call it.
+   */
+  public static void preload() {
+    Sockets.preload();
+  }
+
   /** The port for circuits: the search port, unless another server of this host has that. */
   public int tcpPort() {
     return tcpPort;

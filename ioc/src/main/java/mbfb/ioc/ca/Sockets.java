@@ -10,6 +10,7 @@ import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
+import io.netty.channel.DefaultChannelId;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
@@ -31,9 +32,12 @@ import java.net.InetSocketAddress;
 import java.nio.channels.spi.SelectorProvider;
 import java.util.concurrent.TimeUnit;
 import java.util.function.IntFunction;
+import org.apache.logging.log4j.LogManager;
+import org.apache.logging.log4j.Logger;
 
 /** Opens the server's IPv4 sockets, on epoll where there is one, and owns their threads. */
 final class Sockets implements AutoCloseable {
+  private static final Logger LOG = LogManager.getLogger(Sockets.class);
   private static final int MOST_THREADS = 4;
   private static final int LARGEST_DATAGRAM = 0x10000;
   private static final int SEARCH_BACKLOG_BYTES = 1 << 20;
@@ -52,6 +56,12 @@ final class Sockets implements AutoCloseable {
             count,
             new DefaultThreadFactory("ca", true),
             epoll ? EpollIoHandler.newFactory() : NioIoHandler.newFactory());
+  }
+
+  static void preload() {
+    LOG.debug("Sockets use {}", Epoll.isAvailable() ? "epoll" : "NIO");
+    PooledByteBufAllocator.DEFAULT.ioBuffer(1).release();
+    DefaultChannelId.newInstance();
   }
 
   /** Listens for circuits; {@code handler} is given the local port of each. */

@@ -40,6 +40,9 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] arguments) {
+    if (arguments.length > 0 && arguments[0].equals("run")) {
+      HeadStart.begin();
+    }
     System.exit(
         execute(
             // Not System.out, which hides a closed pipe from a command that would print for ever.

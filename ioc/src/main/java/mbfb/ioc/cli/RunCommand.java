@@ -23,6 +23,7 @@ final class RunCommand extends Subcommand {
 
   @Override
   void run(PrintWriter out) throws IOException, LoadException, InterruptedException {
+    HeadStart.awaitLogging();
     try (StopSignal stop = new StopSignal();
         CajLinks links = new CajLinks();
         Records loaded = records.load(links);

@@ -1,0 +1,32 @@
+package mbfb.ioc.cli;
+
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Future;
+import mbfb.ioc.ca.CaServer;
+import mbfb.ioc.service.Daemons;
+import org.apache.logging.log4j.LogManager;
+import org.jspecify.annotations.Nullable;
+
+/** Sets up Log4j and Netty on a second core while the first reads the options and the records. */
+final class HeadStart {
+  private static volatile @Nullable CompletableFuture<?> logging;
+
+  private HeadStart() {}
+
+  static void begin() {
+    Executor newThread = task -> Daemons.thread("head-start", task).start();
+    CompletableFuture<?> configured =
+        CompletableFuture.supplyAsync(LogManager::getRootLogger, newThread);
+    logging = configured;
+    Future<?> unused = configured.thenRunAsync(CaServer::preload, newThread);
+  }
+
+  /** What is logged while Log4j is reading its configuration would be lost. */
+  static void awaitLogging() {
+    CompletableFuture<?> configured = logging;
+    if (configured != null) {
+      configured.join();
+    }
+  }
+}
