@@ -1,0 +1,67 @@
+package mbfb.ioc.analysis;
+
+import static mbfb.ioc.analysis.Signals.F0;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import java.util.function.DoubleUnaryOperator;
+import org.junit.jupiter.api.Test;
+
+class GrowDampFitTest {
+  private static final int TURNS = 6000;
+  private static final int CLOSE = 3500;
+  private static final GrowDampFit.Timing TIMING = new GrowDampFit.Timing(0, CLOSE, CLOSE);
+
+  private static DoubleUnaryOperator peaked(double peak, double growth, double damping) {
+    return t -> peak * Math.exp((t < CLOSE / F0 ? growth : -damping) * (t - CLOSE / F0));
+  }
+
+  @Test
+  void fitsEachModeByItselfThoughFsIsKnownOnlyRoughly() {
+    short[] samples =
+        new Signals(TURNS)
+            .line(400, 5000, peaked(12, 900, 1500))
+            .line(80, 5030, peaked(3, 250, 2200))
+            .sampled();
+    GrowDampFit fit = new GrowDampFit(samples, 5100, F0, TIMING, 100, 100);
+
+    assertThat(fit.topMode()).hasValue(400);
+    assertThat(fit.open(400).orElseThrow().rate()).isCloseTo(900, withinPercentage(0.5));
+    assertThat(fit.open(400).orElseThrow().hertz()).isCloseTo(5000, within(1.0));
+    assertThat(fit.closed(400).orElseThrow().rate()).isCloseTo(-1500, withinPercentage(0.5));
+    assertThat(fit.open(80).orElseThrow().rate()).isCloseTo(250, withinPercentage(3));
+    assertThat(fit.open(80).orElseThrow().hertz()).isCloseTo(5030, within(2.0));
+    assertThat(fit.closed(80).orElseThrow().rate()).isCloseTo(-2200, withinPercentage(3));
+    assertThat(fit.open(200)).isEmpty();
+
+    double expected = 12 * Math.exp(900 * fit.times()[50]);
+    assertThat(fit.envelope(400)[50]).isCloseTo(expected, withinPercentage(2));
+    assertThat(fit.fitted(400)[50]).isCloseTo(expected, withinPercentage(2));
+    assertThat(fit.fitted(400)[CLOSE / 32]).isNaN();
+  }
+
+  @Test
+  void leavesOutWhatIsSaturatedAndGradesAFitThatDoesNot() {
+    DoubleUnaryOperator free = peaked(100, 1500, 2000);
+    short[] samples =
+        new Signals(TURNS).line(33, 6400, t -> Math.min(20, free.applyAsDouble(t))).sampled();
+
+    GrowDampFit linear = new GrowDampFit(samples, 6400, F0, TIMING, 20, 20);
+    assertThat(linear.open(33).orElseThrow().rate()).isCloseTo(1500, withinPercentage(1));
+    assertThat(linear.closed(33).orElseThrow().rate()).isCloseTo(-2000, withinPercentage(1));
+    assertThat(linear.open(33).orElseThrow().quality()).isGreaterThan(0.999);
+    assertThat(
+            new GrowDampFit(samples, 6400, F0, TIMING, 100, 100).open(33).orElseThrow().quality())
+        .isLessThan(0.9);
+  }
+
+  @Test
+  void noiseHasNoModeAndNoRates() {
+    GrowDampFit fit = new GrowDampFit(new Signals(TURNS).sampled(), 6400, F0, TIMING, 20, 20);
+    assertThat(fit.topMode()).isEmpty();
+    for (int mode = 0; mode < 480; mode++) {
+      assertThat(fit.open(mode)).isEmpty();
+    }
+  }
+}

@@ -1,0 +1,35 @@
+package mbfb.ioc.feedback;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import mbfb.driver.crate.Crate;
+import mbfb.sim.MappedCrate;
+import mbfb.sim.SimSetting;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class MappedTuneUpTest {
+  /** Through the real mmap back end, where the crate's time does not wait for the bus. */
+  @Test
+  void tunesUpACrateThatIsFreshFromReset(@TempDir Path folder) throws IOException {
+    try (MappedCrate sim =
+            MappedCrate.start(
+                folder.resolve("window"),
+                crate -> {
+                  crate.settings().set(SimSetting.GROWTH, -100);
+                  crate.settings().set(SimSetting.FS, 7300);
+                  crate.settings().set(SimSetting.DELAY, 555);
+                });
+        Crate crate = new Crate(sim.setup())) {
+      crate.open();
+      Tuning tuning = TuneUp.run(crate, SteppedCrate.SILENT, 1500, 20, SteppedCrate.F0);
+
+      assertThat(tuning.delay()).isEqualTo(555);
+      assertThat(tuning.design().hertz()).isCloseTo(7300, withinPercentage(0.1));
+      assertThat(LoopStatus.of(crate).state()).isEqualTo(LoopStatus.State.CLOSED);
+    }
+  }
+}

@@ -1,0 +1,119 @@
+package mbfb.ioc.feedback;
+
+import static mbfb.ioc.feedback.SteppedCrate.F0;
+import static mbfb.ioc.feedback.SteppedCrate.SILENT;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import mbfb.driver.BoardType;
+import mbfb.driver.Field;
+import mbfb.sim.BoardFault;
+import mbfb.sim.SimSetting;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What the procedures do when something goes wrong at the worst moment. */
+class MishapTest {
+  private static final int CLOSED = 0;
+  private static final int OPEN = 3;
+  private static final GrowDamp GROW_DAMP = new GrowDamp(4000, 250_000, 3500, 10, null, F0);
+
+  private SteppedCrate rig;
+  private List<String> found;
+
+  @BeforeEach
+  void start() throws IOException {
+    rig = new SteppedCrate();
+    rig.sim.settings().set(SimSetting.GROWTH, 900);
+    rig.crate.board(BoardType.ADC).write(Field.LAST_ADDR, 11_999).join();
+    found = rig.settings();
+  }
+
+  @AfterEach
+  void stop() {
+    rig.crate.close();
+  }
+
+  /** Exactly one buffer late, the stop address looks as if no time had passed. */
+  @ParameterizedTest
+  @ValueSource(ints = {8738, 6000})
+  void aGrowDampWhoseFreezeCameLateIsRepeated(int lostTurns) throws IOException {
+    AtomicInteger closings = new AtomicInteger();
+    rig.onSwitch =
+        commute ->
+            rig.sim.step(commute == CLOSED && closings.getAndIncrement() == 0 ? lostTurns : 0);
+    GrowDamp.Result result = GROW_DAMP.run(rig.crate, SILENT);
+
+    assertThat(result.summary()).endsWith("attempt 2");
+    assertThat(result.measured().open().rate()).isCloseTo(900, withinPercentage(2));
+    assertThat(rig.settings()).isEqualTo(found);
+  }
+
+  @Test
+  void aGrowDampThatIsAlwaysLateSaysSo() {
+    rig.onSwitch = commute -> rig.sim.step(commute == CLOSED ? 8738 : 0);
+    assertThatThrownBy(() -> GROW_DAMP.run(rig.crate, SILENT))
+        .hasMessageContaining("the timing overran the buffer");
+    assertThat(rig.settings()).isEqualTo(found);
+  }
+
+  @Test
+  void theLoopClosesAsSoonAsAFailedBusIsBack() {
+    rig.onSwitch =
+        commute -> {
+          if (commute == OPEN) {
+            rig.sim.setFault(BoardType.DAC, BoardFault.BUS_ERROR, true);
+            CompletableFuture.delayedExecutor(300, TimeUnit.MILLISECONDS)
+                .execute(() -> rig.sim.setFault(BoardType.DAC, BoardFault.BUS_ERROR, false));
+          }
+        };
+    assertThatThrownBy(() -> GROW_DAMP.run(rig.crate, SILENT)).hasMessageContaining("bus error");
+    assertThat(rig.settings()).isEqualTo(found);
+  }
+
+  @Test
+  void aBoardThatWasPowerCycledGetsItsFilterBackButStaysStopped() {
+    rig.onSwitch =
+        commute -> {
+          rig.sim.setFault(BoardType.ADC, BoardFault.POWER_OFF, true);
+          rig.sim.setFault(BoardType.ADC, BoardFault.POWER_OFF, false);
+        };
+    assertThatThrownBy(() -> GROW_DAMP.run(rig.crate, SILENT))
+        .hasMessageContaining("the ADC was reset meanwhile");
+    assertThat(rig.get(BoardType.ADC, Field.ACQ_ENABLE)).isZero();
+    assertThat(rig.settings()).containsAll(found.stream().filter(s -> s.contains("FIR")).toList());
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {15, 40, 70, 85})
+  void aTuneUpThatIsAbortedLeavesAWorkingFeedbackWorking(int atPercent) throws IOException {
+    rig.sim.settings().set(SimSetting.GROWTH, -300);
+    rig.crate.board(BoardType.ADC).write(Field.DELAY, 880).join();
+    rig.crate.board(BoardType.ADC).write(Field.BUNCH_GAIN, 4).join();
+    found = rig.settings();
+    Progress aborting =
+        (percent, stage) -> {
+          if (percent == atPercent) {
+            Thread.currentThread().interrupt();
+          }
+        };
+    assertThatThrownBy(() -> TuneUp.run(rig.crate, aborting, 1500, 20, F0))
+        .isInstanceOf(InterruptedIOException.class);
+
+    assertThat(rig.settings()).isEqualTo(found);
+    rig.sim.settings().set(SimSetting.GROWTH, 900);
+    rig.sim.setAmplitude(10);
+    rig.sim.step(10_000);
+    assertThat(rig.sim.amplitude()).isLessThan(0.2);
+  }
+}

@@ -1,0 +1,84 @@
+package mbfb.ioc.feedback;
+
+import java.util.List;
+import java.util.function.IntConsumer;
+import java.util.stream.Stream;
+import mbfb.driver.BoardType;
+import mbfb.driver.Field;
+import mbfb.driver.bus.Bridge;
+import mbfb.driver.bus.BusException;
+import mbfb.driver.bus.VmeBus;
+import mbfb.driver.bus.Window;
+import mbfb.driver.crate.Crate;
+import mbfb.driver.crate.CrateSetup;
+import mbfb.sim.SimCrate;
+
+/** A running feedback whose time passes only with bus reads, however loaded the computer is. */
+final class SteppedCrate implements Bridge, VmeBus {
+  static final double F0 = 499.654e6 / 480;
+  static final Progress SILENT = (percent, stage) -> {};
+
+  private static final long DAC_CONTROL = 0x0300_0010;
+  private static final int TURNS_PER_READ = 8;
+
+  final SimCrate sim = new SimCrate();
+  final Crate crate;
+
+  /** Given the DAC's commute mode each time a write has changed it, on the bus's thread. */
+  volatile IntConsumer onSwitch = commute -> {};
+
+  private final VmeBus bus;
+  private int commute;
+
+  SteppedCrate() throws BusException {
+    sim.startFeedback();
+    bus = sim.setup().openBus();
+    crate = new Crate(new CrateSetup(this, sim.setup().adc(), sim.setup().dac()));
+    crate.open();
+  }
+
+  /** Every setting of both boards. */
+  List<String> settings() {
+    return Stream.of(BoardType.values())
+        .flatMap(
+            type ->
+                Field.of(type).stream()
+                    .filter(Field::isSetting)
+                    .map(field -> type + ":" + field + "=" + get(type, field)))
+        .toList();
+  }
+
+  int get(BoardType type, Field field) {
+    return crate.board(type).status().registers().get(field);
+  }
+
+  @Override
+  public VmeBus open(Window window) {
+    return this;
+  }
+
+  @Override
+  public String boardKey(long base) {
+    return sim.setup().bridge().boardKey(base);
+  }
+
+  @Override
+  public void read(long address, int[] words, int offset, int count) throws BusException {
+    sim.step(TURNS_PER_READ);
+    bus.read(address, words, offset, count);
+  }
+
+  @Override
+  public void write(long address, int[] words, int offset, int count) throws BusException {
+    bus.write(address, words, offset, count);
+    if (address == DAC_CONTROL && (words[offset] >> 4 & 3) != commute) {
+      commute = words[offset] >> 4 & 3;
+      onSwitch.accept(commute);
+    }
+  }
+
+  @Override
+  public void close() {
+    bus.close();
+  }
+}
