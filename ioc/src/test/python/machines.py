@@ -8,6 +8,9 @@ import numpy as np
 import physics
 from boards import PATIENCE, get, put, text
 
+# Relative errors. The rounding of the kicks makes the boards damp a small motion faster than the linear model does.
+ALLOWED = {"fs": (-0.01, 0.01), "growth": (-0.05, 0.05), "best": (-0.1, 0.25)}
+
 
 class Machine(NamedTuple):
     mode: int
@@ -115,7 +118,7 @@ def check(count=20, seed=1):
         if index % 4 == 1:
             numpy_agrees_with_the_last_capture(machine.fs)
         for name, error in errors.items():
-            allowed = 0.01 if name.endswith("fs") else 0.05 if name == "growth" else 0.1
-            assert abs(error) <= allowed, (name, error)
+            low, high = ALLOWED[name.split()[-1]]
+            assert low <= error <= high, (name, error)
             worst[name] = max(worst.get(name, 0), error, key=abs)
     print("worst errors:", ", ".join(f"{name} {error:+.3%}" for name, error in worst.items()))

@@ -119,7 +119,7 @@ public final class RingBuffer {
           int offset = bunchOffset;
           write(Field.LAST_ADDR, Ring.lastAddress(samples.length / Ring.BUNCHES));
           ram.write(encode(samples, offset));
-          setOldest(owner.call(board::readAll), offset);
+          setOldest(offset);
           return true;
         });
   }
@@ -181,15 +181,6 @@ public final class RingBuffer {
     return samples;
   }
 
-  /** The whole RAM, for {@link #writeImage}. Both are for a procedure, on a RAM that is still. */
-  public int[] readImage() throws IOException {
-    return ram.read(Ring.RAM_WORDS);
-  }
-
-  public void writeImage(int[] image) throws IOException {
-    ram.write(image);
-  }
-
   Lock lock() {
     return lock;
   }
@@ -208,7 +199,8 @@ public final class RingBuffer {
     return stop >= last ? 0 : (stop + 1) * Ring.SAMPLES_PER_WORD;
   }
 
-  void setOldest(Registers registers, int oldest) {
+  void setOldest(int oldest) throws IOException {
+    Registers registers = owner.call(board::readAll);
     origin = new Origin(registers.get(Field.STOP_ADDR), registers.get(Field.LAST_ADDR), oldest);
   }
 

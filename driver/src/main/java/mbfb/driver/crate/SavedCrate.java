@@ -14,7 +14,6 @@ import mbfb.driver.DacBoard;
 import mbfb.driver.Field;
 import mbfb.driver.Register;
 import mbfb.driver.Registers;
-import mbfb.driver.Ring;
 
 /** Both boards as the self-test found them: settings, RAM and whether they ran. */
 final class SavedCrate {
@@ -26,18 +25,8 @@ final class SavedCrate {
 
   private final Crate crate;
   private final Map<BoardType, Registers> registers = new EnumMap<>(BoardType.class);
-  private final Map<BoardType, SavedRam> rams = new EnumMap<>(BoardType.class);
+  private final Map<BoardType, RamImage> rams = new EnumMap<>(BoardType.class);
   private boolean hadStarted;
-
-  private static final class SavedRam {
-    final int[] image;
-    final int oldest;
-
-    SavedRam(int[] image, int oldest) {
-      this.image = image;
-      this.oldest = oldest;
-    }
-  }
 
   SavedCrate(Crate crate) throws IOException {
     this.crate = crate;
@@ -71,8 +60,7 @@ final class SavedCrate {
   /** For stopped boards. */
   void saveRams() throws IOException {
     for (BoardType type : ORDER) {
-      RingBuffer ring = crate.board(type).ring();
-      rams.put(type, new SavedRam(ring.ram().read(Ring.RAM_WORDS), ring.oldest(saved(type))));
+      rams.put(type, new RamImage(crate.board(type).ring(), saved(type)));
     }
   }
 
@@ -86,10 +74,8 @@ final class SavedCrate {
           crate.owner().run(() -> board.write(field, saved(type).get(field)));
         }
       }
-      for (var ram : rams.entrySet()) {
-        LiveBoard board = crate.board(ram.getKey());
-        board.ring().ram().write(ram.getValue().image);
-        board.ring().setOldest(crate.owner().call(board.board()::readAll), ram.getValue().oldest);
+      for (RamImage ram : rams.values()) {
+        ram.restore();
       }
       restart();
     } catch (InterruptedIOException tooLateToAbort) {

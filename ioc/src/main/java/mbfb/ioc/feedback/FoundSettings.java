@@ -17,6 +17,7 @@ import mbfb.driver.Register;
 import mbfb.driver.Registers;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.Pause;
+import mbfb.driver.crate.RamImage;
 import org.jspecify.annotations.Nullable;
 
 /** Both boards as a procedure found them, and the way back, which writes only what differs. */
@@ -31,7 +32,7 @@ final class FoundSettings {
   private final Registers dac;
 
   /** What the DAC was playing, if it was. */
-  private final int @Nullable [] playback;
+  private final @Nullable RamImage playback;
 
   private boolean restarted;
 
@@ -40,7 +41,7 @@ final class FoundSettings {
     adc = withClock(crate, BoardType.ADC);
     dac = withClock(crate, BoardType.DAC);
     boolean playing = dac.commute() == Commute.PLAY && crate.board(BoardType.DAC).ring().hasRam();
-    playback = playing ? crate.board(BoardType.DAC).ring().readImage() : null;
+    playback = playing ? new RamImage(crate.board(BoardType.DAC).ring(), dac) : null;
   }
 
   /** Stops the DAC's recording. No commute mode does that with the loop open: the link has to. */
@@ -104,7 +105,7 @@ final class FoundSettings {
     }
     if (playback != null) {
       crate.run((adcBoard, dacBoard) -> holdRam(dacBoard, false));
-      crate.board(BoardType.DAC).ring().writeImage(playback);
+      playback.restore();
     }
     crate.run(
         (adcBoard, dacBoard) -> {

@@ -18,6 +18,11 @@ final class Recorder {
   /** The beam has settled when one buffer's RMS is no less than this share of the one before. */
   private static final double STILL_FALLING = 0.9;
 
+  /** A beam that starts above the limit may decay, but not grow by this factor. */
+  private static final double SURELY_GROWING = 2.5;
+
+  private static final int GLANCE_TURNS = 1024;
+
   /** A crate simulated behind a mapped file takes a moment to notice a freeze. */
   private static final int FREEZE_MILLIS = 5;
 
@@ -47,36 +52,36 @@ final class Recorder {
   }
 
   void hold(Phase phase) throws IOException {
-    new Timeline(crate, List.of(phase), (adc, dac, last) -> {}).run();
+    watch(phase, (adc, dac, last) -> {});
   }
 
   /**
    * Holds the DAC in one mode until the beam has stopped getting quieter, and for at least two
    * buffers.
    *
-   * @param fallback the mode to go to at once if a quiet beam grows to the limit
+   * @param fallback the mode to go to at once if the beam grows past the limit
    * @return the beam's RMS in counts, which is the limit or more if it did not settle below that
    */
   double settle(Commute commute, int minTurns, double limit, Commute fallback) throws IOException {
+    Timeline.Ending ending =
+        (adc, dac, last) -> {
+          if (last.limited()) {
+            Stage.route(dac, fallback);
+          }
+        };
+    double lowest = watch(new Phase(commute, GLANCE_TURNS, Phase.NO_LIMIT), ending).rms();
     double previous = Double.POSITIVE_INFINITY;
-    boolean wasQuiet = false;
     for (long turns = Ring.MAX_TURNS; ; turns += Ring.MAX_TURNS) {
-      Phase phase = new Phase(commute, Ring.MAX_TURNS, wasQuiet ? limit : Phase.NO_LIMIT);
-      Timeline.Ending ending =
-          (adc, dac, last) -> {
-            if (last.limited()) {
-              Stage.route(dac, fallback);
-            }
-          };
-      Span span = new Timeline(crate, List.of(phase), ending).run().get(0);
+      Phase buffer = new Phase(commute, Ring.MAX_TURNS, Math.max(limit, SURELY_GROWING * lowest));
+      Span span = watch(buffer, ending);
       if (span.limited()) {
-        return limit;
+        return buffer.limit();
       }
       if (span.rms() >= STILL_FALLING * previous && (turns >= minTurns || span.rms() >= limit)) {
         return span.rms();
       }
-      wasQuiet |= span.rms() < limit / 2;
       previous = span.rms();
+      lowest = Math.min(lowest, previous);
     }
   }
 
@@ -104,5 +109,9 @@ final class Recorder {
         });
     return new Recording(
         capture, spans, timeline.turnsAt(capture.registers().get(Field.STOP_ADDR)), timed.get());
+  }
+
+  private Span watch(Phase phase, Timeline.Ending ending) throws IOException {
+    return new Timeline(crate, List.of(phase), ending).run().get(0);
   }
 }

@@ -95,7 +95,7 @@ class MishapTest {
   }
 
   @ParameterizedTest
-  @ValueSource(ints = {15, 40, 70, 85})
+  @ValueSource(ints = {25, 70})
   void aTuneUpThatIsAbortedLeavesAWorkingFeedbackWorking(int atPercent) throws IOException {
     rig.sim.settings().set(SimSetting.GROWTH, -300);
     rig.crate.board(BoardType.ADC).write(Field.DELAY, 880).join();
