@@ -21,6 +21,11 @@ public final class BeamSpectrum {
   /** Below this the Hann window mixes a line with its mirror image and with slow drifts. */
   private static final int LOWEST_BIN = 3;
 
+  /** The window spreads what is left of the mean over the bins below this. */
+  private static final int FIRST_MODE_BIN = 2;
+
+  private static final double HANN_POWER = 1.5;
+
   /** How many times the median power a line must have. */
   private static final double LINE_OVER_FLOOR = 10;
 
@@ -52,9 +57,9 @@ public final class BeamSpectrum {
         float[] bins = histories[i];
         fft.realForward(bins);
         addPower(bins);
-        for (int k = 1; k < band.length; k++) {
-          band[k][2 * (first + i)] = bins[2 * k];
-          band[k][2 * (first + i) + 1] = bins[2 * k + 1];
+        for (int k = FIRST_MODE_BIN; k < band.length; k++) {
+          band[k][2 * (first + i)] = hann(bins, 2 * k);
+          band[k][2 * (first + i) + 1] = hann(bins, 2 * k + 1);
         }
       }
     }
@@ -73,7 +78,9 @@ public final class BeamSpectrum {
     return Arrays.stream(power).map(sum -> 2 * Math.sqrt(sum / Ring.BUNCHES) / turns).toArray();
   }
 
-  /** Each mode's amplitude in counts, as the RMS over time of all motion in the band of fs. */
+  /**
+   * Each mode's amplitude in counts, as the windowed RMS over time of all motion in the band of fs.
+   */
   public double[] modes() {
     return modes;
   }
@@ -125,8 +132,8 @@ public final class BeamSpectrum {
   }
 
   /**
-   * Removes the mean, and applies the Hann window as a sum of neighbouring bins. The library keeps
-   * the last bin's real part where the first bin's imaginary part would be.
+   * Removes the mean first. The library keeps the last bin's real part where the first bin's
+   * imaginary part would be.
    */
   private void addPower(float[] bins) {
     float nyquist = bins[1];
@@ -135,8 +142,8 @@ public final class BeamSpectrum {
     int last = power.length - 1;
     power[0] += bins[2] * bins[2];
     for (int k = 1; k < last; k++) {
-      float re = bins[2 * k] - 0.5f * (bins[2 * k - 2] + bins[2 * k + 2]);
-      float im = bins[2 * k + 1] - 0.5f * (bins[2 * k - 1] + bins[2 * k + 3]);
+      float re = hann(bins, 2 * k);
+      float im = hann(bins, 2 * k + 1);
       power[k] += re * re + im * im;
     }
     float re = bins[2 * last] - 0.5f * (bins[2 * last - 2] + nyquist);
@@ -144,17 +151,25 @@ public final class BeamSpectrum {
     power[last] += re * re + im * im;
   }
 
-  /** The positive bins are the analytic signal, whose power is the sum of theirs. */
+  /** The Hann window, of mean 1, is a sum of neighbouring bins. */
+  private static float hann(float[] bins, int index) {
+    return bins[index] - 0.5f * (bins[index - 2] + bins[index + 2]);
+  }
+
+  /**
+   * The positive bins are the analytic signal, whose power is the sum of theirs. Without the window
+   * a few percent of mode m would show as mode 480 - m.
+   */
   private static double[] modes(float[][] band, int turns) {
     ModeTransform transform = new ModeTransform();
     double[] sums = new double[Ring.BUNCHES];
-    for (int k = 1; k < band.length; k++) {
+    for (int k = FIRST_MODE_BIN; k < band.length; k++) {
       float[] bin = band[k];
       transform.apply(bin, (double) k / turns);
       for (int m = 0; m < Ring.BUNCHES; m++) {
         sums[m] += bin[2 * m] * bin[2 * m] + bin[2 * m + 1] * bin[2 * m + 1];
       }
     }
-    return Arrays.stream(sums).map(sum -> 2 * Math.sqrt(sum) / turns).toArray();
+    return Arrays.stream(sums).map(sum -> 2 * Math.sqrt(sum / HANN_POWER) / turns).toArray();
   }
 }

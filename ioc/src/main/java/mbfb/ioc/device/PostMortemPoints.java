@@ -8,6 +8,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.Severity;
+import mbfb.driver.Ring;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.LiveBoard;
 import mbfb.ioc.feedback.PostMortem;
@@ -53,7 +54,7 @@ final class PostMortemPoints {
     group.add("WATCH", Point.readOnly(this::watchState));
     latest = new Latest<>(group, "no post-mortem yet");
     latest.add("REASON", event -> Values.of(event.reason()));
-    latest.add("REACTION", event -> Values.of(event.reactionMillis()));
+    latest.add("REACTION", event -> reaction(event.reactionMillis()));
     latest.add("FILE", event -> Values.of(event.file()));
     group.add("MESSAGE", Point.readOnly(() -> message));
     group.add("COUNT", Point.readOnly(() -> Values.of(count.get())));
@@ -81,6 +82,13 @@ final class PostMortemPoints {
     return blindness.isEmpty()
         ? Values.of("armed")
         : warning(Severity.MINOR, "armed, but blind to the beam: " + blindness);
+  }
+
+  private DeviceResult reaction(double millis) {
+    return millis <= 1e3 * Ring.MAX_TURNS / choices.revolutionHz()
+        ? Values.of(millis)
+        : Values.alarmed(
+            Values.of(millis), AlarmStatus.HIGH, Severity.MINOR, "longer than the buffers hold");
   }
 
   private void look(PostMortemWatch watch) {

@@ -17,7 +17,8 @@ class BeamSpectrumTest {
         new BeamSpectrum(new Signals(turns).line(mode, fs, t -> 30).sampled(), F0);
     assertThat(spectrum.fs().orElseThrow()).isCloseTo(fs, withinPercentage(0.1));
     assertThat(spectrum.topMode()).hasValue(mode);
-    assertThat(spectrum.modes()[mode]).isCloseTo(30, withinPercentage(3));
+    assertThat(spectrum.modes()[mode]).isCloseTo(30, withinPercentage(0.5));
+    assertThat(spectrum.modes()[mode % 240 == 0 ? 1 : 480 - mode]).isLessThan(0.1);
   }
 
   @Test
