@@ -110,7 +110,7 @@ def check(count=20, seed=1):
     must("SIM:SPEED", 10)
     must("SIM:CPU_LIMIT", 100)
     random = np.random.default_rng(seed)
-    worst = {}
+    seen = {}
     for index, machine in enumerate(machines(count, seed)):
         print(machine)
         errors = tune_up(machine, random) | grow_and_damp(machine) | capture_the_open_loop(machine)
@@ -120,5 +120,5 @@ def check(count=20, seed=1):
         for name, error in errors.items():
             low, high = ALLOWED[name.split()[-1]]
             assert low <= error <= high, (name, error)
-            worst[name] = max(worst.get(name, 0), error, key=abs)
-    print("worst errors:", ", ".join(f"{name} {error:+.3%}" for name, error in worst.items()))
+            seen.setdefault(name, []).append(error)
+    print("worst errors:", ", ".join(f"{name} {min(each):+.3%} to {max(each):+.3%}" for name, each in seen.items()))
