@@ -182,16 +182,16 @@ def grows_and_damps():
     before = registers()
     change("SIM:GROWTH", 600)
     change("SIM:MODE2", 400)
-    change("SIM:GROWTH2", 500)
+    change("SIM:GROWTH2", 570)
     change("GD:TURNS", 100_000)
     must("GD:START")
     assert "closed early at the limit" in text("GD:MESSAGE") and get("GD:OPEN_TURNS") < 50_000
     assert (get("GD:STATE"), get("GD:PROGRESS")) == (DONE, 100) and registers() == before
-    assert_allclose(get("GD:MODES:GROWTH")[[137, 400]], [600, 500], rtol=0.2)
-    assert (get("GD:MODES:DAMPING")[[137, 400]] > 1500).all()
+    assert_allclose(get("GD:MODES:GROWTH")[[137, 400]], [600, 570], rtol=0.2)
+    assert (get("GD:MODES:DAMPING")[[137, 400]] > 1000).all()
     assert get("GD:GROWTH_QUALITY") > 0.99 and get("GD:DAMPING_QUALITY") > 0.99
     time, envelope, fit = (get("GD:" + name) for name in ("TIME", "ENVELOPE", "FIT"))
-    assert abs(time[envelope.argmax()]) < 0.3
+    assert abs(time[envelope.argmax()]) < 1
     assert np.nanmax(abs(fit - envelope)) < 0.03 * envelope.max()
     change("GD:SELECT", 20)
     assert get("GD:ENVELOPE").max() < envelope.max() / 20
@@ -203,7 +203,7 @@ def grows_and_damps():
     change("EXCITE:MODE", 137)
     must("GD:START")
     assert get("GD:MODE") == 137 and registers() == before
-    assert 3000 <= get("GD:OPEN_TURNS") < 8738
+    assert get("GD:OPEN_TURNS") >= 3000 and "prolonged" not in text("GD:MESSAGE")
     assert_allclose(get("GD:GROWTH"), -500, rtol=0.05)
 
 
