@@ -25,6 +25,7 @@ class ArchitectureTest {
     "mbfb.ioc.ca.., mbfb.driver.. mbfb.sim.. mbfb.ioc.device.. gov.aps.jca.. com.cosylab..",
     "mbfb.ioc.feedback.., mbfb.sim.. mbfb.db.. mbfb.ioc.device..",
     "mbfb.ioc.analysis.., mbfb.sim.. mbfb.db.. mbfb.driver.crate.. mbfb.driver.bus..",
+    "mbfb.ioc.console.., mbfb.driver.crate.. mbfb.driver.bus.. mbfb.sim.. mbfb.ioc.device..",
     "mbfb.ioc.., mbfb.db.records.. jnr..",
   })
   void aPackageStaysOutOfThoseItMustNotKnow(String own, String forbidden) {

@@ -5,9 +5,11 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import mbfb.db.Database;
 import mbfb.driver.BoardType;
 import mbfb.driver.crate.BoardLocks;
+import mbfb.ioc.config.ConsoleConfig;
 import mbfb.ioc.config.IocConfig;
 import mbfb.ioc.device.CrateDevices;
 import mbfb.ioc.service.AccessFile;
@@ -74,8 +76,16 @@ final class Records implements AutoCloseable {
     return stateFolder;
   }
 
+  @Nullable Path postMortemFolder() {
+    return stateFolder == null ? null : stateFolder.resolve("post-mortem");
+  }
+
   @Nullable BoardSettings boardSettings() {
     return devices == null ? null : new BoardSettings(devices.crate(), prefix, config == null);
+  }
+
+  ConsoleConfig consoleConfig() {
+    return config == null ? ConsoleConfig.NONE : config.console();
   }
 
   boolean isSimulated() {
@@ -89,9 +99,7 @@ final class Records implements AutoCloseable {
       requireNonNull(devices).crate().recoverCapturesThrough(locks);
     }
     if (devices != null) {
-      if (stateFolder != null) {
-        devices.savePostMortemsIn(stateFolder.resolve("post-mortem"));
-      }
+      Optional.ofNullable(postMortemFolder()).ifPresent(devices::savePostMortemsIn);
       devices.start();
     }
     database.start();

@@ -17,6 +17,7 @@ import picocli.CommandLine.Option;
 final class RunCommand extends Subcommand {
   @Mixin RecordOptions records = new RecordOptions();
   @Mixin LockOption lock = new LockOption();
+  @Mixin ConsoleOption console = new ConsoleOption();
 
   @Option(names = "--no-shell", description = "Read no commands from standard input.")
   boolean noShell;
@@ -32,6 +33,7 @@ final class RunCommand extends Subcommand {
           ServerSettings.fromEnvironment(System.getenv(), loaded.isSimulated());
       CaServer server = ioc.start(settings, lock);
       announce(out, loaded.database(), settings, server);
+      ioc.startConsole(console, out);
       if (!noShell) {
         ioc.startShell(server, out, stop::request);
       }

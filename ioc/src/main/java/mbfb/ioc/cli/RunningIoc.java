@@ -75,6 +75,12 @@ final class RunningIoc implements AutoCloseable {
     return server;
   }
 
+  void startConsole(ConsoleOption option, PrintWriter out) throws IOException {
+    option
+        .start(records, putLog)
+        .ifPresent(console -> out.println("Web console: " + own(console).url()));
+  }
+
   void startShell(CaServer server, PrintWriter out, Runnable stop) {
     Database database = records.database();
     ServicePoints.Task reload =

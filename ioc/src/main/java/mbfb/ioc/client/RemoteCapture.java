@@ -2,8 +2,8 @@ package mbfb.ioc.client;
 
 import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,17 +18,6 @@ import mbfb.ioc.export.CaptureFile;
 
 /** Has a running IOC capture a ring buffer, and fetches it with both boards' settings. */
 public final class RemoteCapture {
-  private static final String READ_BACK = "_RBV";
-
-  /** COMMUTE is the setpoint, since its read-back shows any client's passing freeze. */
-  private static final String EACH_BOARD =
-      "FIRMWARE RUN_MODE_RBV FPDP_RESET_RBV COMMUTE ACQ_ENABLE_RBV LAST_ADDR_RBV TURNS_RBV"
-          + " RING:BUNCH_OFFSET_RBV";
-
-  private static final String ADC_ONLY =
-      "PHASE_RISE_RBV PHASE_FALL_RBV DELAY_RBV DELAY_TRIGGER_RBV IIR_GAIN_RBV FIR_GAIN_RBV"
-          + " BUNCH_GAIN_RBV BUNCH_SELECT_RBV FIR_RBV";
-
   private RemoteCapture() {}
 
   /** Waits at most {@code patience} for the capture, and tells {@code stages} what it is doing. */
@@ -38,18 +27,20 @@ public final class RemoteCapture {
     stages.accept("Connecting");
     RemotePv command = client.connect(prefix + board + ":RING:CAPTURE");
     RemotePv data = client.connect(prefix + board + ":RING:DATA");
+    Map<String, String> settingPvs = CaptureFile.settingPvs();
     List<RemotePv> settings =
-        client.connect(settingNames().stream().map(name -> prefix + name).toList());
+        client.connect(settingPvs.values().stream().map(name -> prefix + name).toList());
 
     stages.accept("Capturing");
     Puts.complete(client, command, Value.of(1), patience);
 
     stages.accept("Reading");
     Map<String, int[]> values = new LinkedHashMap<>();
+    Iterator<String> names = settingPvs.keySet().iterator();
     for (RemotePv setting : settings) {
+      String name = names.next();
       Reading reading = setting.read(false, 0);
       if (isValid(reading)) {
-        String name = setting.name().substring(prefix.length()).replace(READ_BACK, "");
         values.put(name, toIntegers(CajValues.elementsOf(reading)));
       }
     }
@@ -63,17 +54,6 @@ public final class RemoteCapture {
       bytes[i] = (byte) samples.getDouble(i);
     }
     return new CaptureFile(prefix, board, EpicsTime.toInstant(ring.time()), values, bytes);
-  }
-
-  private static List<String> settingNames() {
-    List<String> names = new ArrayList<>();
-    for (BoardType board : BoardType.values()) {
-      String own = board == BoardType.ADC ? EACH_BOARD + " " + ADC_ONLY : EACH_BOARD;
-      for (String name : own.split(" ", -1)) {
-        names.add(board + ":" + name);
-      }
-    }
-    return names;
   }
 
   private static boolean isValid(Reading reading) {

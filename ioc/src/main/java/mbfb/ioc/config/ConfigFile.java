@@ -85,6 +85,8 @@ public final class ConfigFile {
     Optional<Bridge> bridge = bus.flatMap(BusSection::read);
     Optional<BoardSetup> adc = top.section("adc").flatMap(section -> board(section, onRamProblem));
     Optional<BoardSetup> dac = top.section("dac").flatMap(section -> board(section, onRamProblem));
+    ConsoleConfig console =
+        top.section("console").map(ConsoleConfig::read).orElse(ConsoleConfig.NONE);
     top.finish();
     problems.throwIfAny();
 
@@ -103,7 +105,7 @@ public final class ConfigFile {
       bus.orElseThrow().problem("base", "base lies above the board at 0x%08X".formatted(lowest));
     }
     problems.throwIfAny();
-    return new IocConfig(prefix, crate, lockDirectory, simulated);
+    return new IocConfig(prefix, crate, lockDirectory, simulated, console);
   }
 
   private static TomlParseResult parse(Path file, Problems problems) throws LoadException {

@@ -9,4 +9,9 @@ import mbfb.driver.crate.CrateSetup;
  * @param lockDirectory where the files lie that keep two writers off one board
  * @param simulated whether the crate is that of {@code mbfb sim}
  */
-public record IocConfig(String prefix, CrateSetup crate, Path lockDirectory, boolean simulated) {}
+public record IocConfig(
+    String prefix,
+    CrateSetup crate,
+    Path lockDirectory,
+    boolean simulated,
+    ConsoleConfig console) {}

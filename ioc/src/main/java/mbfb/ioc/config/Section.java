@@ -10,6 +10,7 @@ import java.util.Set;
 import mbfb.db.load.Location;
 import mbfb.db.load.Problems;
 import org.tomlj.Toml;
+import org.tomlj.TomlArray;
 import org.tomlj.TomlPosition;
 import org.tomlj.TomlTable;
 
@@ -54,6 +55,16 @@ final class Section {
 
   Optional<String> text(String key) {
     return get(key, String.class, "text in quotes");
+  }
+
+  List<String> texts(String key) {
+    String wanted = "a list of texts in quotes";
+    List<Object> items = get(key, TomlArray.class, wanted).map(TomlArray::toList).orElse(List.of());
+    if (!items.stream().allMatch(String.class::isInstance)) {
+      problem(key, key + " must be " + wanted);
+      return List.of();
+    }
+    return items.stream().map(String.class::cast).toList();
   }
 
   boolean flag(String key) {

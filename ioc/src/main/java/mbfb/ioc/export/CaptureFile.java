@@ -19,6 +19,15 @@ public final class CaptureFile {
   private static final String FORMAT = "mbfb-capture";
   private static final int VERSION = 1;
 
+  /** COMMUTE is the setpoint, since its read-back shows any client's passing freeze. */
+  private static final String EACH_BOARD =
+      "FIRMWARE RUN_MODE_RBV FPDP_RESET_RBV COMMUTE ACQ_ENABLE_RBV LAST_ADDR_RBV TURNS_RBV"
+          + " RING:BUNCH_OFFSET_RBV";
+
+  private static final String ADC_ONLY =
+      "PHASE_RISE_RBV PHASE_FALL_RBV DELAY_RBV DELAY_TRIGGER_RBV IIR_GAIN_RBV FIR_GAIN_RBV"
+          + " BUNCH_GAIN_RBV BUNCH_SELECT_RBV FIR_RBV";
+
   private final Map<String, String> texts = new LinkedHashMap<>();
   private final Map<String, int[]> settings;
   private final byte[] samples;
@@ -33,6 +42,18 @@ public final class CaptureFile {
     texts.put("time", time.toString());
     this.settings = settings;
     this.samples = samples;
+  }
+
+  /** The settings that go into a file, each with the PV to read it from, without the prefix. */
+  public static Map<String, String> settingPvs() {
+    Map<String, String> pvs = new LinkedHashMap<>();
+    for (BoardType board : BoardType.values()) {
+      String own = board == BoardType.ADC ? EACH_BOARD + " " + ADC_ONLY : EACH_BOARD;
+      for (String name : own.split(" ", -1)) {
+        pvs.put(board + ":" + name.replace("_RBV", ""), board + ":" + name);
+      }
+    }
+    return pvs;
   }
 
   public int turns() {

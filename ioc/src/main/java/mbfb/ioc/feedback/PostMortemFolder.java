@@ -47,7 +47,8 @@ public final class PostMortemFolder {
     try {
       Files.createDirectories(folder);
       WholeFile.create(file, archive::writeTo);
-      for (Path old : othersNewestFirst(file).stream().skip(keep - 1L).toList()) {
+      for (Path old :
+          newestFirst().stream().filter(other -> !other.equals(file)).skip(keep - 1L).toList()) {
         Files.deleteIfExists(old);
       }
     } catch (IOException e) {
@@ -56,11 +57,14 @@ public final class PostMortemFolder {
     return file;
   }
 
-  private List<Path> othersNewestFirst(Path newest) throws IOException {
+  /** The post-mortems that are in the folder now. */
+  public List<Path> newestFirst() throws IOException {
+    if (!Files.isDirectory(folder)) {
+      return List.of();
+    }
     try (Stream<Path> files = Files.list(folder)) {
       return files
           .filter(file -> OURS.matcher(String.valueOf(file.getFileName())).matches())
-          .filter(file -> !file.equals(newest))
           .sorted(Comparator.reverseOrder())
           .toList();
     }

@@ -116,7 +116,7 @@ public final class Health implements AutoCloseable {
   }
 
   /** Without asking a name server, which can take long. */
-  private static String hostName() {
+  public static String hostName() {
     try {
       return Files.readString(Path.of("/proc/sys/kernel/hostname")).strip();
     } catch (IOException e) {

@@ -8,6 +8,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -163,6 +164,22 @@ class ConfigFileTest {
         .isInstanceOf(LoadException.class)
         .hasMessageStartingWith(directory.resolve("ioc.toml") + message)
         .hasMessageNotContaining("\n");
+  }
+
+  @Test
+  void readsTheConsole() throws Exception {
+    assertThat(read(MMAP).console()).isEqualTo(new ConsoleConfig(null, false, List.of()));
+    assertThat(
+            read(MMAP + "[console]\nlisten = '[::1]:80'\nallow_writes = true\nhosts = ['a.b']")
+                .console())
+        .isEqualTo(
+            new ConsoleConfig(InetSocketAddress.createUnresolved("::1", 80), true, List.of("a.b")));
+    assertThatThrownBy(
+            () -> read(MMAP + "[console]\nlisten = 'a:65536'\nhosts = ['*.b']\nport = 1"))
+        .hasMessageContainingAll(
+            ":15: listen must be HOST:PORT", ":16: hosts must be plain", ":17: unknown key port");
+    assertThatThrownBy(() -> read(MMAP + "[console]\nhosts = [1]"))
+        .hasMessageContaining("a list of texts");
   }
 
   @Test

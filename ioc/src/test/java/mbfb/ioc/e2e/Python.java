@@ -1,13 +1,10 @@
 package mbfb.ioc.e2e;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.Assumptions;
 
 /** Debian's Python, whose pyepics drives the real C client library, libca. */
 public final class Python {
@@ -22,14 +19,7 @@ public final class Python {
   }
 
   public static void require(String module, String debianPackage) {
-    boolean installed = INSTALLED.computeIfAbsent(module, Python::canImport);
-    String reason = "needs the Debian package " + debianPackage;
-    if ("true".equals(System.getenv("CI"))) {
-      assertThat(installed).as(reason).isTrue();
-    } else if (!installed) {
-      System.err.println("Skipping a test that " + reason);
-      Assumptions.abort(reason);
-    }
+    SystemPackage.require(debianPackage, INSTALLED.computeIfAbsent(module, Python::canImport));
   }
 
   /** Runs Python source that checks with {@code assert}, and returns what it printed. */

@@ -1,0 +1,211 @@
+import { button, card, div, el } from "../dom.js";
+import { region, watch } from "../scope.js";
+import { command, picker } from "../widgets/controls.js";
+import { heatMap } from "../widgets/heat-map.js";
+import { fromZero, plot, transientPlot } from "../widgets/plot.js";
+import { facts, figures, message, progress, readout } from "../widgets/readouts.js";
+import { inlineSetting, settings } from "../widgets/settings.js";
+
+/**
+ * @param {string} title
+ * @param {string} unit
+ * @param {Record<string, string>} choices
+ * @param {string} purpose
+ */
+function procedureCard(title, unit, choices, purpose) {
+  return card(
+    [
+      title,
+      command(`${unit}:START`, "Start", { primary: true }),
+      command(`${unit}:ABORT`, "Abort"),
+    ],
+    el("p", "hint", purpose),
+    settings(choices),
+    el("h3", {}, "Progress"),
+    div("inline", progress(`${unit}:PROGRESS`), readout(`${unit}:STATE`)),
+    message(`${unit}:MESSAGE`),
+  );
+}
+
+function growDamp() {
+  const choices = {
+    "Open for": "GD:TURNS",
+    "At most": "GD:MAX_TURNS",
+    "Then record": "GD:DAMP_TURNS",
+    "Close at RMS": "GD:LIMIT",
+    "Excite first": "GD:DRIVE",
+    "Mode to plot": "GD:SELECT",
+  };
+  const rates = plot({
+    x: "Coupled-bunch mode",
+    y: "Net rate (1/s)",
+    lines: [
+      { label: "Growth", pv: "GD:MODES:GROWTH", style: "dots" },
+      { label: "Damping", pv: "GD:MODES:DAMPING", style: "dots" },
+    ],
+  });
+  const results = figures({
+    Mode: "GD:MODE",
+    Growth: "GD:GROWTH",
+    "Growth R²": "GD:GROWTH_QUALITY",
+    Damping: "GD:DAMPING",
+    "Damping R²": "GD:DAMPING_QUALITY",
+    Frequency: "GD:FS",
+    "Shift when closed": "GD:FS_SHIFT",
+  });
+  const purpose = "Opens and closes the loop, and fits each mode's rates.";
+  return [
+    procedureCard("Grow/damp", "GD", choices, purpose),
+    div(
+      "column",
+      card("Result", results, transientPlot("GD")),
+      card("Each mode that rose above the noise", rates),
+    ),
+  ];
+}
+
+function tuneUp() {
+  const choices = { "Damping to add": "TUNEUP:RATE", "Give up at RMS": "TUNEUP:LIMIT" };
+  const purpose = "Finds the delay, phase and gains, on a beam that is stable with the loop open.";
+  const procedure = procedureCard("Tune-up", "TUNEUP", choices, purpose);
+  procedure.append(el("h3", {}, "What it changed"), message("TUNEUP:CHANGES"));
+  const results = figures({
+    Delay: "TUNEUP:DELAY",
+    "Synchrotron frequency": "TUNEUP:FS",
+    "Loop phase": "TUNEUP:LOOP_PHASE",
+    "Damping, open": "TUNEUP:OPEN_DAMPING",
+    "Damping, closed": "TUNEUP:DAMPING",
+  });
+  return [procedure, card("Result", results, transientPlot("TUNEUP"))];
+}
+
+function excitation() {
+  const choices = {
+    Excite: "EXCITE:KIND",
+    Bunch: "EXCITE:BUNCH",
+    Mode: "EXCITE:MODE",
+    Frequency: "EXCITE:FREQ",
+    Amplitude: "EXCITE:AMPLITUDE",
+    Duration: "EXCITE:TURNS",
+    "End at RMS": "EXCITE:LIMIT",
+  };
+  const purpose = "Drives one bunch or one mode from the DAC's RAM, and captures the beam.";
+  const results = figures({
+    "Frequency driven": "EXCITE:FREQ_ACTUAL",
+    "Beam RMS": "BEAM:RMS",
+    "Strongest mode": "BEAM:TOP_MODE",
+  });
+  const rms = plot({
+    x: "Bunch",
+    y: "RMS (counts)",
+    yScale: fromZero(2),
+    lines: [{ label: "RMS", pv: "ADC:RING:RMS" }],
+  });
+  return [
+    procedureCard("Excitation", "EXCITE", choices, purpose),
+    card("The last capture", results, rms),
+  ];
+}
+
+function postMortemFiles() {
+  const list = div("files");
+  let latest = 0;
+  watch("PM:FILE", async (pv) => {
+    const turn = ++latest;
+    const reply = pv.error ? null : await fetch("files/post-mortem/").catch(() => null);
+    /** @type {string[]} */
+    const names = reply?.ok ? await reply.json() : [];
+    const links = names.map((name) =>
+      el("a", { href: `files/post-mortem/${encodeURIComponent(name)}`, download: name }, name),
+    );
+    const none = reply?.ok ? "None. They are kept only with --state-dir." : "Not available";
+    if (turn === latest) {
+      list.replaceChildren(...(links.length > 0 ? links : [el("p", "hint", none)]));
+    }
+  });
+  return list;
+}
+
+function postMortems() {
+  return [
+    card(
+      ["Post-mortem", command("PM:TRIGGER", "Trigger now")],
+      el("p", "hint", "Freezes both buffers on an event, and saves them with the settings."),
+      settings({
+        Watch: "PM:ARM",
+        "On a fault": "PM:ON_FAULT",
+        "On beam RMS": "PM:LIMIT",
+        "Files to keep": "PM:KEEP",
+      }),
+      message("PM:WATCH"),
+      el("h3", {}, "The last one"),
+      facts({ "Since the IOC started": "PM:COUNT", "Reaction time": "PM:REACTION" }),
+      message("PM:REASON"),
+      message("PM:MESSAGE"),
+      el("h3", {}, "Files, newest first"),
+      postMortemFiles(),
+    ),
+    div(
+      "column",
+      card(
+        "The ADC's last capture: RMS by bunch and turn",
+        heatMap("ADC:RING:DATA", { view: "envelope" }),
+      ),
+      card("The DAC's", heatMap("DAC:RING:DATA", { view: "envelope" })),
+    ),
+  ];
+}
+
+function snapshots() {
+  const none = el("p", "hint", "None yet.");
+  watch("SNAPSHOT:LIST", (pv) => (none.hidden = Boolean(pv.error) || pv.length > 0));
+  return [
+    card(
+      "Snapshots",
+      el("p", "hint", "Type a name and press Enter, or pick one; then act on it."),
+      inlineSetting("Name", "SNAPSHOT:NAME"),
+      div(
+        "buttons",
+        command("SNAPSHOT:SAVE", "Save"),
+        command("SNAPSHOT:COMPARE", "Compare"),
+        command("SNAPSHOT:RESTORE", "Restore"),
+      ),
+      message("SNAPSHOT:MESSAGE"),
+      el("h3", {}, "Saved snapshots"),
+      none,
+      picker("SNAPSHOT:NAME", "SNAPSHOT:LIST"),
+      el("h3", {}, "Automatic saving"),
+      message("STATE:STATUS"),
+      div("buttons", command("STATE:SAVE", "Save now")),
+    ),
+    card(
+      "Comparison",
+      figures({ "Settings that differ": "SNAPSHOT:DIFFERENCES" }),
+      message("SNAPSHOT:REPORT"),
+    ),
+  ];
+}
+
+const PARTS = [
+  { title: "Grow/damp", build: growDamp },
+  { title: "Tune-up", build: tuneUp },
+  { title: "Excitation", build: excitation },
+  { title: "Post-mortems", build: postMortems },
+  { title: "Snapshots", build: snapshots },
+];
+
+/** Stays chosen while other pages are shown. */
+let chosen = PARTS[0];
+
+export function measurements() {
+  const host = div("contents");
+  const fill = region(host);
+  const show = (part = chosen) => {
+    chosen = part;
+    tabs.forEach((tab, index) => (tab.ariaPressed = String(PARTS[index] === part)));
+    fill(part.build);
+  };
+  const tabs = PARTS.map((part) => button(part.title, () => show(part)));
+  show();
+  return [div("toggle parts", ...tabs), host];
+}

@@ -1,0 +1,53 @@
+import { card, div } from "../dom.js";
+import { numberOf } from "../pv.js";
+import { watch } from "../scope.js";
+import { alarmList } from "../widgets/alarms.js";
+import { command, toggle } from "../widgets/controls.js";
+import { modesPlot, transientPlot } from "../widgets/plot.js";
+import { figures, message, readout, whyInvalid } from "../widgets/readouts.js";
+import { inlineSetting } from "../widgets/settings.js";
+import { signalPath } from "../widgets/signal-path.js";
+import { trend } from "../widgets/trend.js";
+
+/** Looking never starts a capture, so the page offers that while none are being taken. */
+function watchButton() {
+  const offer = command("ADC:RING:PERIOD", "Watch the beam", { value: "1", primary: true });
+  watch("ADC:RING:PERIOD_RBV", (pv) => (offer.hidden = numberOf(pv) !== 0));
+  return offer;
+}
+
+export function overview() {
+  return [
+    signalPath(),
+    div(
+      "column",
+      card(
+        "Feedback",
+        div("headline", readout("FB:STATE")),
+        message("FB:MESSAGE"),
+        toggle("FB:LOOP", ["Open loop", "Close loop"]),
+        div(
+          "buttons",
+          command("FB:START", "Start"),
+          command("FB:STOP", "Stop"),
+          command("FB:ABORT", "Abort"),
+        ),
+      ),
+      card("Alarms", alarmList()),
+    ),
+    card(
+      ["Beam motion", watchButton(), inlineSetting("Capture every", "ADC:RING:PERIOD", "s")],
+      trend(),
+    ),
+    card(
+      ["Modes", whyInvalid("BEAM:TOP_MODE")],
+      figures({ Strongest: "BEAM:TOP_MODE", "Synchrotron frequency": "BEAM:FS" }),
+      modesPlot(),
+    ),
+    card(
+      ["Last grow/damp", command("GD:START", "Measure")],
+      figures({ Mode: "GD:MODE", Growth: "GD:GROWTH", Damping: "GD:DAMPING" }),
+      transientPlot("GD"),
+    ),
+  ];
+}

@@ -1,0 +1,83 @@
+import { card, div, el } from "../dom.js";
+import { toggle } from "../widgets/controls.js";
+import { facts, message } from "../widgets/readouts.js";
+import { settings } from "../widgets/settings.js";
+import { trend } from "../widgets/trend.js";
+
+const BOARD_FAULTS = {
+  "Clock lost": "CLOCK_LOST",
+  "Bus errors": "BUS_ERROR",
+  "Reads all ones": "ALL_ONES",
+  "Pulled out": "PULLED",
+  "Power off": "POWER_OFF",
+  "Wrong identity": "WRONG_IDENTITY",
+  "Writes not taken": "READBACK",
+  "Ignores a freeze": "RUNAWAY",
+};
+
+/**
+ * @param {string} label
+ * @param {string[]} names A fault for each column; "" for none.
+ */
+function faultRow(label, ...names) {
+  const switches = names.map((name) => (name ? toggle(`SIM:FAULT:${name}`, ["Off", "On"]) : ""));
+  return [el("span", {}, label), ...switches.map((each) => div("", each))];
+}
+
+function faults() {
+  return div(
+    "faults",
+    ...["", "ADC", "DAC"].map((title) => el("span", "hint", title)),
+    ...Object.entries(BOARD_FAULTS).flatMap(([label, name]) =>
+      faultRow(label, `ADC:${name}`, `DAC:${name}`),
+    ),
+    ...faultRow("FIFO overflows", "", "DAC:FIFO_OVERFLOW"),
+    ...["", "Bus", ""].map((title) => el("span", "hint", title)),
+    ...faultRow("Link lost", "LINK_LOST", ""),
+    ...faultRow("Access hangs", "HANG", ""),
+  );
+}
+
+export function simulator() {
+  return [
+    card(
+      "Beam",
+      settings({
+        "Unstable mode": "SIM:MODE",
+        "Its growth": "SIM:GROWTH",
+        "Its amplitude": "SIM:AMPLITUDE",
+        "Second mode": "SIM:MODE2",
+        "Second growth": "SIM:GROWTH2",
+        "Growth ends at": "SIM:SATURATION",
+        "Beam noise": "SIM:BEAM_NOISE",
+        "Filled buckets": "SIM:FILLED",
+        "Bunch offsets": "SIM:OFFSET",
+      }),
+    ),
+    card(
+      "Machine",
+      settings({
+        Synchrotron: "SIM:FS",
+        RF: "SIM:RF",
+        Energy: "SIM:ENERGY",
+        Compaction: "SIM:COMPACTION",
+        "Damping time": "SIM:DAMPING_TIME",
+        Kicker: "SIM:KICKER",
+        "Right delay": "SIM:DELAY",
+        "ADC count": "SIM:RESOLUTION",
+        "ADC noise": "SIM:NOISE",
+      }),
+    ),
+    div(
+      "column",
+      card("Faults", faults()),
+      card(
+        "Simulation",
+        settings({ Source: "SIM:SOURCE", Speed: "SIM:SPEED", "CPU limit": "SIM:CPU_LIMIT" }),
+        facts({ "Turns simulated": "SIM:TURN_RATE" }),
+        message("SIM:ERROR"),
+      ),
+    ),
+    card("Beam motion", trend()),
+  ];
+}

@@ -1,0 +1,92 @@
+// Array PVs against another, or against their index.
+
+import { clockTime, isValid } from "../pv.js";
+import { fullName, watchAll } from "../scope.js";
+import { Chart } from "./chart.js";
+
+/** @import { Line, Shape } from "./chart.js" */
+
+/**
+ * @typedef {object} Source
+ * @property {string} [xPv]
+ * @property {number} [xFactor] From the unit of `xPv` to that of the axis.
+ * @property {number} [xMax] Where the axis ends.
+ * @property {(Line & { pv: string })[]} lines The first one's alarm stands for the plot.
+ * @property {boolean} [phase] Whether the values are degrees that wrap around.
+ * @property {boolean} [timeless] Whether the time stamp is not worth showing.
+ */
+
+/**
+ * A scale from zero that reaches at least `least`, so that noise does not fill the plot.
+ * @param {number} least
+ * @returns {uPlot.Scale}
+ */
+export function fromZero(least) {
+  return { range: (_, __, highest) => [0, Math.max(least, highest * 1.1)] };
+}
+
+/** @type {uPlot.Scale} */
+export const LOGARITHMIC = { distr: 3 };
+
+/** @type {uPlot.Scale} Leaves room for the first and the last bar. */
+export const PADDED = { range: (_, lowest, highest) => [lowest - 0.6, highest + 0.6] };
+
+/** @param {Omit<Shape, "lines"> & Source} source */
+export function plot(source) {
+  const { xPv, xFactor = 1, xMax = Infinity, lines, yScale, phase, timeless } = source;
+  const chart = new Chart({ ...source, counted: !xPv });
+  chart.element.dataset.pv = fullName(lines[0].pv);
+  const names = [...lines.map(({ pv }) => pv), ...(xPv ? [xPv] : [])];
+
+  /** @param {Float32Array} values */
+  const withGaps = (values) => (/** @type {unknown} */ _, /** @type {number} */ index) => {
+    const value = values[index];
+    const drawable = Number.isFinite(value) && (yScale !== LOGARITHMIC || value > 0);
+    return drawable && !(phase && Math.abs(value - values[index - 1]) > 180) ? value : null;
+  };
+
+  watchAll(
+    names,
+    (pvs) => {
+      const [first] = pvs;
+      const axis = pvs[lines.length];
+      const usable = isValid(first) && (!axis || isValid(axis));
+      const x = Array.from(usable ? (axis ?? first).numbers : [], (value, index) =>
+        axis ? value * xFactor : index * first.step,
+      ).filter((value) => value <= xMax);
+      const ys = lines.map((_, index) =>
+        x.map(isValid(pvs[index]) ? withGaps(pvs[index].numbers) : () => null),
+      );
+      chart.show([x, ...ys], usable && first.time && !timeless ? clockTime(first.time) : "");
+      chart.showStateOf(isValid(first) && axis ? axis : first);
+    },
+    { view: "trace" },
+  );
+  return chart.element;
+}
+
+/**
+ * A mode's amplitude while the loop is open and after it has closed, with both fits.
+ * @param {"GD" | "TUNEUP"} unit
+ */
+export function transientPlot(unit) {
+  return plot({
+    x: "Time from closing the loop (ms)",
+    y: "Mode amplitude (counts)",
+    xPv: `${unit}:TIME`,
+    yScale: fromZero(0.1),
+    lines: [
+      { label: "Measured", pv: `${unit}:ENVELOPE`, style: "dots" },
+      { label: "Fit", pv: `${unit}:FIT`, style: "bold" },
+    ],
+  });
+}
+
+export function modesPlot() {
+  return plot({
+    x: "Coupled-bunch mode",
+    y: "Amplitude (counts)",
+    yScale: fromZero(0.5),
+    lines: [{ label: "Amplitude", pv: "BEAM:MODES", style: "bars" }],
+  });
+}

@@ -1,0 +1,264 @@
+package mbfb.ioc.e2e;
+
+import static mbfb.ioc.e2e.Browser.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse.BodyHandlers;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import mbfb.ioc.console.ConsoleSocket;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.openqa.selenium.Keys;
+import org.openqa.selenium.WebElement;
+
+/** An operator at the web console, in a real browser. Channel Access is the witness. */
+class ConsoleIT {
+  private static final Loopback PORTS = Loopback.allocate();
+  private static final String ADDRESS = "127.0.0.1:" + Loopback.freePort();
+
+  @TempDir static Path folder;
+  private static Mbfb ioc;
+  private static Browser browser;
+  private static Caj ca;
+
+  @BeforeAll
+  static void start() throws Exception {
+    Browser.require();
+    launchIoc();
+    browser = new Browser(Files.createDirectory(folder.resolve("profile")));
+    ioc.awaitOutput("Web console: http://" + ADDRESS + "/");
+    ca = new Caj(PORTS);
+    browser.driver.get("http://" + ADDRESS + "/");
+  }
+
+  private static void launchIoc() throws IOException {
+    ioc =
+        Mbfb.start(
+            PORTS, Map.of(), "run", "--sim", "--http", ADDRESS, "--state-dir", folder.toString());
+  }
+
+  @AfterAll
+  static void stop() throws Exception {
+    for (AutoCloseable part : new AutoCloseable[] {ca, ioc, browser}) {
+      if (part != null) {
+        part.close();
+      }
+    }
+  }
+
+  @AfterEach
+  void theBrowserHasNoComplaint() {
+    assertThat(browser.complaints()).isEmpty();
+  }
+
+  private static String of(String pv) {
+    return "main [data-pv='MBFB:" + pv + "']";
+  }
+
+  private static String shown(String pv) {
+    return browser.find(of(pv) + ":not(.chart, .control)").getText();
+  }
+
+  /** NaN while it shows no number. */
+  private static double number(String pv) {
+    String first = shown(pv).split(" ", -1)[0];
+    return first.matches("-?[\\d.]+") ? Double.parseDouble(first) : Double.NaN;
+  }
+
+  private static WebElement type(String pv, String text, Keys last) {
+    eventually(() -> browser.find(of(pv) + " input:enabled").click());
+    WebElement field = browser.find(of(pv) + " input");
+    field.sendKeys(Keys.chord(Keys.CONTROL, "a"), text, last);
+    return field;
+  }
+
+  private static void awaitIdle() {
+    eventually(() -> assertThat(browser.each("[aria-busy], dialog", "e.dataset.pv")).isEmpty());
+  }
+
+  @Test
+  void opensTheLoopSeesTheModeGrowClosesItAndMeasures() throws Exception {
+    browser.click("Overview");
+    browser.click("Watch the beam");
+    eventually(() -> assertThat(number("BEAM:RMS")).isLessThan(3));
+
+    browser.click("Open loop");
+    browser.driver.switchTo().activeElement().sendKeys(Keys.ENTER);
+    awaitIdle();
+    assertThat(ca.getString("MBFB:FB:LOOP_RBV")).as("Enter alone cancels").isEqualTo("Closed");
+
+    browser.click("Open loop");
+    browser.click("Go ahead");
+    double mode = ca.getDouble("MBFB:SIM:MODE_RBV");
+    eventually(() -> assertThat(number("BEAM:RMS")).isGreaterThan(20));
+    eventually(() -> assertThat(number("BEAM:TOP_MODE")).isEqualTo(mode));
+    assertThat(browser.find(".alarms").getText()).contains("MINOR", "FB:STATE", "Loop open");
+
+    browser.click("Close loop");
+    eventually(() -> assertThat(number("BEAM:RMS")).isLessThan(1.5));
+    type("ADC:RING:PERIOD", "0", Keys.ENTER);
+    awaitIdle();
+
+    browser.click("Measure");
+    browser.click("Go ahead");
+    double growth = ca.getDouble("MBFB:SIM:GROWTH_RBV");
+    awaitIdle();
+    assertThat(browser.each(".refusal:not([hidden])", "e.textContent")).isEmpty();
+    eventually(() -> assertThat(number("GD:GROWTH")).isBetween(0.8 * growth, 1.2 * growth));
+    eventually(() -> assertThat(number("GD:MODE")).isEqualTo(mode));
+    eventually(() -> assertThat(tracePixels(of("GD:ENVELOPE"))).isGreaterThan(500));
+  }
+
+  /** Counts the coloured pixels of a chart, whose axes and grid are grey. */
+  private static int tracePixels(String chart) {
+    String count =
+        "e.getContext('2d').getImageData(0, 0, e.width, e.height).data"
+            + ".filter((red, i, all) => i % 4 == 0 && Math.abs(red - all[i + 2]) > 60).length";
+    return browser.each(chart + " .uplot canvas", count).stream().mapToInt(Integer::parseInt).sum();
+  }
+
+  @Test
+  void enterCommitsEscapeCancelsAndABadValueIsRefusedInPlace() throws Exception {
+    browser.click("Boards");
+    type("ADC:BUNCH_SELECT", "17", Keys.ENTER);
+    eventually(() -> assertThat(shown("ADC:BUNCH_SELECT_RBV")).isEqualTo("17"));
+    awaitIdle();
+
+    assertThat(type("ADC:BUNCH_SELECT", "18", Keys.ESCAPE).getDomProperty("value")).isEqualTo("17");
+    assertThat(type("ADC:BUNCH_SELECT", "19", Keys.TAB).getDomProperty("value")).isEqualTo("17");
+    WebElement menu = browser.find(of("DAC:RUN_MODE") + " select");
+    menu.sendKeys(Keys.ARROW_DOWN, Keys.ESCAPE);
+    assertThat(menu.getDomProperty("value")).isEqualTo("Timer");
+
+    type("ADC:PHASE_FALL", "129", Keys.ENTER);
+    browser.click("Go ahead");
+    eventually(() -> assertThat(shown("ADC:PHASE_FALL_RBV")).isEqualTo("129 steps"));
+
+    type("ADC:BUNCH_SELECT", "480", Keys.ENTER);
+    eventually(
+        () ->
+            assertThat(browser.find(of("ADC:BUNCH_SELECT") + " .refusal").getText())
+                .contains("480", "479"));
+    assertThat(ca.getDouble("MBFB:ADC:BUNCH_SELECT_RBV")).isEqualTo(17);
+    eventually(
+        () ->
+            assertThat(folder.resolve("sim/puts.log"))
+                .content()
+                .contains("user=\"console\" host=\"127.0.0.1\" from=127.0.0.1")
+                .contains("old=17 new=480 refused=")
+                .doesNotContain("new=18", "new=19", "RUN_MODE"));
+  }
+
+  @Test
+  void everyPageConnectsAllItsPvsAndFitsTheWindow() {
+    List<String> pages =
+        List.of(
+            "Overview",
+            "Boards",
+            "Filter",
+            "Beam",
+            "Simulator",
+            "PVs",
+            "Measurements",
+            "Tune-up",
+            "Excitation",
+            "Post-mortems",
+            "Snapshots");
+    for (String page : pages) {
+      browser.click(page);
+      eventually(
+          () -> {
+            assertThat(browser.each("[aria-current], .parts [aria-pressed=true]", "e.textContent"))
+                .contains(page);
+            assertThat(browser.each("main [data-pv]", "e.dataset.state"))
+                .as(page)
+                .hasSizeGreaterThan(5)
+                .doesNotContain("offline");
+          });
+      assertThat(
+              browser.each(
+                  "html, main, .card",
+                  "e.scrollWidth > e.clientWidth || e.scrollHeight > e.clientHeight"))
+          .as("overflow on " + page)
+          .containsOnly("false");
+    }
+  }
+
+  @Test
+  void drawsAndDownloadsACapture() throws Exception {
+    browser.click("Beam");
+    browser.click("Capture");
+    awaitIdle();
+    eventually(() -> assertThat(tracePixels(of("ADC:RING:DATA"))).isGreaterThan(1000));
+
+    URI link = URI.create(browser.find("a[href$='npz']").getDomProperty("href"));
+    Path file = folder.resolve("capture.npz");
+    ConsoleSocket.HTTP.send(HttpRequest.newBuilder(link).build(), BodyHandlers.ofFile(file));
+    Python.run(
+        PORTS,
+        """
+        import epics, numpy
+        get = lambda name: epics.caget('MBFB:' + name, timeout=60)
+        saved = numpy.load(r'%s')
+        assert saved['samples'].shape == (get('ADC:RING:TURNS'), 480)
+        assert numpy.allclose(saved['samples'].std(axis=0), get('ADC:RING:RMS'), rtol=1e-3)
+        assert saved['ADC:DELAY'] == get('ADC:DELAY_RBV')
+        """
+            .formatted(file));
+  }
+
+  @Test
+  void theTableFindsAPvWhoseTextStaysText() throws Exception {
+    String markup = "<img src=x onerror=alert(1)>";
+    assertThat(ca.put("MBFB:SNAPSHOT:NAME", markup)).isTrue();
+    assertThat(ca.put("MBFB:SNAPSHOT:NAME.DESC", "<b>Zebra</b>")).isTrue();
+
+    browser.click("PVs");
+    eventually(() -> browser.find("[type=search]").sendKeys("zebra"));
+
+    eventually(
+        () ->
+            assertThat(browser.each("tbody tr", "e.innerText"))
+                .singleElement()
+                .asString()
+                .contains("MBFB:SNAPSHOT:NAME", "<b>Zebra</b>", markup));
+    assertThat(browser.each("main img, main b", "e.tagName")).isEmpty();
+    browser.find("[type=search]").sendKeys(Keys.chord(Keys.CONTROL, "a"), Keys.BACK_SPACE);
+  }
+
+  @Test
+  void showsNoValueWhileTheIocIsAwayAndResumesByItself() throws Exception {
+    browser.click("Boards");
+    eventually(() -> assertThat(shown("ADC:ONLINE")).isEqualTo("Online"));
+    browser.driver.executeScript("window.notReloaded = true");
+
+    ioc.close();
+    eventually(() -> assertThat(browser.find("#banner").getText()).startsWith("No connection"));
+    assertThat(browser.each("main .readout", "e.textContent")).containsOnly("– –");
+    assertThat(browser.each("main :is(input, select)", "e.value")).containsOnly("");
+    assertThat(browser.each("main :is(input, select, button):enabled", "e.tagName")).isEmpty();
+
+    launchIoc();
+    eventually(() -> assertThat(shown("ADC:ONLINE")).isEqualTo("Online"));
+    assertThat(browser.find("#banner").isDisplayed()).isFalse();
+    assertThat(browser.driver.executeScript("return window.notReloaded")).isEqualTo(true);
+    type("DAC:RING:BUNCH_OFFSET", "3", Keys.ENTER);
+    eventually(() -> assertThat(shown("DAC:RING:BUNCH_OFFSET_RBV")).isEqualTo("3"));
+    ca.close();
+    ca = new Caj(PORTS);
+
+    // The browser itself notes each attempt that finds nobody listening; no page can prevent that.
+    assertThat(browser.complaints())
+        .allMatch(
+            line -> line.contains("WebSocket connection to 'ws://" + ADDRESS + "/socket' failed"));
+  }
+}
