@@ -32,6 +32,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       CaptureCommand.class,
       CheckCommand.class,
       PvsCommand.class,
+      DisplaysCommand.class,
       SimCommand.class,
       ProbeCommand.class,
       RegCommand.class

@@ -1,0 +1,145 @@
+package mbfb.ioc.displays;
+
+/**
+ * Widgets of Phoebus's Display Builder, not yet placed. PV names are given without the prefix.
+ * Phoebus stores a choice, such as an alignment or a format, as its index.
+ */
+final class Widgets {
+  private static final int CENTRE = 1;
+  private static final int HEXADECIMAL = 4;
+  private static final int STRING = 6;
+  private static final int TITLE_BAR = 1;
+
+  private Widgets() {}
+
+  static String pv(String name) {
+    return "$(P)" + name;
+  }
+
+  /** Phoebus converts a widget of an older version than its own, so each must be the right one. */
+  static Xml widget(String type, String name) {
+    String version =
+        switch (type) {
+          case "group", "textentry", "action_button" -> "3.0.0";
+          case "stripchart" -> "2.1.0";
+          case "xyplot" -> "3.0.0";
+          default -> "2.0.0";
+        };
+    return new Xml("widget")
+        .attribute("type", type)
+        .attribute("version", version)
+        .with("name", name);
+  }
+
+  private static Xml onPv(String type, String name) {
+    return widget(type, name).with("pv_name", pv(name));
+  }
+
+  static Xml colour(int rgb) {
+    return new Xml("color")
+        .attribute("red", rgb >> 16)
+        .attribute("green", (rgb >> 8) & 0xFF)
+        .attribute("blue", rgb & 0xFF);
+  }
+
+  static Xml font(String style, int size) {
+    return new Xml("font")
+        .attribute("family", "Liberation Sans")
+        .attribute("style", style)
+        .attribute("size", size);
+  }
+
+  static Xml group(String title) {
+    return widget("group", title)
+        .with("style", TITLE_BAR)
+        .with("font", font("BOLD", 14))
+        .with("line_color", colour(0xD5DBE4))
+        .with("foreground_color", colour(0x17202C))
+        .with("background_color", colour(0xFFFFFF));
+  }
+
+  static Xml label(String text) {
+    return widget("label", text).with("text", text).with("vertical_alignment", CENTRE);
+  }
+
+  static Xml caption(String text) {
+    return label(text).with("font", font("BOLD", 14)).with("horizontal_alignment", CENTRE);
+  }
+
+  static Xml readout(String name) {
+    return onPv("textupdate", name).with("vertical_alignment", CENTRE).with("wrap_words", false);
+  }
+
+  static Xml headline(String name) {
+    return readout(name).with("font", font("BOLD", 18)).with("horizontal_alignment", CENTRE);
+  }
+
+  static Xml hexadecimal(String name) {
+    return readout(name).with("format", HEXADECIMAL).with("precision", 8);
+  }
+
+  /** Read as characters, since a string of Channel Access ends after 39. */
+  static Xml message(String name) {
+    return onPv("textupdate", name + ".VAL$").with("format", STRING).with("show_units", false);
+  }
+
+  static Xml entry(String name) {
+    return onPv("textentry", name).with("show_units", false);
+  }
+
+  static Xml menu(String name) {
+    return onPv("combo", name).with("font", font("REGULAR", 12));
+  }
+
+  static Xml progress(String name) {
+    return onPv("progressbar", name).with("fill_color", colour(Plots.BLUE));
+  }
+
+  /** A front-panel LED, which also names its colour. */
+  static Xml led(String name) {
+    String[] labels = {"Off", "Green", "Red", "Yellow"};
+    int[] colours = {0xD0D0D0, 0x4ADE80, 0xFF6B6B, 0xFACC15};
+    Xml states = new Xml("states");
+    for (int i = 0; i < labels.length; i++) {
+      states.add(
+          new Xml("state")
+              .with("value", i)
+              .with("label", labels[i])
+              .with("color", colour(colours[i])));
+    }
+    return onPv("multi_state_led", name).with("square", true).add(states);
+  }
+
+  static Xml button(String text, String name, int value) {
+    Xml action =
+        new Xml("action")
+            .attribute("type", "write_pv")
+            .with("pv_name", "$(pv_name)")
+            .with("value", value)
+            .with("description", text);
+    return onPv("action_button", name).with("text", text).with("actions", action);
+  }
+
+  static Xml command(String text, String name) {
+    return button(text, name, 1);
+  }
+
+  static Xml link(String text, String file) {
+    Xml action =
+        new Xml("action")
+            .attribute("type", "open_display")
+            .with("file", file)
+            .with("target", "replace")
+            .with("description", text);
+    return widget("action_button", text).with("text", text).with("actions", action);
+  }
+
+  /** Makes a button or a menu ask first. */
+  static Xml confirmed(Xml widget, String question) {
+    return widget.with("show_confirm_dialog", true).with("confirm_message", question);
+  }
+
+  static Xml placed(Xml widget, int x, int y, int width, int height) {
+    return widget.with("x", x).with("y", y).with("width", width).with("height", height);
+  }
+}
