@@ -1,6 +1,8 @@
 """Measures mbfb and a C IOC in turn, through libca from a separate process, and prints their ratios."""
 
 import argparse
+import os
+import resource
 import shlex
 import statistics
 import subprocess
@@ -53,8 +55,9 @@ def parse_arguments():
     add("works", nargs="*", help=f"some of: {' '.join(WORKS + EXTRAS)} (all)")
     add("--soft-ioc", type=Path, required=True, help="the C IOC to compare with")
     add("--server", help="a command to measure in place of mbfb, with {} for the database file")
+    add("--real-time", action="store_true", help="let softIoc take real-time priority, if it may")
     add("--runs", type=int, default=3, help="runs to take the median of (3)")
-    add("--seconds", type=float, default=2, help="seconds of each work, and of its warm-up (2)")
+    add("--seconds", type=float, default=2, help="seconds of each work in each pass (2)")
     arguments = parser.parse_args()
     unknown = set(arguments.works) - set(WORKS + EXTRAS)
     if unknown:
@@ -73,10 +76,10 @@ def build_client(folder):
 
 
 def measure_load(command, client, works, seconds):
-    """Does all the work twice on a new server, and returns the figures of the second time."""
+    """Does all the work three times on a new server, and returns the figures of the last time."""
     wave = 'record(waveform, "bench:wave") { field(FTVL, CHAR) field(NELM, 4194240) }\n'
     with server.running(command, lifetime.records(10_000) + wave) as running:
-        load = [client, str(running.pid), str(seconds), *works, *works]
+        load = [client, str(running.pid), str(seconds), *works * 3]
         lines = subprocess.run(load, check=True, stdout=subprocess.PIPE, text=True).stdout
         figures = {name: float(value) for name, value in map(str.split, lines.splitlines())}
         return figures | {"memory": lifetime.peak_memory(running)}
@@ -107,9 +110,16 @@ def report(peer_runs, own_runs):
         print("| " + " | ".join([title, *cells, ratio, verdict]) + " |")
 
 
+def without_real_time(command):
+    """A softIoc that may do so runs ahead of the client, and would not be measured like mbfb."""
+    resource.setrlimit(resource.RLIMIT_RTPRIO, (0, 0))
+    return ["setpriv", "--bounding-set", "-sys_nice", *command] if os.geteuid() == 0 else command
+
+
 def main():
     arguments = parse_arguments()
     peer = [str(arguments.soft_ioc.resolve()), "-S", "-d", "{}"]
+    peer = peer if arguments.real_time else without_real_time(peer)
     own = shlex.split(arguments.server or "") or [str(LAUNCHER), "run", "--db", "{}"]
     if not arguments.server:
         subprocess.run([LAUNCHER, "--version"], check=True)  # Builds it, if need be.
