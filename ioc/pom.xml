@@ -203,7 +203,11 @@
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
+          <!-- These tests mostly wait for the programs that they start. -->
+          <forkCount>2</forkCount>
+          <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <systemPropertyVariables>
+            <mbfb.fork>${surefire.forkNumber}</mbfb.fork>
             <mbfb.archive>${project.build.directory}/mbfb-${project.version}.tar.gz</mbfb.archive>
           </systemPropertyVariables>
         </configuration>

@@ -13,9 +13,13 @@ import java.util.concurrent.atomic.AtomicInteger;
  * host.
  */
 public record Loopback(int serverPort, int repeaterPort) {
+  /** Test JVMs that run side by side each count through ports of their own. */
+  private static final int RANGE =
+      (int) (ProcessHandle.current().pid() % 25) * 2 + Integer.getInteger("mbfb.fork", 0) % 2;
+
   /** Below the ephemeral range, so that no outgoing socket takes a port before its server does. */
   private static final AtomicInteger NEXT_PORT =
-      new AtomicInteger(10_000 + (int) (ProcessHandle.current().pid() % 200) * 100);
+      new AtomicInteger(10_000 + RANGE * 400);
 
   public static Loopback allocate() {
     return new Loopback(freePort(), freePort());
