@@ -13,7 +13,6 @@ record Posix(LibC libc) {
   static final int EINTR = 4;
   static final int ENXIO = 6;
   static final int EACCES = 13;
-  static final int EFAULT = 14;
   static final int ENODEV = 19;
   static final int EINVAL = 22;
 

@@ -62,6 +62,11 @@ public final class Main {
             .setParameterExceptionHandler((mistake, unused) -> reportMistake(mistake, err))
             .setExecutionExceptionHandler(
                 (failure, command, unused) -> reportFailure(failure, err));
+    // Set here, since every command would inherit it from the annotation.
+    commandLine
+        .getCommandSpec()
+        .usageMessage()
+        .footer("After installing, 'mbfb prepare' makes every command start faster.");
     if (arguments.length == 0) {
       commandLine.usage(err);
       return ExitCode.USAGE;

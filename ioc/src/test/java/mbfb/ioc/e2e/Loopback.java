@@ -18,8 +18,7 @@ public record Loopback(int serverPort, int repeaterPort) {
       (int) (ProcessHandle.current().pid() % 25) * 2 + Integer.getInteger("mbfb.fork", 0) % 2;
 
   /** Below the ephemeral range, so that no outgoing socket takes a port before its server does. */
-  private static final AtomicInteger NEXT_PORT =
-      new AtomicInteger(10_000 + RANGE * 400);
+  private static final AtomicInteger NEXT_PORT = new AtomicInteger(10_000 + RANGE * 400);
 
   public static Loopback allocate() {
     return new Loopback(freePort(), freePort());
