@@ -19,6 +19,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.openqa.selenium.Keys;
 import org.openqa.selenium.WebElement;
+import org.openqa.selenium.interactions.Actions;
 
 /** An operator at the web console, in a real browser. Channel Access is the witness. */
 class ConsoleIT {
@@ -135,6 +136,9 @@ class ConsoleIT {
 
     assertThat(type("ADC:BUNCH_SELECT", "18", Keys.ESCAPE).getDomProperty("value")).isEqualTo("17");
     assertThat(type("ADC:BUNCH_SELECT", "19", Keys.TAB).getDomProperty("value")).isEqualTo("17");
+    type("DAC:TURNS", "9", Keys.END);
+    new Actions(browser.driver).click(browser.find(of("DAC:RESET") + " button")).perform();
+    assertThat(browser.each("dialog", "e.textContent")).as("a button beside an edit").isEmpty();
     WebElement menu = browser.find(of("DAC:RUN_MODE") + " select");
     menu.sendKeys(Keys.ARROW_DOWN, Keys.ESCAPE);
     assertThat(menu.getDomProperty("value")).isEqualTo("Timer");
