@@ -225,8 +225,12 @@ def runs_one_procedure_at_a_time():
     change("SIM:GROWTH", -200)
     change("GD:MAX_TURNS", 10_000_000)
     before = registers()
+    must("SNAPSHOT:NAME", "idle")
+    must("SNAPSHOT:SAVE")
+    change("GD:SELECT", 7)
     ca.put(channel("GD:START"), 1)
     until(lambda: get("FB:LOOP_RBV") == 0)
+    assert not put("SNAPSHOT:RESTORE", 1) and get("GD:SELECT") == 7
     assert (get("FB:STATE"), get("GD:STATE"), get("FB:LOOP")) == (BUSY, RUNNING, 1)
     for name in "TUNEUP:START", "EXCITE:START", "FB:START", "FB:LOOP", "FIR:APPLY", "ADC:FIR_GAIN":
         assert not put(name, 1) and "grow/damp is running" in text(name.split(":")[0] + ":ERROR"), name

@@ -1,6 +1,9 @@
 package mbfb.driver;
 
 import java.io.IOException;
+import java.util.Map;
+import java.util.Objects;
+import java.util.OptionalInt;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import mbfb.driver.bus.VmeBus;
@@ -9,6 +12,8 @@ import mbfb.driver.bus.VmeBus;
 public final class AdcBoard extends Board {
   /** A crate simulated behind a mapped file samples its registers, and would miss a short pulse. */
   public static final int TRIGGER_HOLD_MILLIS = 20;
+
+  private volatile OptionalInt delayAtStart = OptionalInt.empty();
 
   public AdcBoard(VmeBus bus, BoardAddress address) {
     super(BoardType.ADC, bus, address);
@@ -22,6 +27,25 @@ public final class AdcBoard extends Board {
   /** The shift of a sampling edge for a value of either clock phase field. */
   public static double phasePicos(int steps) {
     return steps * 2000.0 / 256;
+  }
+
+  /** The delay that the timer last counted, if this object has written another since. */
+  public OptionalInt delayAtStart() {
+    return delayAtStart;
+  }
+
+  @Override
+  public void write(Map<Field, Integer> settings) throws IOException {
+    boolean fires =
+        settings.getOrDefault(Field.DELAY_TRIGGER, 0) == 1 && read(Field.DELAY_TRIGGER) == 0;
+    Integer delay = settings.get(Field.DELAY);
+    int counted =
+        delay == null || delayAtStart.isPresent() ? delayAtStart.orElse(0) : read(Field.DELAY);
+    super.write(settings);
+    if (fires || delay != null) {
+      delayAtStart =
+          fires || Objects.equals(delay, counted) ? OptionalInt.empty() : OptionalInt.of(counted);
+    }
   }
 
   /** Fires the start timer, which starts the enabled boards that are in {@link RunMode#TIMER}. */

@@ -125,6 +125,11 @@ public enum Field {
     return access == SETTING;
   }
 
+  /** Whether it is a setting that does not start, stop or route a board, nor calibrate it. */
+  public boolean isNumberSetting() {
+    return isSetting() && labels().isEmpty() && register() != Register.CLOCK_PHASE;
+  }
+
   public Register register() {
     return register;
   }

@@ -150,7 +150,7 @@ class CaptureTest {
       throws Exception {
     CrateSetup setup = live.sim.setup();
     try (BoardLocks locks = BoardLocks.acquire(lockDirectory, setup, List.of(ADC, DAC))) {
-      live.crate.recoverCapturesThrough(locks);
+      live.crate.recoverThrough(locks);
       live.dac.ring().capture();
       live.dac.write(Field.COMMUTE, 1).join();
       inMidTransfer(
@@ -165,7 +165,7 @@ class CaptureTest {
 
     try (BoardLocks locks = BoardLocks.acquire(lockDirectory, setup, List.of(ADC, DAC));
         Crate next = new Crate(setup)) {
-      next.recoverCapturesThrough(locks);
+      next.recoverThrough(locks);
       next.open();
     }
     assertThat(live.held(ADC, Field.COMMUTE)).isZero();

@@ -2,12 +2,17 @@ package mbfb.driver.crate;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Lock;
 import mbfb.driver.AdcBoard;
 import mbfb.driver.BoardType;
+import mbfb.driver.Commute;
 import mbfb.driver.DacBoard;
+import mbfb.driver.Field;
+import mbfb.driver.Registers;
 import mbfb.driver.bus.BusException;
 import org.jspecify.annotations.Nullable;
 
@@ -49,15 +54,16 @@ public final class Crate implements AutoCloseable {
   }
 
   /**
-   * Lets captures leave a note in the boards' locks, so that recording resumes after this process
-   * or the one before it was killed in one. That is the only write that opening can cause. Call it
-   * before {@link #open}.
+   * Lets captures and procedures leave notes in the boards' locks, so that the next process can
+   * undo one in which this process is killed. That is the only write that opening can cause. Call
+   * it before {@link #open}.
    */
-  public void recoverCapturesThrough(BoardLocks locks) throws IOException {
+  public void recoverThrough(BoardLocks locks) throws IOException {
     for (LiveBoard board : boards) {
       Optional<LockFile> file = locks.file(board.type());
       if (file.isPresent()) {
         board.freeze().keepNotesIn(file.get());
+        board.wayBack().keepNotesIn(file.get());
       }
     }
   }
@@ -145,6 +151,41 @@ public final class Crate implements AutoCloseable {
           .join();
       boards.forEach(board -> board.ring().lock().unlock());
     }
+  }
+
+  /**
+   * For a procedure: unless it calls {@link #forgetWayBack}, each board gets these filter, delay,
+   * length and routing settings once it answers and the procedure is over, or at the next start.
+   *
+   * @param leaveOpen whether it would be unsafe to let the DAC's output reach the beam again
+   */
+  public void noteWayBack(Registers adcFound, Registers dacFound, boolean leaveOpen)
+      throws IOException {
+    Map<Field, Integer> open = Map.of(Field.COMMUTE, Commute.RECORD.bits(), Field.FPDP_RESET, 0);
+    // On the bus's thread, since an abort's interrupt would close the lock file.
+    owner.run(
+        () -> {
+          adc.wayBack().note(adcFound);
+          dac.wayBack().note(leaveOpen ? dacFound.with(open) : dacFound);
+        });
+  }
+
+  /** Gives one board the noted settings now, and keeps the note. */
+  public void takeWayBack(BoardType type) throws IOException {
+    owner.run(board(type).wayBack()::write);
+  }
+
+  public void forgetWayBack() throws IOException {
+    owner.run(
+        () -> {
+          adc.wayBack().forget();
+          dac.wayBack().forget();
+        });
+  }
+
+  /** The delay that the boards were started with, if it has been changed since. */
+  public OptionalInt delayAtStart() {
+    return adcBoard.delayAtStart();
   }
 
   BusOwner owner() {

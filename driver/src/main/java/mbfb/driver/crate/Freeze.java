@@ -116,7 +116,7 @@ final class Freeze {
 
   private void note(OptionalInt controlBeforeFreeze) throws IOException {
     if (lockFile != null) {
-      lockFile.note(controlBeforeFreeze);
+      lockFile.noteFreeze(controlBeforeFreeze);
     }
   }
 }

@@ -38,6 +38,7 @@ public final class LiveBoard {
   private final Board board;
   private final BusOwner owner;
   private final Freeze freeze;
+  private final WayBack wayBack;
   private final RingBuffer ring;
   private final List<Consumer<BoardStatus>> listeners = new CopyOnWriteArrayList<>();
 
@@ -55,6 +56,7 @@ public final class LiveBoard {
     this.board = board;
     this.owner = owner;
     freeze = new Freeze(board);
+    wayBack = new WayBack(board);
     ring = new RingBuffer(this, setup, owner);
   }
 
@@ -234,7 +236,8 @@ public final class LiveBoard {
   private void refresh(boolean resetIsNews) {
     try {
       Registers registers = board.readAll();
-      if (resume(registers)) {
+      boolean resumed = resume(registers);
+      if ((reservedFor == null && wayBack.complete()) || resumed) {
         registers = board.readAll();
       }
       goOnline(registers, resetIsNews);
@@ -269,6 +272,10 @@ public final class LiveBoard {
 
   Freeze freeze() {
     return freeze;
+  }
+
+  WayBack wayBack() {
+    return wayBack;
   }
 
   synchronized void goOffline(String reason) {

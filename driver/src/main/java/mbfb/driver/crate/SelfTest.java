@@ -58,6 +58,10 @@ public final class SelfTest {
     boolean withRam =
         boards.stream().allMatch(board -> board.board().address().ramOffset().isPresent());
     SavedCrate saved = new SavedCrate(crate);
+    crate.noteWayBack(
+        crate.owner().call(boards.get(0).board()::readAll),
+        crate.owner().call(boards.get(1).board()::readAll),
+        true);
     try {
       saved.stopBoards();
       progress.accept("testing the registers");
@@ -77,6 +81,7 @@ public final class SelfTest {
     } catch (IOException failure) {
       try {
         saved.restore();
+        crate.forgetWayBack();
       } catch (IOException second) {
         throw new BoardException(failure.getMessage() + "; " + second.getMessage(), failure);
       }
@@ -84,6 +89,7 @@ public final class SelfTest {
     }
     progress.accept("restoring the settings");
     saved.restore();
+    crate.forgetWayBack();
     progress.accept(
         withRam ? "registers, RAMs and link passed" : "registers passed; no ram_offset for more");
   }

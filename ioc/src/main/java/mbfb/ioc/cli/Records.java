@@ -96,7 +96,7 @@ final class Records implements AutoCloseable {
   void start(LockOption lock) throws IOException {
     if (config != null) {
       locks = lock.acquire(config, List.of(BoardType.values()));
-      requireNonNull(devices).crate().recoverCapturesThrough(locks);
+      requireNonNull(devices).crate().recoverThrough(locks);
     }
     if (devices != null) {
       Optional.ofNullable(postMortemFolder()).ifPresent(devices::savePostMortemsIn);

@@ -10,6 +10,7 @@ import java.util.stream.IntStream;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.Severity;
+import mbfb.driver.RefusedException;
 import mbfb.driver.Ring;
 import mbfb.driver.crate.Crate;
 import mbfb.ioc.analysis.ExponentialFit;
@@ -54,6 +55,8 @@ final class GrowDampPoints {
               GrowDamp.Result result = measurement.run(crate, progress);
               latest.set(result.measured(), result.measured().time());
               return result.summary();
+            } catch (RefusedException nothingMeasured) {
+              throw nothingMeasured;
             } catch (IOException | RuntimeException e) {
               latest.clear("the last measurement failed");
               throw e;

@@ -2,6 +2,7 @@ package mbfb.ioc.device;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -33,6 +34,7 @@ final class PostMortemPoints {
   private final AtomicInteger count = new AtomicInteger();
   private volatile @Nullable PostMortemFolder folder;
   private volatile DeviceResult message = Values.of("");
+  private volatile @Nullable String blindedBy;
   private boolean watching;
 
   /** The worker does the watching, reading and saving. */
@@ -78,6 +80,10 @@ final class PostMortemPoints {
     if (!choices.isOn(Choice.PM_ARM)) {
       return Values.of("not armed");
     }
+    String procedure = blindedBy;
+    if (procedure != null) {
+      return warning(Severity.MINOR, "armed, but blind during " + procedure);
+    }
     String blindness = choices.isOn(Choice.PM_LIMIT) ? PostMortemWatch.blindness(crate) : "";
     return blindness.isEmpty()
         ? Values.of("armed")
@@ -92,6 +98,11 @@ final class PostMortemPoints {
   }
 
   private void look(PostMortemWatch watch) {
+    String procedure = crate.procedure();
+    if (!Objects.equals(procedure, blindedBy)) {
+      blindedBy = procedure;
+      unit.group().refresh();
+    }
     try {
       Optional<PostMortem> event =
           watch.look(choices.get(Choice.PM_LIMIT), choices.isOn(Choice.PM_ON_FAULT));

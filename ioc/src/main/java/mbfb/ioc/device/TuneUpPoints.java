@@ -1,6 +1,7 @@
 package mbfb.ioc.device;
 
 import java.io.IOException;
+import mbfb.driver.RefusedException;
 import mbfb.driver.crate.Crate;
 import mbfb.ioc.analysis.FirDesign;
 import mbfb.ioc.feedback.Transient;
@@ -36,6 +37,8 @@ final class TuneUpPoints {
               latest.set(tuning, tuning.proof().time());
               adopt(tuning.design(), choices);
               return tuning.summary();
+            } catch (RefusedException nothingMeasured) {
+              throw nothingMeasured;
             } catch (IOException | RuntimeException e) {
               proof.clear(FAILED);
               latest.clear(FAILED);

@@ -34,6 +34,9 @@ final class FoundSettings {
   /** What the DAC was playing, if it was. */
   private final @Nullable RamImage playback;
 
+  /** A restart must bring back the timing that was found, not a delay that is still to count. */
+  private final int delayInForce;
+
   private boolean restarted;
 
   FoundSettings(Crate crate) throws IOException {
@@ -42,6 +45,8 @@ final class FoundSettings {
     dac = withClock(crate, BoardType.DAC);
     boolean playing = dac.commute() == Commute.PLAY && crate.board(BoardType.DAC).ring().hasRam();
     playback = playing ? new RamImage(crate.board(BoardType.DAC).ring(), dac) : null;
+    delayInForce = crate.delayAtStart().orElse(adc.get(Field.DELAY));
+    crate.noteWayBack(adc, dac, playback != null);
   }
 
   /** Stops the DAC's recording. No commute mode does that with the loop open: the link has to. */
@@ -57,21 +62,30 @@ final class FoundSettings {
     return dac;
   }
 
-  void noteRestart() {
+  /** From here on the timing is the procedure's, so only a whole restore may close the loop. */
+  void noteRestart() throws IOException {
     restarted = true;
+    crate.noteWayBack(adc, dac, true);
   }
 
-  /** An abort does not stop this. A board that was reset meanwhile stays stopped. */
+  /**
+   * An abort does not stop this. A board that was reset meanwhile stays stopped. If it fails, each
+   * board still gets what {@link Crate#noteWayBack} promises.
+   */
   void restore() throws IOException {
     long deadline = System.nanoTime() + PATIENCE_NANOS;
     for (int attempt = 0; ; attempt++) {
       try {
         Pause.millis(attempt == 0 ? 0 : RETRY_MILLIS);
         restoreOnce();
+        crate.forgetWayBack();
         return;
       } catch (InterruptedIOException aborted) {
         attempt = -1;
       } catch (IOException e) {
+        if (e instanceof RefusedException) {
+          crate.noteWayBack(adc, dac, true);
+        }
         if (e instanceof RefusedException || System.nanoTime() - deadline > 0) {
           throw new BoardException("not all settings are restored: " + e.getMessage(), e);
         }
@@ -80,6 +94,13 @@ final class FoundSettings {
   }
 
   private void restoreOnce() throws IOException {
+    try {
+      crate.runQuietly((adcBoard, dacBoard) -> adcBoard.readAll());
+    } catch (IOException adcFault) {
+      // The DAC must not drive the beam while we wait for the ADC.
+      crate.takeWayBack(BoardType.DAC);
+      throw adcFault;
+    }
     crate.runQuietly(
         (adcBoard, dacBoard) -> {
           Registers adcNow = adcBoard.readAll();
@@ -116,7 +137,9 @@ final class FoundSettings {
 
   private void restoreRunState() throws IOException {
     if (dac.isSet(Field.STARTED) || adc.isSet(Field.DVALID)) {
+      crate.run((adcBoard, dacBoard) -> adcBoard.write(Field.DELAY, delayInForce));
       Startup.run(crate);
+      crate.run((adcBoard, dacBoard) -> adcBoard.write(Field.DELAY, adc.get(Field.DELAY)));
     } else {
       crate.run(Startup::halt);
     }
@@ -128,14 +151,10 @@ final class FoundSettings {
     return now.isFreshFromReset() && !found.isFreshFromReset();
   }
 
-  /** Every setting that does not start, stop or route a board, nor calibrate it. */
   private static void writeNumbers(Board board, Registers wanted, Registers now)
       throws IOException {
     for (Field field : Field.of(board.type())) {
-      if (field.isSetting()
-          && field.labels().isEmpty()
-          && field.register() != Register.CLOCK_PHASE
-          && now.get(field) != wanted.get(field)) {
+      if (field.isNumberSetting() && now.get(field) != wanted.get(field)) {
         board.write(field, wanted.get(field));
       }
     }

@@ -1,6 +1,7 @@
 package mbfb.ioc.feedback;
 
 import java.util.Arrays;
+import java.util.OptionalInt;
 import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
@@ -32,7 +33,14 @@ public record LoopStatus(State state, String message) {
   }
 
   public static LoopStatus of(Crate crate) {
-    return of(crate.board(BoardType.ADC).status(), crate.board(BoardType.DAC).status());
+    LoopStatus status =
+        of(crate.board(BoardType.ADC).status(), crate.board(BoardType.DAC).status());
+    OptionalInt delay = crate.delayAtStart();
+    return delay.isPresent() && (status.state == State.CLOSED || status.state == State.OPEN)
+        ? new LoopStatus(
+            status.state,
+            "%s; the delay stays %d until FB:START".formatted(status.message, delay.getAsInt()))
+        : status;
   }
 
   public static LoopStatus busy(String procedure) {

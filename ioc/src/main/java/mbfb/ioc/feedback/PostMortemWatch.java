@@ -75,12 +75,12 @@ public final class PostMortemWatch {
   }
 
   private void look(AdcBoard adc, DacBoard dac, double limit, boolean onFault) throws IOException {
-    long earliest = lastLookNanos;
-    lastLookNanos = System.nanoTime();
     if (crate.procedure() != null) {
       lastStop = -1;
       return;
     }
+    long earliest = lastLookNanos;
+    lastLookNanos = System.nanoTime();
     String reason = onFault ? fault(adc, dac) : null;
     if (reason == null && limit > 0) {
       reason = amplitude(adc, limit);

@@ -96,10 +96,13 @@ public final class Runner {
     return run.done;
   }
 
-  /** Aborts the job of this name, or with null any. Completes when its settings are back. */
+  /**
+   * Aborts the job of this name, or with null any but the stop. Completes when its settings are
+   * back.
+   */
   public synchronized CompletableFuture<?> abort(@Nullable String name) {
     Run run = latest;
-    if (run == null || (name != null && !name.equals(run.name))) {
+    if (run == null || (name == null ? run.name.equals(Loop.STOP) : !name.equals(run.name))) {
       return CompletableFuture.completedFuture(true);
     }
     run.abort();

@@ -39,7 +39,9 @@ final class Stage {
         () -> {
           Stage stage = new Stage(crate);
           try {
-            return body.run(stage);
+            T result = body.run(stage);
+            crate.forgetWayBack();
+            return result;
           } catch (IOException | RuntimeException failure) {
             try {
               stage.found.restore();

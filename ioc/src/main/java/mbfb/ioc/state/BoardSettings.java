@@ -57,6 +57,13 @@ public final class BoardSettings {
     return BoardMemory.PHASES.stream().anyMatch(field -> nameOf(BoardType.ADC, field).equals(name));
   }
 
+  void requireIdle() throws RefusedException {
+    String procedure = crate.procedure();
+    if (procedure != null) {
+      throw new RefusedException("busy: " + procedure + " is running");
+    }
+  }
+
   /** Whether putting this saved name would start or stop a board. */
   boolean startsOrStops(String name) {
     return Stream.of(BoardType.values())

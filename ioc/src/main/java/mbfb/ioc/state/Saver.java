@@ -132,6 +132,12 @@ public final class Saver implements AutoCloseable {
     return Stream.concat(ofBoards, fields.channels().stream().map(Channel::toString)).toList();
   }
 
+  void requireIdleBoards() throws IOException {
+    if (boards != null) {
+      boards.requireIdle();
+    }
+  }
+
   boolean startsOrStopsABoard(String name) {
     return boards != null && boards.startsOrStops(name);
   }

@@ -168,6 +168,7 @@ public final class Snapshots {
   }
 
   private String restore(String name) throws IOException, ValueException {
+    saver.requireIdleBoards();
     Map<String, Value> snapshot = read(name);
     List<String> failures = new ArrayList<>();
     int restored = 0;

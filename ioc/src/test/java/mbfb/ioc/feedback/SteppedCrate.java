@@ -1,5 +1,6 @@
 package mbfb.ioc.feedback;
 
+import java.io.IOException;
 import java.util.List;
 import java.util.function.IntConsumer;
 import java.util.stream.Stream;
@@ -12,6 +13,7 @@ import mbfb.driver.bus.Window;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.CrateSetup;
 import mbfb.sim.SimCrate;
+import org.assertj.core.api.ThrowingConsumer;
 
 /** A running feedback whose time passes only with bus reads, however loaded the computer is. */
 final class SteppedCrate implements Bridge, VmeBus {
@@ -30,21 +32,39 @@ final class SteppedCrate implements Bridge, VmeBus {
   private final VmeBus bus;
   private int commute;
 
-  SteppedCrate() throws BusException {
+  /** Set to stand for an IOC that was killed: it reaches the boards no more. */
+  volatile boolean cutOff;
+
+  SteppedCrate() throws IOException {
+    this(crate -> {});
+  }
+
+  SteppedCrate(ThrowingConsumer<Crate> beforeOpening) throws IOException {
     sim.startFeedback();
     bus = sim.setup().openBus();
     crate = new Crate(new CrateSetup(this, sim.setup().adc(), sim.setup().dac()));
+    beforeOpening.accept(crate);
     crate.open();
   }
 
   /** Every setting of both boards. */
   List<String> settings() {
+    return settings(crate);
+  }
+
+  static List<String> settings(Crate crate) {
     return Stream.of(BoardType.values())
         .flatMap(
             type ->
                 Field.of(type).stream()
                     .filter(Field::isSetting)
-                    .map(field -> type + ":" + field + "=" + get(type, field)))
+                    .map(
+                        field ->
+                            type
+                                + ":"
+                                + field
+                                + "="
+                                + crate.board(type).status().registers().get(field)))
         .toList();
   }
 
@@ -64,12 +84,14 @@ final class SteppedCrate implements Bridge, VmeBus {
 
   @Override
   public void read(long address, int[] words, int offset, int count) throws BusException {
+    requireLink();
     sim.step(TURNS_PER_READ);
     bus.read(address, words, offset, count);
   }
 
   @Override
   public void write(long address, int[] words, int offset, int count) throws BusException {
+    requireLink();
     bus.write(address, words, offset, count);
     if (address == DAC_CONTROL && (words[offset] >> 4 & 3) != commute) {
       commute = words[offset] >> 4 & 3;
@@ -80,5 +102,11 @@ final class SteppedCrate implements Bridge, VmeBus {
   @Override
   public void close() {
     bus.close();
+  }
+
+  private void requireLink() throws BusException {
+    if (cutOff) {
+      throw BusException.closed();
+    }
   }
 }
