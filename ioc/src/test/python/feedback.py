@@ -225,7 +225,7 @@ def runs_one_procedure_at_a_time():
     change("SIM:GROWTH", -200)
     change("GD:MAX_TURNS", 10_000_000)
     before = registers()
-    must("SNAPSHOT:NAME", "idle")
+    ca.put(channel("SNAPSHOT:NAME"), "idle", wait=True)
     must("SNAPSHOT:SAVE")
     change("GD:SELECT", 7)
     ca.put(channel("GD:START"), 1)

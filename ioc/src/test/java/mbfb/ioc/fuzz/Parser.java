@@ -20,6 +20,7 @@ import mbfb.db.value.Metadata;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Value;
 import mbfb.ioc.ca.ProtocolFuzzing;
+import mbfb.ioc.console.RequestFuzzing;
 
 /**
  * Each parser that we wrote, with an input to start from. Bad input may end in the parser's own
@@ -28,6 +29,9 @@ import mbfb.ioc.ca.ProtocolFuzzing;
 enum Parser {
   CIRCUIT(ProtocolFuzzing.circuitSeed(), ProtocolFuzzing::circuit),
   SEARCH(ProtocolFuzzing.searchSeed(), ProtocolFuzzing::search),
+  CONSOLE(
+      "{\"op\":\"subscribe\",\"id\":1,\"pv\":\"a\\u00b5\",\"view\":\"trace\",\"turns\":0}",
+      (folder, bytes) -> RequestFuzzing.parse(bytes)),
   DATABASE(
       """
       record(calcout, "$(P=x)c") { field(INPA, "xw.[1] CP MS") field(CALC, "A>1?B:2") field(OUT, "xm PP") field(PINI, YES) }
