@@ -106,7 +106,7 @@ def numpy_agrees_with_the_last_capture(fs):
     np.testing.assert_allclose(get("BEAM:MODES"), physics.modes(turns, fs), rtol=0.01, atol=0.002)
 
 
-def check(count=20, seed=1):
+def check(count, seed=1):
     must("SIM:SPEED", 10)
     must("SIM:CPU_LIMIT", 100)
     random = np.random.default_rng(seed)

@@ -10,7 +10,6 @@ import java.net.http.HttpResponse.BodyHandlers;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Map;
 import mbfb.ioc.console.ConsoleSocket;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
@@ -44,7 +43,14 @@ class ConsoleIT {
   private static void launchIoc() throws IOException {
     ioc =
         Mbfb.start(
-            PORTS, Map.of(), "run", "--sim", "--http", ADDRESS, "--state-dir", folder.toString());
+            PORTS,
+            Mbfb.FULL_SPEED,
+            "run",
+            "--sim",
+            "--http",
+            ADDRESS,
+            "--state-dir",
+            folder.toString());
   }
 
   @AfterAll

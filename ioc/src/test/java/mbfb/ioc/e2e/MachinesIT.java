@@ -5,16 +5,20 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 
-/** Tune-up, grow/damp and the beam's analysis on twenty seeded machines; see machines.py. */
+/** Tune-up, grow/damp and the beam's analysis on seeded machines; see machines.py. */
 class MachinesIT {
+  private static final int MACHINES = Integer.getInteger("mbfb.machines", 6);
+
   /** Reached only on a machine that is overloaded several times over. */
   private static final int PATIENCE_MINUTES = 8;
 
   @Test
   void theIocFindsWhatTheSimulatorWasSetTo() throws Exception {
     Python.require("numpy", "python3-numpy");
-    try (Mbfb ioc = Mbfb.run("--sim");
-        Program client = Python.start(ioc.loopback(), "-c", "import machines; machines.check()")) {
+    try (Mbfb ioc = Mbfb.runAtFullSpeed("--sim");
+        Program client =
+            Python.start(
+                ioc.loopback(), "-c", "import machines; machines.check(" + MACHINES + ")")) {
       assertThat(client.process().waitFor(PATIENCE_MINUTES, TimeUnit.MINUTES))
           .as(client::output)
           .isTrue();

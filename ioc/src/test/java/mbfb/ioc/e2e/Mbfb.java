@@ -6,8 +6,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** The packaged product, started through its launcher on private ports. */
+/**
+ * The packaged product, started through its launcher on private ports. Most runs are too short for
+ * the optimising compiler to pay off, so it is off without {@link #FULL_SPEED}.
+ */
 public final class Mbfb extends Program {
+  static final Map<String, String> FULL_SPEED = Map.of("MBFB_JAVA_OPTS", "");
+
   private static final Path LAUNCHER = Path.of("..", "mbfb").toAbsolutePath().normalize();
 
   private final Loopback loopback;
@@ -32,6 +37,10 @@ public final class Mbfb extends Program {
     return run(Loopback.allocate(), Map.of(), options);
   }
 
+  static Mbfb runAtFullSpeed(String... options) throws IOException {
+    return run(Loopback.allocate(), FULL_SPEED, options);
+  }
+
   public static Mbfb run(Loopback loopback, Map<String, String> variables, String... options)
       throws IOException {
     Mbfb ioc =
@@ -54,6 +63,7 @@ public final class Mbfb extends Program {
     ProcessBuilder builder = loopback.process(command);
     builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
     builder.environment().put("MBFB_SKIP_BUILD", "1");
+    builder.environment().put("MBFB_JAVA_OPTS", "-XX:TieredStopAtLevel=1");
     return builder;
   }
 

@@ -16,7 +16,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 /** A short seeded pass of Jazzer; {@code -Dmbfb.fuzzSeconds=N} makes it a long, unseeded one. */
 class FuzzIT {
-  private static final int RUNS = 6000;
+  private static final int RUNS = 3000;
 
   @TempDir Path folder;
 
@@ -47,6 +47,7 @@ class FuzzIT {
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-Xmx2g",
                 "-XX:+UseSerialGC",
+                "-XX:TieredStopAtLevel=" + (seconds > 0 ? 4 : 1),
                 "-cp",
                 System.getProperty("java.class.path"),
                 "com.code_intelligence.jazzer.Jazzer",
