@@ -263,7 +263,7 @@
                   <arguments>
                     <argument>--force</argument>
                     <argument>--completionScript=${project.build.directory}/mbfb.bash</argument>
-                    <argument>mbfb.ioc.cli.Main</argument>
+                    <argument>mbfb.ioc.cli.Commands$All</argument>
                   </arguments>
                 </configuration>
               </execution>

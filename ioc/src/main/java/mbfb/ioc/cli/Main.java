@@ -9,34 +9,12 @@ import java.util.List;
 import java.util.Objects;
 import mbfb.db.load.LoadException;
 import picocli.CommandLine;
-import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.IVersionProvider;
 import picocli.CommandLine.ParameterException;
-import picocli.CommandLine.ScopeType;
 import picocli.CommandLine.UnmatchedArgumentException;
 
 /** The entry point. It exits with 0 for success, 1 for a failure and 2 for a wrong command line. */
-@Command(
-    name = "mbfb",
-    description = "An EPICS IOC for the SLS longitudinal multibunch feedback boards.",
-    scope = ScopeType.INHERIT,
-    mixinStandardHelpOptions = true,
-    versionProvider = Main.Version.class,
-    subcommands = {
-      RunCommand.class,
-      ImportCommand.class,
-      GetCommand.class,
-      PutCommand.class,
-      MonitorCommand.class,
-      CaptureCommand.class,
-      CheckCommand.class,
-      PvsCommand.class,
-      DisplaysCommand.class,
-      SimCommand.class,
-      ProbeCommand.class,
-      RegCommand.class
-    })
 public final class Main {
   private Main() {}
 
@@ -54,7 +32,7 @@ public final class Main {
 
   static int execute(PrintWriter out, PrintWriter err, String... arguments) {
     CommandLine commandLine =
-        new CommandLine(new Main())
+        Commands.parserFor(arguments)
             .setOut(out)
             .setErr(err)
             .setExpandAtFiles(false)
@@ -62,11 +40,6 @@ public final class Main {
             .setParameterExceptionHandler((mistake, unused) -> reportMistake(mistake, err))
             .setExecutionExceptionHandler(
                 (failure, command, unused) -> reportFailure(failure, err));
-    // Set here, since every command would inherit it from the annotation.
-    commandLine
-        .getCommandSpec()
-        .usageMessage()
-        .footer("After installing, 'mbfb prepare' makes every command start faster.");
     if (arguments.length == 0) {
       commandLine.usage(err);
       return ExitCode.USAGE;

@@ -1,0 +1,52 @@
+package mbfb.ioc.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ScopeType;
+
+/** What all commands have in common, and the list of them. */
+@Command(
+    name = "mbfb",
+    description = "An EPICS IOC for the SLS longitudinal multibunch feedback boards.",
+    scope = ScopeType.INHERIT,
+    mixinStandardHelpOptions = true,
+    versionProvider = Main.Version.class)
+class Commands {
+  @Command(
+      subcommands = {
+        RunCommand.class,
+        ImportCommand.class,
+        GetCommand.class,
+        PutCommand.class,
+        MonitorCommand.class,
+        CaptureCommand.class,
+        CheckCommand.class,
+        PvsCommand.class,
+        DisplaysCommand.class,
+        SimCommand.class,
+        ProbeCommand.class,
+        RegCommand.class
+      })
+  static final class All extends Commands {}
+
+  /** Knows only the command that the arguments name, if any, since reading all of them is slow. */
+  static CommandLine parserFor(String... arguments) {
+    for (Class<?> command : annotationOf(All.class).subcommands()) {
+      if (arguments.length > 0 && annotationOf(command).name().equals(arguments[0])) {
+        return new CommandLine(new Commands()).addSubcommand(command);
+      }
+    }
+    CommandLine all = new CommandLine(new All());
+    // Set here, since every command would inherit it from the annotation.
+    all.getCommandSpec()
+        .usageMessage()
+        .footer("After installing, 'mbfb prepare' makes every command start faster.");
+    return all;
+  }
+
+  private static Command annotationOf(Class<?> command) {
+    return requireNonNull(command.getAnnotation(Command.class));
+  }
+}
