@@ -23,6 +23,9 @@ public final class GrowDampFit {
   /** Bunches swing wider than their mode's amplitude, which counts the empty buckets too. */
   private static final double FILL_ALLOWANCE = 0.75;
 
+  /** Modes above this share of the strongest add to the swing; a usual gap's sidebands do not. */
+  private static final double STRONG = 0.3;
+
   private final Envelopes envelopes;
   private final double fs;
   private final double revolutionHz;
@@ -42,7 +45,7 @@ public final class GrowDampFit {
   public record Timing(int openFrom, int openUntil, int closedFrom) {}
 
   /**
-   * Fits the stretches in which the strongest mode was small enough to be linear.
+   * Fits the stretches in which the strong modes together were small enough to be linear.
    *
    * @param openRange the bunch amplitude, in counts, up to which the growth is fitted
    * @param closedRange likewise for the damping: where the kicks no longer saturate
@@ -125,16 +128,22 @@ public final class GrowDampFit {
     }
   }
 
-  /** The points between two whose whole windows have the strongest mode within range. */
+  /** The points between two whose whole windows have the sum of the strong modes within range. */
   private int[] linearPart(int first, int last, double range) {
-    int top = Series.indexOfMax(peaks);
+    double top = peaks[Series.indexOfMax(peaks)];
+    double[] swing = new double[envelopes.size()];
+    for (int mode = 0; mode < Ring.BUNCHES; mode++) {
+      for (int point = 0; peaks[mode] >= STRONG * top && point < swing.length; point++) {
+        swing[point] += envelopes.amplitude(mode, point);
+      }
+    }
     int half = envelopes.windowTurns() / 2 / Envelopes.TURNS_PER_POINT;
     return IntStream.rangeClosed(first, last)
         .filter(
             point ->
                 IntStream.rangeClosed(
                         Math.max(0, point - half), Math.min(envelopes.size() - 1, point + half))
-                    .allMatch(near -> envelopes.amplitude(top, near) <= FILL_ALLOWANCE * range))
+                    .allMatch(near -> swing[near] <= FILL_ALLOWANCE * range))
         .toArray();
   }
 

@@ -57,6 +57,18 @@ class GrowDampFitTest {
   }
 
   @Test
+  void twoModesSaturateTogetherThoughEachIsWithinRange() {
+    DoubleUnaryOperator free = peaked(100, 1500, 2000);
+    DoubleUnaryOperator halfOfTheRange = t -> Math.min(10, free.applyAsDouble(t));
+    short[] samples =
+        new Signals(TURNS).line(33, 6400, halfOfTheRange).line(400, 6400, halfOfTheRange).sampled();
+
+    GrowDampFit fit = new GrowDampFit(samples, 6400, F0, TIMING, 20, 20);
+    assertThat(fit.closed(33).orElseThrow().rate()).isCloseTo(-2000, withinPercentage(2));
+    assertThat(fit.closed(400).orElseThrow().rate()).isCloseTo(-2000, withinPercentage(2));
+  }
+
+  @Test
   void noiseHasNoModeAndNoRates() {
     GrowDampFit fit = new GrowDampFit(new Signals(TURNS).sampled(), 6400, F0, TIMING, 20, 20);
     assertThat(fit.topMode()).isEmpty();
