@@ -1,4 +1,4 @@
-/** The IOC's console: a few of a C IOC's shell commands, on standard input. */
+/** The IOC's shell: a few of a C IOC's shell commands, on standard input. */
 @NullMarked
 package mbfb.ioc.shell;
 
