@@ -186,7 +186,7 @@ public abstract sealed class Board permits AdcBoard, DacBoard {
 
   private long ramAddress(int start, int count) throws RefusedException {
     requireRam();
-    Objects.checkFromIndexSize(start, count, Ring.RAM_WORDS);
+    Objects.checkFromIndexSize(start, count, RamLayout.WORDS);
     return address.base() + address.ramOffset().getAsLong() + (long) start * Integer.BYTES;
   }
 

@@ -38,7 +38,7 @@ public record BoardAddress(int slot, int sw3, OptionalLong ramOffset) {
 
   /** The addresses that the driver uses: from the registers to the end of the RAM. */
   public Window used() {
-    long size = ramOffset.isPresent() ? ramOffset.getAsLong() + Ring.RAM_BYTES : Register.SPACE;
+    long size = ramOffset.isPresent() ? ramOffset.getAsLong() + RamLayout.BYTES : Register.SPACE;
     return new Window(base(), base() + size);
   }
 
@@ -53,7 +53,7 @@ public record BoardAddress(int slot, int sw3, OptionalLong ramOffset) {
               .formatted(Register.SPACE));
     }
     int fitting = sw3;
-    while (fitting >= 0 && offset > space(fitting) - Ring.RAM_BYTES) {
+    while (fitting >= 0 && offset > space(fitting) - RamLayout.BYTES) {
       fitting--;
     }
     if (fitting != sw3) {

@@ -32,7 +32,7 @@ public enum Field {
   IDENTITY(Register.FIRMWARE, 27, 16, STATUS),
   FIRMWARE(Register.FIRMWARE, 15, 0, STATUS),
   STOP_ADDR(Register.STOP_ADDR, 19, 0, STATUS),
-  LAST_ADDR(Register.LAST_ADDR, 19, 0, 0, Ring.lastAddress(Ring.MAX_TURNS)),
+  LAST_ADDR(Register.LAST_ADDR, 19, 0, 0, RamLayout.lastAddress(RamLayout.MAX_TURNS)),
 
   PHASE_FALL(Register.CLOCK_PHASE, 31, 24, SETTING),
   PHASE_RISE(Register.CLOCK_PHASE, 23, 16, SETTING),
@@ -41,7 +41,7 @@ public enum Field {
   IIR_GAIN(Register.IIR_GAIN, 4, 0, 0, 24),
   FIR_GAIN(Register.FIR_GAIN, 4, 0, 0, 27),
   BUNCH_GAIN(Register.BUNCH_GAIN, 4, 0, 0, 27),
-  BUNCH_SELECT(Register.BUNCH_SELECT, 8, 0, 0, Ring.BUNCHES - 1),
+  BUNCH_SELECT(Register.BUNCH_SELECT, 8, 0, 0, Machine.BUNCHES - 1),
   FIR_C00(Register.FIR_C00),
   FIR_C01(Register.FIR_C01),
   FIR_C02(Register.FIR_C02),

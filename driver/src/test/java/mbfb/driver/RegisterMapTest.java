@@ -90,8 +90,8 @@ class RegisterMapTest {
 
   @Test
   void formulasGiveTheManualsFigures() {
-    assertThat(Ring.lastAddress(Ring.MAX_TURNS)).isEqualTo(0xFFFEF);
-    assertThat(Ring.RAM_BYTES).isEqualTo(4194304);
+    assertThat(RamLayout.lastAddress(RamLayout.MAX_TURNS)).isEqualTo(0xFFFEF);
+    assertThat(RamLayout.BYTES).isEqualTo(4194304);
     assertThat(AdcBoard.delayNanos(0)).isEqualTo(2);
     assertThat(AdcBoard.delayNanos(16384)).isEqualTo(32770);
     assertThat(AdcBoard.phasePicos(128)).isEqualTo(1000.0);

@@ -22,10 +22,10 @@ class ArchitectureTest {
     "mbfb.driver.., mbfb.sim.. mbfb.db.. mbfb.ioc.. io.netty.. gov.aps.jca..",
     "mbfb.sim.., mbfb.db.. mbfb.ioc.. io.netty.. gov.aps.jca..",
     "mbfb.db.., mbfb.driver.. mbfb.sim.. mbfb.ioc.. io.netty.. gov.aps.jca.. jnr..",
-    "mbfb.ioc.ca.., mbfb.driver.. mbfb.sim.. mbfb.ioc.device.. gov.aps.jca.. com.cosylab..",
+    "mbfb.ioc.server.ca.., mbfb.driver.. mbfb.sim.. mbfb.ioc.device.. gov.aps.jca.. com.cosylab..",
     "mbfb.ioc.feedback.., mbfb.sim.. mbfb.db.. mbfb.ioc.device..",
     "mbfb.ioc.analysis.., mbfb.sim.. mbfb.db.. mbfb.driver.crate.. mbfb.driver.bus..",
-    "mbfb.ioc.console.., mbfb.driver.crate.. mbfb.driver.bus.. mbfb.sim.. mbfb.ioc.device..",
+    "mbfb.ioc.server.console.., mbfb.driver.crate.. mbfb.driver.bus.. mbfb.sim.. mbfb.ioc.device..",
     "mbfb.ioc.., mbfb.db.records.. jnr..",
   })
   void aPackageStaysOutOfThoseItMustNotKnow(String own, String forbidden) {

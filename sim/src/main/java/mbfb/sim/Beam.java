@@ -2,7 +2,7 @@ package mbfb.sim;
 
 import java.util.Arrays;
 import java.util.Random;
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
 
 /**
  * The bunches' synchrotron motion, as the pickup sees it and the kicker changes it.
@@ -27,16 +27,17 @@ final class Beam implements SignalSource {
   private static final double BYTE_RMS = Math.sqrt((256.0 * 256 - 1) / 12);
 
   private final SimSettings settings;
-  private final float[] re = new float[Ring.BUNCHES];
-  private final float[] im = new float[Ring.BUNCHES];
-  private final int[] fixedRe = new int[Ring.BUNCHES];
-  private final int[] fixedIm = new int[Ring.BUNCHES];
-  private final int[] kickCos = new int[Ring.BUNCHES];
-  private final int[] kickSin = new int[Ring.BUNCHES];
-  private final int[] offsets = new int[Ring.BUNCHES];
+  private final float[] re = new float[Machine.BUNCHES];
+  private final float[] im = new float[Machine.BUNCHES];
+  private final int[] fixedRe = new int[Machine.BUNCHES];
+  private final int[] fixedIm = new int[Machine.BUNCHES];
+  private final int[] kickCos = new int[Machine.BUNCHES];
+  private final int[] kickSin = new int[Machine.BUNCHES];
+  private final int[] offsets = new int[Machine.BUNCHES];
 
   /** One xorshift generator a bunch. The outer bytes are the ADC's noise, the inner the beam's. */
-  private final int[] random = new Random(1).ints(Ring.BUNCHES).map(state -> state | 1).toArray();
+  private final int[] random =
+      new Random(1).ints(Machine.BUNCHES).map(state -> state | 1).toArray();
 
   private final CoupledMode first = new CoupledMode();
   private final CoupledMode second = new CoupledMode();
@@ -68,16 +69,16 @@ final class Beam implements SignalSource {
     int c = fixed(cos);
     int s = fixed(sin);
     int scale = noise;
-    for (int b = 0; b < Ring.BUNCHES; b++) {
+    for (int b = 0; b < Machine.BUNCHES; b++) {
       int bits = random[b];
       bits ^= bits << 13;
       bits ^= bits >>> 17;
       random[b] = bits ^ (bits << 5);
     }
-    for (int b = 0; b < Ring.BUNCHES; b++) {
+    for (int b = 0; b < Machine.BUNCHES; b++) {
       counts[b] = ((random[b] >>> 24) - (random[b] & 0xFF)) * scale + offsets[b];
     }
-    for (int b = 0; b < Ring.BUNCHES; b++) {
+    for (int b = 0; b < Machine.BUNCHES; b++) {
       counts[b] = (counts[b] + fixedRe[b] * c - fixedIm[b] * s) >> (2 * FRACTION_BITS);
     }
   }
@@ -86,10 +87,10 @@ final class Beam implements SignalSource {
   public void kick(int[] counts) {
     int c = fixed(cos);
     int s = fixed(sin);
-    for (int b = 0; b < Ring.BUNCHES; b++) {
+    for (int b = 0; b < Machine.BUNCHES; b++) {
       kickCos[b] += counts[b] * c;
     }
-    for (int b = 0; b < Ring.BUNCHES; b++) {
+    for (int b = 0; b < Machine.BUNCHES; b++) {
       kickSin[b] += counts[b] * s;
     }
     if (++turnsSinceUpdate == TURNS_PER_UPDATE) {
@@ -153,7 +154,7 @@ final class Beam implements SignalSource {
   }
 
   private void readSettings() {
-    double revolutionHz = settings.get(SimSetting.RF) / Ring.BUNCHES;
+    double revolutionHz = settings.get(SimSetting.RF) / Machine.BUNCHES;
     double tune = settings.get(SimSetting.FS) / revolutionHz;
     stepCos = Math.cos(2 * Math.PI * tune);
     stepSin = Math.sin(2 * Math.PI * tune);
@@ -168,7 +169,7 @@ final class Beam implements SignalSource {
     // An energy error d turns, a quarter of a period later, into a phase of h * alpha * d / Qs.
     double energyError =
         settings.get(SimSetting.KICKER) / Byte.MAX_VALUE / (settings.get(SimSetting.ENERGY) * 1e9);
-    double radians = Ring.BUNCHES * settings.get(SimSetting.COMPACTION) * energyError / tune;
+    double radians = Machine.BUNCHES * settings.get(SimSetting.COMPACTION) * energyError / tune;
     kickScale = (float) (radians / (settings.get(SimSetting.RESOLUTION) * 1e-3) / ONE);
 
     fill((int) settings.get(SimSetting.FILLED), settings.get(SimSetting.OFFSET));
@@ -183,13 +184,13 @@ final class Beam implements SignalSource {
   private void fill(int bunches, double largestOffset) {
     filled = bunches;
     Random scatter = new Random(2);
-    for (int b = 0; b < Ring.BUNCHES; b++) {
+    for (int b = 0; b < Machine.BUNCHES; b++) {
       double offset = 0.8 * (2.0 * b / bunches - 1) + 0.2 * (2 * scatter.nextDouble() - 1);
       offsets[b] = (int) (((b < bunches ? largestOffset * offset : 0) + 0.5) * ONE * ONE);
     }
-    Arrays.fill(re, bunches, Ring.BUNCHES, 0);
-    Arrays.fill(im, bunches, Ring.BUNCHES, 0);
-    Arrays.fill(fixedRe, bunches, Ring.BUNCHES, 0);
-    Arrays.fill(fixedIm, bunches, Ring.BUNCHES, 0);
+    Arrays.fill(re, bunches, Machine.BUNCHES, 0);
+    Arrays.fill(im, bunches, Machine.BUNCHES, 0);
+    Arrays.fill(fixedRe, bunches, Machine.BUNCHES, 0);
+    Arrays.fill(fixedIm, bunches, Machine.BUNCHES, 0);
   }
 }

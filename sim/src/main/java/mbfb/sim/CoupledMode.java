@@ -1,14 +1,14 @@
 package mbfb.sim;
 
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
 
 /**
  * One coupled-bunch mode and the impedance that drives it. Mode m is the line at m times the
  * revolution frequency plus fs. The methods work on the bunches' complex amplitudes.
  */
 final class CoupledMode {
-  private final float[] shapeRe = new float[Ring.BUNCHES];
-  private final float[] shapeIm = new float[Ring.BUNCHES];
+  private final float[] shapeRe = new float[Machine.BUNCHES];
+  private final float[] shapeIm = new float[Machine.BUNCHES];
   private int bunches;
   private double growth;
   private double radiation;
@@ -23,7 +23,7 @@ final class CoupledMode {
   void setShape(int number, double tune, int filled) {
     bunches = number < 0 ? 0 : filled;
     for (int b = 0; b < bunches; b++) {
-      double angle = 2 * Math.PI * (number + tune) * b / Ring.BUNCHES;
+      double angle = 2 * Math.PI * (number + tune) * b / Machine.BUNCHES;
       shapeRe[b] = (float) Math.cos(angle);
       shapeIm[b] = (float) Math.sin(angle);
     }

@@ -2,7 +2,7 @@ package mbfb.sim;
 
 import java.util.Arrays;
 import mbfb.driver.Field;
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
 
 /**
  * The ADC's arithmetic for each bunch, bit for bit: IIR, gain, 1/16 downsampling, 16-tap FIR, bunch
@@ -17,14 +17,14 @@ final class FilterChain {
     int get(Field field);
   }
 
-  private final int[] fast1 = new int[Ring.BUNCHES];
-  private final int[] fast2 = new int[Ring.BUNCHES];
-  private final int[] slow = new int[Ring.BUNCHES];
+  private final int[] fast1 = new int[Machine.BUNCHES];
+  private final int[] fast2 = new int[Machine.BUNCHES];
+  private final int[] slow = new int[Machine.BUNCHES];
 
   /** Doubles hold the 36-bit sums exactly and, unlike longs, multiply in vectors on any CPU. */
-  private final double[][] history = new double[TAPS][Ring.BUNCHES];
+  private final double[][] history = new double[TAPS][Machine.BUNCHES];
 
-  private final double[] sums = new double[Ring.BUNCHES];
+  private final double[] sums = new double[Machine.BUNCHES];
   private final Turn output = new Turn();
   private int newest;
   private int turnsHeld;
@@ -39,13 +39,13 @@ final class FilterChain {
 
   /** Takes one turn. The first after {@link #clear}, and each 16th, gives a new output. */
   Turn next(int[] samples, Settings settings) {
-    for (int b = 0; b < Ring.BUNCHES; b++) {
+    for (int b = 0; b < Machine.BUNCHES; b++) {
       fast1[b] += (samples[b] << 14) - (fast1[b] >> 3);
     }
-    for (int b = 0; b < Ring.BUNCHES; b++) {
+    for (int b = 0; b < Machine.BUNCHES; b++) {
       fast2[b] += fast1[b] - (fast2[b] >> 3);
     }
-    for (int b = 0; b < Ring.BUNCHES; b++) {
+    for (int b = 0; b < Machine.BUNCHES; b++) {
       slow[b] += (samples[b] << 14) - (slow[b] >> 9);
     }
     if (turnsHeld == 0) {
@@ -60,7 +60,7 @@ final class FilterChain {
   private void downsample(int shift) {
     newest = (newest + 1) % TAPS;
     double[] row = history[newest];
-    for (int b = 0; b < Ring.BUNCHES; b++) {
+    for (int b = 0; b < Machine.BUNCHES; b++) {
       row[b] =
           Math.max(
               Short.MIN_VALUE, Math.min(Short.MAX_VALUE, ((fast2[b] << 3) - slow[b]) >> shift));
@@ -72,7 +72,7 @@ final class FilterChain {
     for (int k = 0; k < TAPS; k++) {
       double tap = settings.get(Field.TAPS.get(k));
       double[] row = history[(newest - k + TAPS) % TAPS];
-      for (int b = 0; b < Ring.BUNCHES; b++) {
+      for (int b = 0; b < Machine.BUNCHES; b++) {
         sums[b] += tap * row[b];
       }
     }
@@ -81,11 +81,11 @@ final class FilterChain {
   private void scale(Settings settings) {
     int[] kicks = output.edit();
     int shift = shift(Field.FIR_GAIN, 28, settings);
-    for (int b = 0; b < Ring.BUNCHES; b++) {
+    for (int b = 0; b < Machine.BUNCHES; b++) {
       kicks[b] = saturate8((long) sums[b] >> shift);
     }
     int chosen = settings.get(Field.BUNCH_SELECT);
-    if (chosen < Ring.BUNCHES) {
+    if (chosen < Machine.BUNCHES) {
       kicks[chosen] = saturate8((long) sums[chosen] >> shift(Field.BUNCH_GAIN, 28, settings));
     }
   }

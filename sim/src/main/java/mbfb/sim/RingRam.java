@@ -3,8 +3,9 @@ package mbfb.sim;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.IntBuffer;
+import mbfb.driver.Machine;
+import mbfb.driver.RamLayout;
 import mbfb.driver.Register;
-import mbfb.driver.Ring;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,11 +19,11 @@ final class RingRam {
   private final ByteBuffer bytes;
   private final IntBuffer words;
   private final IntBuffer stopAddress;
-  private final byte[] playedBytes = new byte[Ring.BUNCHES];
+  private final byte[] playedBytes = new byte[Machine.BUNCHES];
   private final Turn played = new Turn();
-  private final byte[] held = new byte[Ring.BUNCHES];
-  private int heldFrom = Ring.WORDS_PER_TURN;
-  private int size = Ring.RAM_WORDS;
+  private final byte[] held = new byte[Machine.BUNCHES];
+  private int heldFrom = RamLayout.WORDS_PER_TURN;
+  private int size = RamLayout.WORDS;
 
   /** The address of the next turn's first word. It counts on in every commute mode. */
   private int counter;
@@ -31,7 +32,7 @@ final class RingRam {
 
   /** Works in a board's big-endian address space, in which bytes lie in the order of time. */
   RingRam(ByteBuffer space) {
-    bytes = space.slice(SimCrate.RAM_OFFSET, Ring.RAM_BYTES);
+    bytes = space.slice(SimCrate.RAM_OFFSET, RamLayout.BYTES);
     words = bytes.asIntBuffer();
     stopAddress = space.slice(Register.STOP_ADDR.offset(), Integer.BYTES).asIntBuffer();
   }
@@ -47,7 +48,7 @@ final class RingRam {
   /** Starts a new acquisition at address 0. */
   void rewind() {
     counter = 0;
-    heldFrom = Ring.WORDS_PER_TURN;
+    heldFrom = RamLayout.WORDS_PER_TURN;
   }
 
   void reset() {
@@ -56,15 +57,15 @@ final class RingRam {
   }
 
   void erase() {
-    bytes.put(0, new byte[Ring.RAM_BYTES]);
+    bytes.put(0, new byte[RamLayout.BYTES]);
   }
 
   /** Resizes the buffer. The next turn starts at an address that belongs to bunch 0. */
   void setLastAddress(int last) {
     if (size != last + 1) {
       size = last + 1;
-      counter -= counter % Ring.WORDS_PER_TURN;
-      heldFrom = Ring.WORDS_PER_TURN;
+      counter -= counter % RamLayout.WORDS_PER_TURN;
+      heldFrom = RamLayout.WORDS_PER_TURN;
       if (counter >= size) {
         counter = 0;
       }
@@ -73,14 +74,14 @@ final class RingRam {
 
   /** The turn at the counter. */
   Turn play() {
-    for (int word = 0; word < Ring.WORDS_PER_TURN; ) {
+    for (int word = 0; word < RamLayout.WORDS_PER_TURN; ) {
       int address = (counter + word) % size;
-      int count = Math.min(Ring.WORDS_PER_TURN - word, size - address);
+      int count = Math.min(RamLayout.WORDS_PER_TURN - word, size - address);
       bytes.get(address * Integer.BYTES, playedBytes, word * Integer.BYTES, count * Integer.BYTES);
       word += count;
     }
     int[] counts = played.edit();
-    for (int b = 0; b < Ring.BUNCHES; b++) {
+    for (int b = 0; b < Machine.BUNCHES; b++) {
       counts[b] = playedBytes[b];
     }
     return played;
@@ -89,18 +90,18 @@ final class RingRam {
   /** Moves on by one turn, and records it unless it is null. */
   void advance(@Nullable Turn turn) {
     if (turn == null) {
-      heldFrom = Ring.WORDS_PER_TURN;
+      heldFrom = RamLayout.WORDS_PER_TURN;
     } else {
-      store(counter - Ring.WORDS_PER_TURN, heldFrom, Ring.WORDS_PER_TURN);
+      store(counter - RamLayout.WORDS_PER_TURN, heldFrom, RamLayout.WORDS_PER_TURN);
       cutState = cutState * 1_664_525 + 1_013_904_223;
-      heldFrom = 1 + (cutState >>> 16) % (Ring.WORDS_PER_TURN - 1);
+      heldFrom = 1 + (cutState >>> 16) % (RamLayout.WORDS_PER_TURN - 1);
       VarHandle.releaseFence();
       stopAddress.put(0, (counter + heldFrom - 1) % size);
       VarHandle.releaseFence();
-      System.arraycopy(turn.bytes(), 0, held, 0, Ring.BUNCHES);
+      System.arraycopy(turn.bytes(), 0, held, 0, Machine.BUNCHES);
       store(counter, 0, heldFrom);
     }
-    counter = (counter + Ring.WORDS_PER_TURN) % size;
+    counter = (counter + RamLayout.WORDS_PER_TURN) % size;
   }
 
   private void store(int turnAddress, int fromWord, int toWord) {

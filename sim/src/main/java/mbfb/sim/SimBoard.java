@@ -7,8 +7,8 @@ import java.util.Set;
 import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
+import mbfb.driver.RamLayout;
 import mbfb.driver.Register;
-import mbfb.driver.Ring;
 import mbfb.driver.RunMode;
 import org.jspecify.annotations.Nullable;
 
@@ -46,7 +46,7 @@ abstract class SimBoard {
     running = false;
     Arrays.fill(words, 0);
     set(Field.FPDP_RESET, 1);
-    set(Field.LAST_ADDR, Ring.lastAddress(Ring.MAX_TURNS));
+    set(Field.LAST_ADDR, RamLayout.lastAddress(RamLayout.MAX_TURNS));
     ram.setLastAddress(get(Field.LAST_ADDR));
     ram.reset();
   }

@@ -15,7 +15,7 @@ import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.DacBoard;
 import mbfb.driver.Field;
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
 import mbfb.driver.RunMode;
 import mbfb.driver.bus.VmeBus;
 import mbfb.driver.bus.Window;
@@ -27,7 +27,7 @@ import mbfb.driver.crate.CrateSetup;
  * calls always give the same data; a {@link Pacer} makes it run live. For any thread.
  */
 public final class SimCrate {
-  public static final double REVOLUTION_HZ = SimSetting.RF.initial() / Ring.BUNCHES;
+  public static final double REVOLUTION_HZ = SimSetting.RF.initial() / Machine.BUNCHES;
 
   /** The largest amplitude, in ADC counts, that {@link #setAmplitude} takes. */
   public static final int MAX_AMPLITUDE = 500;
@@ -119,7 +119,7 @@ public final class SimCrate {
       lock.lock();
       try {
         SignalSource source = settings.get(SimSetting.SOURCE) == 0 ? pickup : pattern;
-        int cable = Math.floorMod(-1 - (int) settings.get(SimSetting.DELAY), Ring.BUNCHES);
+        int cable = Math.floorMod(-1 - (int) settings.get(SimSetting.DELAY), Machine.BUNCHES);
         for (int i = Math.min(TURNS_PER_LOCK, turns - done); i > 0; i--) {
           source.sample(turn++, samples.edit());
           clip(samples.edit());
@@ -186,7 +186,7 @@ public final class SimCrate {
   }
 
   private static void clip(int[] counts) {
-    for (int b = 0; b < Ring.BUNCHES; b++) {
+    for (int b = 0; b < Machine.BUNCHES; b++) {
       counts[b] = Math.max(Byte.MIN_VALUE, Math.min(Byte.MAX_VALUE, counts[b]));
     }
   }

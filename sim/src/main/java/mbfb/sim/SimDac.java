@@ -5,7 +5,7 @@ import java.util.function.BooleanSupplier;
 import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
 import org.jspecify.annotations.Nullable;
 
 /** The DAC's firmware: the receiving end of the link, and the FIFO that holds back the kicks. */
@@ -86,6 +86,6 @@ final class SimDac extends SimBoard {
   /** Has as many whole turns more as make {@link SimSetting#DELAY} the shortest right delay. */
   private int latency() {
     int beyond = (int) settings.get(SimSetting.DELAY) + 1 - LINK_LATENCY;
-    return LINK_LATENCY + beyond - beyond % Ring.BUNCHES;
+    return LINK_LATENCY + beyond - beyond % Machine.BUNCHES;
   }
 }

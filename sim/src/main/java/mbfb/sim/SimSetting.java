@@ -1,18 +1,18 @@
 package mbfb.sim;
 
+import mbfb.driver.Machine;
 import mbfb.driver.RefusedException;
-import mbfb.driver.Ring;
 
 /** What can be changed about the simulated machine, with ranges and defaults. */
 public enum SimSetting {
   /** 0 for the beam, 1 for the test pattern. */
   SOURCE(0, 1, 0, true),
   /** The coupled-bunch mode that an impedance drives. */
-  MODE(0, Ring.BUNCHES - 1, 137, true),
+  MODE(0, Machine.BUNCHES - 1, 137, true),
   /** That mode's growth rate with the loop open, net of radiation damping, in 1/s. */
   GROWTH(-10_000, 10_000, 400, false),
   /** A second such mode, or -1 for none. */
-  MODE2(-1, Ring.BUNCHES - 1, -1, true),
+  MODE2(-1, Machine.BUNCHES - 1, -1, true),
   GROWTH2(-10_000, 10_000, 200, false),
   /** The amplitude, in ADC counts, at which an unstable mode stops growing. */
   SATURATION(1, 500, 50, false),
@@ -27,7 +27,7 @@ public enum SimSetting {
   /** The radiation damping time in ms. */
   DAMPING_TIME(0.1, 1000, 4.5, false),
   /** How many buckets hold a bunch, from bucket 0 on. */
-  FILLED(1, Ring.BUNCHES, 390, true),
+  FILLED(1, Machine.BUNCHES, 390, true),
   /** The kicker's voltage at the DAC's full scale. Negative is an inverting amplifier. */
   KICKER(-10_000, 10_000, 900, false),
   /** The RF phase of one ADC count in mrad. */

@@ -1,11 +1,11 @@
 package mbfb.sim;
 
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
 
 /** One turn of signed 8-bit samples: as ints for arithmetic, and on demand as the RAM's bytes. */
 final class Turn {
-  private final int[] counts = new int[Ring.BUNCHES];
-  private final byte[] bytes = new byte[Ring.BUNCHES];
+  private final int[] counts = new int[Machine.BUNCHES];
+  private final byte[] bytes = new byte[Machine.BUNCHES];
   private boolean packed = true;
 
   int[] counts() {
@@ -20,7 +20,7 @@ final class Turn {
 
   byte[] bytes() {
     if (!packed) {
-      for (int b = 0; b < Ring.BUNCHES; b++) {
+      for (int b = 0; b < Machine.BUNCHES; b++) {
         bytes[b] = (byte) counts[b];
       }
       packed = true;

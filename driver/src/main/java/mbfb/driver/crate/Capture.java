@@ -3,8 +3,9 @@ package mbfb.driver.crate;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import mbfb.driver.Field;
+import mbfb.driver.Machine;
+import mbfb.driver.RamLayout;
 import mbfb.driver.Registers;
-import mbfb.driver.Ring;
 
 /** One reading of a ring buffer. All its readers share the arrays, so none may change them. */
 public final class Capture {
@@ -30,8 +31,8 @@ public final class Capture {
     raw = new byte[image.length * Integer.BYTES];
     ByteBuffer.wrap(raw).asIntBuffer().put(image);
 
-    int skipped = Math.floorMod(bunchOffset - oldest, Ring.BUNCHES);
-    samples = new short[Math.max(0, raw.length - skipped) / Ring.BUNCHES * Ring.BUNCHES];
+    int skipped = Math.floorMod(bunchOffset - oldest, Machine.BUNCHES);
+    samples = new short[Math.max(0, raw.length - skipped) / Machine.BUNCHES * Machine.BUNCHES];
     int first = (oldest + skipped) % raw.length;
     int beforeWrap = Math.min(samples.length, raw.length - first);
     int flip = offsetBinary ? 0x80 : 0;
@@ -60,12 +61,12 @@ public final class Capture {
   }
 
   public int turns() {
-    return samples.length / Ring.BUNCHES;
+    return samples.length / Machine.BUNCHES;
   }
 
   /** False if the buffer is not whole turns long: the samples are in order, but of which bunch? */
   public boolean knowsBunches() {
-    return Ring.isWholeTurns(registers.get(Field.LAST_ADDR));
+    return RamLayout.isWholeTurns(registers.get(Field.LAST_ADDR));
   }
 
   private void decode(int from, int to, int count, int flip) {

@@ -107,7 +107,7 @@ public final class Crate implements AutoCloseable {
    * Like {@link #run}, but without the reading of both boards afterwards, for a caller that is
    * racing the beam. The listeners see any change at the next poll.
    */
-  public void runQuietly(Sequence sequence) throws IOException {
+  public void runWithoutRefresh(Sequence sequence) throws IOException {
     owner.run(() -> sequence.run(adcBoard, dacBoard));
   }
 

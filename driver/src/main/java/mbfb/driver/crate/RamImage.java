@@ -1,8 +1,8 @@
 package mbfb.driver.crate;
 
 import java.io.IOException;
+import mbfb.driver.RamLayout;
 import mbfb.driver.Registers;
-import mbfb.driver.Ring;
 
 /** A board's whole RAM, put aside by a procedure. The board must not record meanwhile. */
 public final class RamImage {
@@ -13,7 +13,7 @@ public final class RamImage {
   /** Reads the RAM. The registers tell where its oldest sample lies. */
   public RamImage(RingBuffer ring, Registers registers) throws IOException {
     this.ring = ring;
-    words = ring.ram().read(Ring.RAM_WORDS);
+    words = ring.ram().read(RamLayout.WORDS);
     oldest = ring.oldest(registers);
   }
 

@@ -13,9 +13,10 @@ import mbfb.driver.Board;
 import mbfb.driver.BoardException;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
+import mbfb.driver.Machine;
+import mbfb.driver.RamLayout;
 import mbfb.driver.RefusedException;
 import mbfb.driver.Registers;
-import mbfb.driver.Ring;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -72,9 +73,12 @@ public final class RingBuffer {
 
   /** Refuses a load that is not whole turns, or does not fit. */
   public static void checkLoadLength(int samples) throws RefusedException {
-    if (samples == 0 || samples % Ring.BUNCHES != 0 || samples > Ring.MAX_TURNS * Ring.BUNCHES) {
+    if (samples == 0
+        || samples % Machine.BUNCHES != 0
+        || samples > RamLayout.MAX_TURNS * Machine.BUNCHES) {
       throw new RefusedException(
-          "%d samples are not 1..%d turns of %d".formatted(samples, Ring.MAX_TURNS, Ring.BUNCHES));
+          "%d samples are not 1..%d turns of %d"
+              .formatted(samples, RamLayout.MAX_TURNS, Machine.BUNCHES));
     }
   }
 
@@ -84,7 +88,7 @@ public final class RingBuffer {
 
   /** Changes {@link BoardSetup#bunchOffset} for later captures and loads. */
   public void setBunchOffset(int offset) {
-    bunchOffset = Math.floorMod(offset, Ring.BUNCHES);
+    bunchOffset = Math.floorMod(offset, Machine.BUNCHES);
   }
 
   /**
@@ -117,7 +121,7 @@ public final class RingBuffer {
           checkLoadLength(samples.length);
           stopRecording();
           int offset = bunchOffset;
-          write(Field.LAST_ADDR, Ring.lastAddress(samples.length / Ring.BUNCHES));
+          write(Field.LAST_ADDR, RamLayout.lastAddress(samples.length / Machine.BUNCHES));
           ram.write(encode(samples, offset));
           setOldest(offset);
           return true;
@@ -171,10 +175,10 @@ public final class RingBuffer {
 
   /** One turn of the RAM in address order, even while it records. On the bus's thread. */
   public byte[] peek(int turn) throws IOException {
-    byte[] samples = new byte[Ring.BUNCHES];
+    byte[] samples = new byte[Machine.BUNCHES];
     ByteBuffer.wrap(samples)
         .asIntBuffer()
-        .put(board.peekRam(turn * Ring.WORDS_PER_TURN, Ring.WORDS_PER_TURN));
+        .put(board.peekRam(turn * RamLayout.WORDS_PER_TURN, RamLayout.WORDS_PER_TURN));
     for (int i = 0; offsetBinary && i < samples.length; i++) {
       samples[i] ^= (byte) 0x80;
     }
@@ -196,7 +200,7 @@ public final class RingBuffer {
     if (origin != null && origin.stop() == stop && origin.last() == last) {
       return origin.oldest();
     }
-    return stop >= last ? 0 : (stop + 1) * Ring.SAMPLES_PER_WORD;
+    return stop >= last ? 0 : (stop + 1) * RamLayout.SAMPLES_PER_WORD;
   }
 
   void setOldest(int oldest) throws IOException {

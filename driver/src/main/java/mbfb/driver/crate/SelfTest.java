@@ -11,9 +11,9 @@ import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
+import mbfb.driver.RamLayout;
 import mbfb.driver.RefusedException;
 import mbfb.driver.Registers;
-import mbfb.driver.Ring;
 import mbfb.driver.RunMode;
 
 /**
@@ -72,8 +72,8 @@ public final class SelfTest {
         saved.saveRams();
         for (LiveBoard board : boards) {
           progress.accept("testing the " + board.type() + " RAM");
-          board.ring().ram().write(pattern(Ring.RAM_WORDS, 0));
-          board.ring().ram().write(pattern(Ring.RAM_WORDS, -1));
+          board.ring().ram().write(pattern(RamLayout.WORDS, 0));
+          board.ring().ram().write(pattern(RamLayout.WORDS, -1));
         }
         progress.accept("testing the FPDP link");
         testLink();
@@ -112,7 +112,7 @@ public final class SelfTest {
   }
 
   private void testLink() throws IOException {
-    int last = Ring.lastAddress(LINK_TURNS);
+    int last = RamLayout.lastAddress(LINK_TURNS);
     int[] sent = pattern(last + 1, 0);
     LiveBoard receiver = crate.board(BoardType.DAC);
     crate.board(BoardType.ADC).ring().ram().write(sent);

@@ -3,7 +3,8 @@ package mbfb.ioc.analysis;
 import java.util.Arrays;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
+import mbfb.driver.RamLayout;
 import org.jtransforms.fft.FloatFFT_1D;
 import org.jtransforms.utils.CommonUtils;
 
@@ -13,7 +14,7 @@ import org.jtransforms.utils.CommonUtils;
  */
 public final class BeamSpectrum {
   public static final int MIN_TURNS = 64;
-  public static final int MAX_POINTS = Integer.highestOneBit(Ring.MAX_TURNS) / 2;
+  public static final int MAX_POINTS = Integer.highestOneBit(RamLayout.MAX_TURNS) / 2;
 
   /** The synchrotron line is looked for up to the highest frequency that the FIR can tell. */
   private static final int BAND_DIVISOR = 2 * LoopFilter.DOWNSAMPLING;
@@ -45,13 +46,13 @@ public final class BeamSpectrum {
 
   /** Needs {@link #MIN_TURNS} or more. */
   public BeamSpectrum(short[] samples, double revolutionHz) {
-    turns = Integer.highestOneBit(samples.length / Ring.BUNCHES);
+    turns = Integer.highestOneBit(samples.length / Machine.BUNCHES);
     binHz = revolutionHz / turns;
     power = new double[turns / 2];
-    float[][] band = new float[turns / BAND_DIVISOR + 1][2 * Ring.BUNCHES];
+    float[][] band = new float[turns / BAND_DIVISOR + 1][2 * Machine.BUNCHES];
     FloatFFT_1D fft = new FloatFFT_1D(turns);
     float[][] histories = new float[GROUP][turns];
-    for (int first = 0; first < Ring.BUNCHES; first += GROUP) {
+    for (int first = 0; first < Machine.BUNCHES; first += GROUP) {
       gather(samples, first, histories);
       for (int i = 0; i < GROUP; i++) {
         float[] bins = histories[i];
@@ -75,7 +76,7 @@ public final class BeamSpectrum {
 
   /** Each bucket's Hann-windowed amplitude spectrum in counts, as the RMS over all buckets. */
   public double[] amplitudes() {
-    return Arrays.stream(power).map(sum -> 2 * Math.sqrt(sum / Ring.BUNCHES) / turns).toArray();
+    return Arrays.stream(power).map(sum -> 2 * Math.sqrt(sum / Machine.BUNCHES) / turns).toArray();
   }
 
   /**
@@ -120,12 +121,12 @@ public final class BeamSpectrum {
   }
 
   private void gather(short[] samples, int firstBunch, float[][] histories) {
-    int start = samples.length - turns * Ring.BUNCHES + firstBunch;
+    int start = samples.length - turns * Machine.BUNCHES + firstBunch;
     for (int block = 0; block < turns; block += MIN_TURNS) {
       for (int i = 0; i < GROUP; i++) {
         float[] history = histories[i];
         for (int n = block; n < block + MIN_TURNS; n++) {
-          history[n] = samples[start + n * Ring.BUNCHES + i];
+          history[n] = samples[start + n * Machine.BUNCHES + i];
         }
       }
     }
@@ -162,11 +163,11 @@ public final class BeamSpectrum {
    */
   private static double[] modes(float[][] band, int turns) {
     ModeTransform transform = new ModeTransform();
-    double[] sums = new double[Ring.BUNCHES];
+    double[] sums = new double[Machine.BUNCHES];
     for (int k = FIRST_MODE_BIN; k < band.length; k++) {
       float[] bin = band[k];
       transform.apply(bin, (double) k / turns);
-      for (int m = 0; m < Ring.BUNCHES; m++) {
+      for (int m = 0; m < Machine.BUNCHES; m++) {
         sums[m] += bin[2 * m] * bin[2 * m] + bin[2 * m + 1] * bin[2 * m + 1];
       }
     }

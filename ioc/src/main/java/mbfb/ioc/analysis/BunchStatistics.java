@@ -1,7 +1,7 @@
 package mbfb.ioc.analysis;
 
 import java.util.Arrays;
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
 
 /** What each bucket did during a capture, in counts. The arrays are empty if there is no turn. */
 public final class BunchStatistics {
@@ -12,8 +12,8 @@ public final class BunchStatistics {
   private final int[] clipped;
 
   public BunchStatistics(short[] samples) {
-    int turns = samples.length / Ring.BUNCHES;
-    int bunches = turns == 0 ? 0 : Ring.BUNCHES;
+    int turns = samples.length / Machine.BUNCHES;
+    int bunches = turns == 0 ? 0 : Machine.BUNCHES;
     min = new int[bunches];
     max = new int[bunches];
     clipped = new int[bunches];
@@ -23,7 +23,7 @@ public final class BunchStatistics {
     int[] sums = new int[bunches];
     int[] squares = new int[bunches];
     int[] turn = new int[bunches];
-    for (int first = 0; first < samples.length; first += Ring.BUNCHES) {
+    for (int first = 0; first < samples.length; first += Machine.BUNCHES) {
       for (int b = 0; b < bunches; b++) {
         turn[b] = samples[first + b];
       }
@@ -61,7 +61,7 @@ public final class BunchStatistics {
 
   /** The RMS of all buckets about their own means. */
   public double totalRms() {
-    return Math.sqrt(Arrays.stream(rms).map(value -> value * value).sum() / Ring.BUNCHES);
+    return Math.sqrt(Arrays.stream(rms).map(value -> value * value).sum() / Machine.BUNCHES);
   }
 
   /** The farthest that any sample lies from its bucket's mean. */

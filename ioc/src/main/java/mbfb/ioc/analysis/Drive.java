@@ -1,7 +1,8 @@
 package mbfb.ioc.analysis;
 
 import java.util.function.IntToDoubleFunction;
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
+import mbfb.driver.RamLayout;
 
 /**
  * Kicks for the DAC to play from its RAM: a whole number of cycles in a whole number of turns, so
@@ -14,7 +15,7 @@ public record Drive(int cycles, int turns) {
   /** The shortest buffer that comes within half a hertz, or else the one that comes closest. */
   public static Drive near(double hertz, double revolutionHz) {
     Drive best = new Drive(0, 1);
-    for (int turns = 1; turns <= Ring.MAX_TURNS; turns++) {
+    for (int turns = 1; turns <= RamLayout.MAX_TURNS; turns++) {
       Drive drive = new Drive((int) Math.round(hertz * turns / revolutionHz), turns);
       double error = Math.abs(drive.hertz(revolutionHz) - hertz);
       if (error <= CLOSE_ENOUGH_HZ) {
@@ -33,9 +34,9 @@ public record Drive(int cycles, int turns) {
 
   /** Kicks one bucket only. */
   public byte[] bunch(int bunch, int amplitude) {
-    byte[] kicks = new byte[turns * Ring.BUNCHES];
+    byte[] kicks = new byte[turns * Machine.BUNCHES];
     for (int turn = 0; turn < turns; turn++) {
-      kicks[turn * Ring.BUNCHES + bunch] = (byte) Math.rint(amplitude * Math.cos(phase(turn)));
+      kicks[turn * Machine.BUNCHES + bunch] = (byte) Math.rint(amplitude * Math.cos(phase(turn)));
     }
     return kicks;
   }
@@ -48,9 +49,9 @@ public record Drive(int cycles, int turns) {
   /** A whole buffer in which one mode's frequency rises steadily from low to high. */
   public static byte[] sweep(
       int mode, int amplitude, double lowHz, double highHz, double revolutionHz) {
-    double slope = (highHz - lowHz) / Ring.MAX_TURNS;
+    double slope = (highHz - lowHz) / RamLayout.MAX_TURNS;
     return wave(
-        Ring.MAX_TURNS,
+        RamLayout.MAX_TURNS,
         mode,
         amplitude,
         turn -> 2 * Math.PI * (lowHz + slope * turn / 2) * turn / revolutionHz);
@@ -62,18 +63,18 @@ public record Drive(int cycles, int turns) {
 
   private static byte[] wave(
       int turns, double cyclesAroundRing, int amplitude, IntToDoubleFunction phase) {
-    double[] bunchCos = new double[Ring.BUNCHES];
-    double[] bunchSin = new double[Ring.BUNCHES];
-    for (int b = 0; b < Ring.BUNCHES; b++) {
-      bunchCos[b] = amplitude * Math.cos(2 * Math.PI * cyclesAroundRing * b / Ring.BUNCHES);
-      bunchSin[b] = amplitude * Math.sin(2 * Math.PI * cyclesAroundRing * b / Ring.BUNCHES);
+    double[] bunchCos = new double[Machine.BUNCHES];
+    double[] bunchSin = new double[Machine.BUNCHES];
+    for (int b = 0; b < Machine.BUNCHES; b++) {
+      bunchCos[b] = amplitude * Math.cos(2 * Math.PI * cyclesAroundRing * b / Machine.BUNCHES);
+      bunchSin[b] = amplitude * Math.sin(2 * Math.PI * cyclesAroundRing * b / Machine.BUNCHES);
     }
-    byte[] kicks = new byte[turns * Ring.BUNCHES];
+    byte[] kicks = new byte[turns * Machine.BUNCHES];
     for (int turn = 0; turn < turns; turn++) {
       double cos = Math.cos(phase.applyAsDouble(turn));
       double sin = Math.sin(phase.applyAsDouble(turn));
-      for (int b = 0; b < Ring.BUNCHES; b++) {
-        kicks[turn * Ring.BUNCHES + b] = (byte) Math.rint(bunchCos[b] * cos - bunchSin[b] * sin);
+      for (int b = 0; b < Machine.BUNCHES; b++) {
+        kicks[turn * Machine.BUNCHES + b] = (byte) Math.rint(bunchCos[b] * cos - bunchSin[b] * sin);
       }
     }
     return kicks;

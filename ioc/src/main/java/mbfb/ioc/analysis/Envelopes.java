@@ -1,7 +1,7 @@
 package mbfb.ioc.analysis;
 
 import java.util.Arrays;
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
 
 /**
  * The complex amplitude of every mode against time.
@@ -76,7 +76,7 @@ final class Envelopes {
    */
   double noise() {
     double lowest = Double.POSITIVE_INFINITY;
-    double[] modes = new double[Ring.BUNCHES];
+    double[] modes = new double[Machine.BUNCHES];
     for (int i = 0; i < size(); i++) {
       int point = i;
       Arrays.setAll(modes, mode -> amplitude(mode, point));
@@ -86,8 +86,8 @@ final class Envelopes {
   }
 
   private float[] demodulate(float[][] groups, int first, double tune, double groupGain) {
-    float[] re = new float[Ring.BUNCHES];
-    float[] im = new float[Ring.BUNCHES];
+    float[] re = new float[Machine.BUNCHES];
+    float[] im = new float[Machine.BUNCHES];
     for (int i = 0; i < groupsPerWindow; i++) {
       double hann = 1 - Math.cos(2 * Math.PI * (i + 0.5) / groupsPerWindow);
       double weight = 2 * hann / (groupsPerWindow * groupGain);
@@ -95,8 +95,8 @@ final class Envelopes {
       addScaled(re, groups[first + i], (float) (weight * Math.cos(angle)));
       addScaled(im, groups[first + i], (float) (weight * Math.sin(angle)));
     }
-    float[] amplitudes = new float[2 * Ring.BUNCHES];
-    for (int b = 0; b < Ring.BUNCHES; b++) {
+    float[] amplitudes = new float[2 * Machine.BUNCHES];
+    for (int b = 0; b < Machine.BUNCHES; b++) {
       amplitudes[2 * b] = re[b];
       amplitudes[2 * b + 1] = im[b];
     }
@@ -105,13 +105,13 @@ final class Envelopes {
 
   /** With each bucket's mean removed. */
   private static float[][] sumGroups(short[] samples) {
-    float[][] groups = new float[samples.length / Ring.BUNCHES / GROUP][Ring.BUNCHES];
-    float[] mean = new float[Ring.BUNCHES];
+    float[][] groups = new float[samples.length / Machine.BUNCHES / GROUP][Machine.BUNCHES];
+    float[] mean = new float[Machine.BUNCHES];
     for (int g = 0; g < groups.length; g++) {
       float[] group = groups[g];
       for (int turn = g * GROUP; turn < (g + 1) * GROUP; turn++) {
-        for (int b = 0; b < Ring.BUNCHES; b++) {
-          group[b] += samples[turn * Ring.BUNCHES + b];
+        for (int b = 0; b < Machine.BUNCHES; b++) {
+          group[b] += samples[turn * Machine.BUNCHES + b];
         }
       }
       addScaled(mean, group, 1f / groups.length);
@@ -123,7 +123,7 @@ final class Envelopes {
   }
 
   private static void addScaled(float[] sum, float[] term, float factor) {
-    for (int b = 0; b < Ring.BUNCHES; b++) {
+    for (int b = 0; b < Machine.BUNCHES; b++) {
       sum[b] += factor * term[b];
     }
   }

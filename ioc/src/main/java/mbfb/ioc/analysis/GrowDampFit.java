@@ -5,12 +5,13 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.stream.IntStream;
 import mbfb.driver.Field;
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
+import mbfb.driver.RamLayout;
 import org.jspecify.annotations.Nullable;
 
 /** Every mode's growth while the loop was open, and its damping after the loop closed. */
 public final class GrowDampFit {
-  public static final int MAX_POINTS = Ring.MAX_TURNS / Envelopes.TURNS_PER_POINT + 1;
+  public static final int MAX_POINTS = RamLayout.MAX_TURNS / Envelopes.TURNS_PER_POINT + 1;
 
   /** The FIR's length, after which the closed loop has settled on one rate. */
   private static final int SETTLE_TURNS = Field.TAPS.size() * LoopFilter.DOWNSAMPLING;
@@ -31,9 +32,9 @@ public final class GrowDampFit {
   private final double revolutionHz;
   private final double closeTurn;
   private final double threshold;
-  private final double[] peaks = new double[Ring.BUNCHES];
-  private final @Nullable ExponentialFit[] open = new ExponentialFit[Ring.BUNCHES];
-  private final @Nullable ExponentialFit[] closed = new ExponentialFit[Ring.BUNCHES];
+  private final double[] peaks = new double[Machine.BUNCHES];
+  private final @Nullable ExponentialFit[] open = new ExponentialFit[Machine.BUNCHES];
+  private final @Nullable ExponentialFit[] closed = new ExponentialFit[Machine.BUNCHES];
 
   /**
    * When the loop was switched, in turns of the capture.
@@ -64,7 +65,7 @@ public final class GrowDampFit {
     threshold = OVER_NOISE * envelopes.noise();
     int openFirst = envelopes.firstFrom(timing.openFrom());
     int openLast = envelopes.lastBefore(timing.openUntil());
-    for (int mode = 0; mode < Ring.BUNCHES; mode++) {
+    for (int mode = 0; mode < Machine.BUNCHES; mode++) {
       for (int point = openFirst; point <= openLast; point++) {
         peaks[mode] = Math.max(peaks[mode], envelopes.amplitude(mode, point));
       }
@@ -75,7 +76,7 @@ public final class GrowDampFit {
             envelopes.firstFrom(timing.closedFrom() + SETTLE_TURNS),
             envelopes.size() - 1,
             closedRange);
-    for (int mode = 0; mode < Ring.BUNCHES; mode++) {
+    for (int mode = 0; mode < Machine.BUNCHES; mode++) {
       open[mode] = fit(mode, growing);
       closed[mode] = fit(mode, damping);
     }
@@ -132,7 +133,7 @@ public final class GrowDampFit {
   private int[] linearPart(int first, int last, double range) {
     double top = peaks[Series.indexOfMax(peaks)];
     double[] swing = new double[envelopes.size()];
-    for (int mode = 0; mode < Ring.BUNCHES; mode++) {
+    for (int mode = 0; mode < Machine.BUNCHES; mode++) {
       for (int point = 0; peaks[mode] >= STRONG * top && point < swing.length; point++) {
         swing[point] += envelopes.amplitude(mode, point);
       }

@@ -1,8 +1,8 @@
 package mbfb.ioc.analysis;
 
 import mbfb.driver.Field;
+import mbfb.driver.Machine;
 import mbfb.driver.Registers;
-import mbfb.driver.Ring;
 import org.apache.commons.numbers.complex.Complex;
 
 /**
@@ -85,7 +85,7 @@ public final class LoopFilter {
     return iir(s)
         .multiply(fir(s))
         .multiply(hold)
-        .multiply(lag(s, delay / Ring.BUNCHES + 1))
+        .multiply(lag(s, delay / Machine.BUNCHES + 1))
         .multiply(Math.scalb(1.0, firGain - FIR_SHIFT));
   }
 

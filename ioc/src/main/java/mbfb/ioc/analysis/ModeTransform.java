@@ -1,11 +1,11 @@
 package mbfb.ioc.analysis;
 
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
 import org.jtransforms.fft.FloatFFT_1D;
 
 /** Turns the bunches' complex amplitudes into the modes'. For one thread. */
 final class ModeTransform {
-  private final FloatFFT_1D fft = new FloatFFT_1D(Ring.BUNCHES);
+  private final FloatFFT_1D fft = new FloatFFT_1D(Machine.BUNCHES);
 
   /**
    * Works in place, on real and imaginary parts in turn.
@@ -13,11 +13,11 @@ final class ModeTransform {
    * @param tune the oscillation's cycles a turn, to correct for each bunch arriving a little later
    */
   void apply(float[] amplitudes, double tune) {
-    double stepCos = Math.cos(2 * Math.PI * tune / Ring.BUNCHES);
-    double stepSin = -Math.sin(2 * Math.PI * tune / Ring.BUNCHES);
-    double cos = 1.0 / Ring.BUNCHES;
+    double stepCos = Math.cos(2 * Math.PI * tune / Machine.BUNCHES);
+    double stepSin = -Math.sin(2 * Math.PI * tune / Machine.BUNCHES);
+    double cos = 1.0 / Machine.BUNCHES;
     double sin = 0;
-    for (int i = 0; i < 2 * Ring.BUNCHES; i += 2) {
+    for (int i = 0; i < 2 * Machine.BUNCHES; i += 2) {
       float re = amplitudes[i];
       float im = amplitudes[i + 1];
       amplitudes[i] = (float) (re * cos - im * sin);

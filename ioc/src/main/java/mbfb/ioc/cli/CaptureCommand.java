@@ -10,7 +10,7 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.Locale;
 import mbfb.driver.BoardType;
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
 import mbfb.ioc.client.CaClient;
 import mbfb.ioc.client.RemoteCapture;
 import mbfb.ioc.config.Prefix;
@@ -66,7 +66,8 @@ final class CaptureCommand extends Subcommand {
                   capture.writeCsv(
                       stream, done -> progress.show("Writing " + (int) (done * 100) + "%")));
     }
-    out.println("Saved " + capture.turns() + " turns of " + Ring.BUNCHES + " bunches to " + file);
+    out.println(
+        "Saved " + capture.turns() + " turns of " + Machine.BUNCHES + " bunches to " + file);
   }
 
   /** Checked first, because a capture replaces the one that other clients are looking at. */

@@ -3,7 +3,7 @@ package mbfb.ioc.cli;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
-import mbfb.ioc.ca.CaServer;
+import mbfb.ioc.server.ca.CaServer;
 import mbfb.ioc.service.Daemons;
 import org.apache.logging.log4j.LogManager;
 import org.jspecify.annotations.Nullable;

@@ -14,9 +14,9 @@ import mbfb.driver.BoardAddress;
 import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
 import mbfb.driver.Field;
+import mbfb.driver.RamLayout;
 import mbfb.driver.Register;
 import mbfb.driver.Registers;
-import mbfb.driver.Ring;
 import mbfb.driver.bus.BusException;
 import mbfb.driver.bus.VmeBus;
 import mbfb.driver.crate.CrateSetup;
@@ -88,8 +88,8 @@ final class ProbeCommand extends Subcommand {
     }
     int last = registers.get(Field.LAST_ADDR);
     out.println(
-        Ring.isWholeTurns(last)
-            ? "  buffer of " + Ring.turns(last) + " turns"
+        RamLayout.isWholeTurns(last)
+            ? "  buffer of " + RamLayout.turns(last) + " turns"
             : "  WARNING: the last address 0x%05X is not whole turns".formatted(last));
     if (board.address().ramOffset().isEmpty()) {
       out.println("  RAM not probed: without a ram_offset there are no ring buffers");
@@ -102,7 +102,7 @@ final class ProbeCommand extends Subcommand {
   private static void probeRam(Board board, Registers registers, PrintWriter out)
       throws IOException {
     int count = Register.SPACE / Integer.BYTES;
-    int[] image = new int[Ring.RAM_WORDS];
+    int[] image = new int[RamLayout.WORDS];
     String advice = "; check ram_offset, and that the SW3 switch leaves room for it";
     try {
       board.readRam(image, 0, count);
@@ -113,7 +113,7 @@ final class ProbeCommand extends Subcommand {
     if (image[Register.FIRMWARE.offset() / Integer.BYTES] == registers.word(Register.FIRMWARE)) {
       throw new BoardException("the registers repeat where the RAM should be" + advice);
     }
-    long start = board.address().used().end() - Ring.RAM_BYTES;
+    long start = board.address().used().end() - RamLayout.BYTES;
     boolean allOnes =
         Arrays.stream(image, 0, count).allMatch(word -> word == -1)
             || Arrays.stream(image, image.length - count, image.length)

@@ -11,7 +11,7 @@ import mbfb.db.load.Location;
 import mbfb.db.load.Problems;
 import mbfb.db.load.TextFile;
 import mbfb.driver.BoardAddress;
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
 import mbfb.driver.bus.Bridge;
 import mbfb.driver.bus.MmapBridge;
 import mbfb.driver.crate.BoardLocks;
@@ -145,7 +145,7 @@ public final class ConfigFile {
     OptionalLong sw3 = section.number("sw3", 0, BoardAddress.MAX_SW3);
     OptionalLong ramOffset = section.number("ram_offset", 0, BusSection.MAX_ADDRESS);
     boolean offsetBinary = section.isSecond("coding", "twos_complement", "offset_binary");
-    int bunchOffset = (int) section.number("bunch_offset", 0, Ring.BUNCHES - 1).orElse(0);
+    int bunchOffset = (int) section.number("bunch_offset", 0, Machine.BUNCHES - 1).orElse(0);
     section.finish();
     if (slot.isEmpty() || sw3.isEmpty()) {
       return Optional.empty();

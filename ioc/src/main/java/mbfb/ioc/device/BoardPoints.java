@@ -12,10 +12,10 @@ import mbfb.db.value.Value;
 import mbfb.driver.AdcBoard;
 import mbfb.driver.BoardType;
 import mbfb.driver.Field;
+import mbfb.driver.RamLayout;
 import mbfb.driver.RefusedException;
 import mbfb.driver.Register;
 import mbfb.driver.Registers;
-import mbfb.driver.Ring;
 import mbfb.driver.crate.BoardStatus;
 import mbfb.driver.crate.LiveBoard;
 import org.jspecify.annotations.Nullable;
@@ -46,8 +46,10 @@ final class BoardPoints implements PointGroup.Errors {
     addSetting(
         "TURNS",
         Field.LAST_ADDR,
-        registers -> sized(registers, Ring.turns(registers.get(Field.LAST_ADDR))),
-        turns -> Ring.lastAddress(RefusedException.checkWhole("TURNS", turns, 1, Ring.MAX_TURNS)));
+        registers -> sized(registers, RamLayout.turns(registers.get(Field.LAST_ADDR))),
+        turns ->
+            RamLayout.lastAddress(
+                RefusedException.checkWhole("TURNS", turns, 1, RamLayout.MAX_TURNS)));
     if (board.type() == BoardType.ADC) {
       addNumber("DELAY_NS", registers -> AdcBoard.delayNanos(registers.get(Field.DELAY)));
       addNumber("PHASE_RISE_PS", registers -> AdcBoard.phasePicos(registers.get(Field.PHASE_RISE)));
@@ -164,7 +166,7 @@ final class BoardPoints implements PointGroup.Errors {
 
   private static DeviceResult sized(Registers registers, int number) {
     DeviceResult size = Values.of(number);
-    return Ring.isWholeTurns(registers.get(Field.LAST_ADDR))
+    return RamLayout.isWholeTurns(registers.get(Field.LAST_ADDR))
         ? size
         : Values.alarmed(size, AlarmStatus.SOFT, Severity.MINOR, "not whole turns");
   }

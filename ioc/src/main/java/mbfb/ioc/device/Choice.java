@@ -1,8 +1,9 @@
 package mbfb.ioc.device;
 
 import mbfb.driver.Field;
+import mbfb.driver.Machine;
+import mbfb.driver.RamLayout;
 import mbfb.driver.RefusedException;
-import mbfb.driver.Ring;
 import mbfb.ioc.analysis.FirDesign;
 
 /**
@@ -22,14 +23,14 @@ enum Choice {
   GD_DAMP_TURNS(1500, 6000, 3500, true),
   GD_LIMIT(1, 100, 10, false),
   GD_DRIVE(0, 1, 0, true),
-  GD_SELECT(-1, Ring.BUNCHES - 1, -1, true),
+  GD_SELECT(-1, Machine.BUNCHES - 1, -1, true),
 
   EXCITE_KIND(0, 1, 0, true),
-  EXCITE_BUNCH(0, Ring.BUNCHES - 1, 0, true),
-  EXCITE_MODE(0, Ring.BUNCHES - 1, 1, true),
+  EXCITE_BUNCH(0, Machine.BUNCHES - 1, 0, true),
+  EXCITE_MODE(0, Machine.BUNCHES - 1, 1, true),
   EXCITE_FREQ(FirDesign.MIN_HZ, 500_000, 6400, false),
   EXCITE_AMPLITUDE(1, Byte.MAX_VALUE, 12, true),
-  EXCITE_TURNS(1, 100_000_000, 3 * Ring.MAX_TURNS, true),
+  EXCITE_TURNS(1, 100_000_000, 3 * RamLayout.MAX_TURNS, true),
   EXCITE_LIMIT(1, 200, 20, false),
 
   TUNEUP_RATE(100, 2000, 1500, false),

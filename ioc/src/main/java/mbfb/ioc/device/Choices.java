@@ -2,7 +2,7 @@ package mbfb.ioc.device;
 
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
 
 /** The present value of each {@link Choice}. For any thread. */
 final class Choices {
@@ -27,7 +27,7 @@ final class Choices {
   }
 
   double revolutionHz() {
-    return get(Choice.BEAM_RF) / Ring.BUNCHES;
+    return get(Choice.BEAM_RF) / Machine.BUNCHES;
   }
 
   void set(Choice choice, double value) {

@@ -10,8 +10,8 @@ import java.util.stream.IntStream;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.Severity;
+import mbfb.driver.Machine;
 import mbfb.driver.RefusedException;
-import mbfb.driver.Ring;
 import mbfb.driver.crate.Crate;
 import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.feedback.GrowDamp;
@@ -93,7 +93,7 @@ final class GrowDampPoints {
   private static DeviceResult byMode(
       IntFunction<Optional<ExponentialFit>> fits, ToDoubleFunction<ExponentialFit> figure) {
     return Values.of(
-        IntStream.range(0, Ring.BUNCHES)
+        IntStream.range(0, Machine.BUNCHES)
             .mapToDouble(mode -> fits.apply(mode).map(figure::applyAsDouble).orElse(Double.NaN))
             .toArray());
   }

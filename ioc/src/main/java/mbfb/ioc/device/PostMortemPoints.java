@@ -9,7 +9,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.Severity;
-import mbfb.driver.Ring;
+import mbfb.driver.RamLayout;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.LiveBoard;
 import mbfb.ioc.feedback.PostMortem;
@@ -91,7 +91,7 @@ final class PostMortemPoints {
   }
 
   private DeviceResult reaction(double millis) {
-    return millis <= 1e3 * Ring.MAX_TURNS / choices.revolutionHz()
+    return millis <= 1e3 * RamLayout.MAX_TURNS / choices.revolutionHz()
         ? Values.of(millis)
         : Values.alarmed(
             Values.of(millis), AlarmStatus.HIGH, Severity.MINOR, "longer than the buffers hold");

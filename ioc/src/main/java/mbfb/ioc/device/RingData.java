@@ -3,7 +3,7 @@ package mbfb.ioc.device;
 import java.time.Instant;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
 import mbfb.driver.crate.Capture;
 import mbfb.ioc.analysis.BunchStatistics;
 
@@ -32,11 +32,11 @@ record RingData(
   }
 
   int turns() {
-    return samples.length() / Ring.BUNCHES;
+    return samples.length() / Machine.BUNCHES;
   }
 
   /** One bunch's samples, oldest first. */
   Elements history(int bunch) {
-    return samples.slice(turns() == 0 ? 0 : bunch, Ring.BUNCHES, turns());
+    return samples.slice(turns() == 0 ? 0 : bunch, Machine.BUNCHES, turns());
   }
 }

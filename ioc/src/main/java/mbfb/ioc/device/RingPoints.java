@@ -11,8 +11,8 @@ import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.Elements;
 import mbfb.db.value.Severity;
 import mbfb.db.value.Value;
+import mbfb.driver.Machine;
 import mbfb.driver.RefusedException;
-import mbfb.driver.Ring;
 import mbfb.driver.crate.BoardStatus;
 import mbfb.driver.crate.Capture;
 import mbfb.driver.crate.LiveBoard;
@@ -113,7 +113,7 @@ final class RingPoints {
     group.addLocal(
         name,
         getter,
-        value -> RefusedException.checkWhole(name, value, 0, Ring.BUNCHES - 1),
+        value -> RefusedException.checkWhole(name, value, 0, Machine.BUNCHES - 1),
         setter);
   }
 

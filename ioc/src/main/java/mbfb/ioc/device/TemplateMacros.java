@@ -4,7 +4,8 @@ import java.math.BigDecimal;
 import java.util.HashMap;
 import java.util.Map;
 import mbfb.driver.Field;
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
+import mbfb.driver.RamLayout;
 import mbfb.ioc.analysis.BeamSpectrum;
 import mbfb.ioc.analysis.GrowDampFit;
 import mbfb.sim.SimCrate;
@@ -33,12 +34,12 @@ final class TemplateMacros {
       putRange(macros, choice.name(), choice.min(), choice.max());
     }
     putRange(macros, "SIM_AMPLITUDE", 0, SimCrate.MAX_AMPLITUDE);
-    putRange(macros, "TURNS", 1, Ring.MAX_TURNS);
-    putRange(macros, "BUNCH", 0, Ring.BUNCHES - 1);
+    putRange(macros, "TURNS", 1, RamLayout.MAX_TURNS);
+    putRange(macros, "BUNCH", 0, Machine.BUNCHES - 1);
     putRange(macros, "PERIOD", 0, RingPoints.MAX_PERIOD_SECONDS);
-    macros.put("BUNCHES", text(Ring.BUNCHES));
-    macros.put("SAMPLES", text(Ring.MAX_TURNS * Ring.BUNCHES));
-    macros.put("RAM_BYTES", text(Ring.RAM_BYTES));
+    macros.put("BUNCHES", text(Machine.BUNCHES));
+    macros.put("SAMPLES", text(RamLayout.MAX_TURNS * Machine.BUNCHES));
+    macros.put("RAM_BYTES", text(RamLayout.BYTES));
     macros.put("TAPS", text(Field.TAPS.size()));
     macros.put("SPECTRUM_POINTS", text(BeamSpectrum.MAX_POINTS));
     macros.put("RESPONSE_POINTS", text(FilterPoints.RESPONSE_POINTS));

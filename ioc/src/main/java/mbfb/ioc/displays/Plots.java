@@ -5,7 +5,7 @@ import static mbfb.ioc.displays.Widgets.font;
 import static mbfb.ioc.displays.Widgets.pv;
 import static mbfb.ioc.displays.Widgets.widget;
 
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
 
 /** Phoebus's plot widgets, not yet placed. */
 final class Plots {
@@ -25,8 +25,8 @@ final class Plots {
   /** An axis, which scales itself if its limits are equal. The title names the unit. */
   record Axis(String title, double lowest, double highest, boolean logarithmic) {}
 
-  static final Axis BUNCH = axis("Bunch", 0, Ring.BUNCHES);
-  static final Axis MODE = axis("Coupled-bunch mode", 0, Ring.BUNCHES);
+  static final Axis BUNCH = axis("Bunch", 0, Machine.BUNCHES);
+  static final Axis MODE = axis("Coupled-bunch mode", 0, Machine.BUNCHES);
 
   private Plots() {}
 
@@ -97,8 +97,8 @@ final class Plots {
   /** The newest turns of a capture. The IOC's array filter keeps the other 8 MB off the network. */
   static Xml heatMap(String name) {
     return widget("image", name)
-        .with("pv_name", pv(name) + ".[" + (-MAP_TURNS * Ring.BUNCHES) + ":-1]")
-        .with("data_width", Ring.BUNCHES)
+        .with("pv_name", pv(name) + ".[" + (-MAP_TURNS * Machine.BUNCHES) + ":-1]")
+        .with("data_width", Machine.BUNCHES)
         .with("data_height", MAP_TURNS)
         .with("unsigned", false)
         .with("autoscale", true)

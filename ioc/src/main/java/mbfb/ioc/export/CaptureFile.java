@@ -12,7 +12,7 @@ import java.util.function.DoubleConsumer;
 import java.util.stream.Collectors;
 import mbfb.db.ByteText;
 import mbfb.driver.BoardType;
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
 
 /** One board's ring buffer, with its time and the settings; docs/scripting.md has the formats. */
 public final class CaptureFile {
@@ -57,7 +57,7 @@ public final class CaptureFile {
   }
 
   public int turns() {
-    return samples.length / Ring.BUNCHES;
+    return samples.length / Machine.BUNCHES;
   }
 
   public void writeNpz(OutputStream out) throws IOException {
@@ -71,7 +71,7 @@ public final class CaptureFile {
             npz.array(name, values);
           }
         });
-    npz.array("samples", samples, turns(), Ring.BUNCHES).writeTo(out);
+    npz.array("samples", samples, turns(), Machine.BUNCHES).writeTo(out);
   }
 
   /** Tells {@code progress} the fraction that is written, after each turn. */
@@ -91,9 +91,9 @@ public final class CaptureFile {
     out.write(text.toString().getBytes(UTF_8));
     for (int turn = 0; turn < turns(); turn++) {
       text.setLength(0);
-      for (int bunch = 0; bunch < Ring.BUNCHES; bunch++) {
-        text.append(samples[turn * Ring.BUNCHES + bunch]);
-        text.append(bunch + 1 < Ring.BUNCHES ? ',' : '\n');
+      for (int bunch = 0; bunch < Machine.BUNCHES; bunch++) {
+        text.append(samples[turn * Machine.BUNCHES + bunch]);
+        text.append(bunch + 1 < Machine.BUNCHES ? ',' : '\n');
       }
       out.write(text.toString().getBytes(UTF_8));
       progress.accept((turn + 1.0) / turns());

@@ -1,7 +1,8 @@
 package mbfb.ioc.feedback;
 
 import java.io.IOException;
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
+import mbfb.driver.RamLayout;
 import mbfb.driver.crate.RingBuffer;
 
 /**
@@ -22,11 +23,11 @@ final class BeamProbe {
 
   /** The RMS of all buckets about their own means, in counts, just before a stop address. */
   static double rms(RingBuffer ring, int stop, int bufferTurns) throws IOException {
-    int[] sums = new int[Ring.BUNCHES];
+    int[] sums = new int[Machine.BUNCHES];
     long squares = 0;
     for (int back : TURNS_BACK) {
-      byte[] turn = ring.peek(Math.floorMod(stop / Ring.WORDS_PER_TURN - back, bufferTurns));
-      for (int b = 0; b < Ring.BUNCHES; b++) {
+      byte[] turn = ring.peek(Math.floorMod(stop / RamLayout.WORDS_PER_TURN - back, bufferTurns));
+      for (int b = 0; b < Machine.BUNCHES; b++) {
         sums[b] += turn[b];
         squares += (long) turn[b] * turn[b];
       }
@@ -36,6 +37,6 @@ final class BeamProbe {
     for (int sum : sums) {
       scatter -= (long) sum * sum;
     }
-    return Math.sqrt((double) scatter / (count * (count - 1) * Ring.BUNCHES));
+    return Math.sqrt((double) scatter / (count * (count - 1) * Machine.BUNCHES));
   }
 }

@@ -10,7 +10,8 @@ import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
-import mbfb.driver.Ring;
+import mbfb.driver.Machine;
+import mbfb.driver.RamLayout;
 import mbfb.driver.crate.Pause;
 import mbfb.ioc.analysis.BunchStatistics;
 import mbfb.ioc.analysis.Drive;
@@ -40,9 +41,9 @@ final class DelayFinder {
    * DAC's FIFO accepts. The taps must be zero: the FIFO is only fed while the loop is closed.
    */
   int restartWith(int delay) throws IOException {
-    for (int next = Math.floorMod(delay, Ring.BUNCHES);
+    for (int next = Math.floorMod(delay, Machine.BUNCHES);
         next <= Field.DELAY.max();
-        next += Ring.BUNCHES) {
+        next += Machine.BUNCHES) {
       int tried = next;
       stage.crate().run((adc, dac) -> adc.write(Field.DELAY, tried));
       stage.restart();
@@ -57,7 +58,7 @@ final class DelayFinder {
   int correction(Drive drive, int amplitude, double limit) throws IOException {
     for (int bucket : BUCKETS) {
       stage.load(drive.bunch(bucket, amplitude));
-      Phase shake = new Phase(Commute.PLAY, 2 * Ring.MAX_TURNS, limit);
+      Phase shake = new Phase(Commute.PLAY, 2 * RamLayout.MAX_TURNS, limit);
       short[] samples = recorder.record(List.of(shake), Loop.OPEN).capture().samples();
       OptionalInt swinging = swinging(new BunchStatistics(samples).rms());
       if (swinging.isPresent()) {
@@ -72,7 +73,7 @@ final class DelayFinder {
     AtomicBoolean overflows = new AtomicBoolean();
     stage
         .crate()
-        .runQuietly(
+        .runWithoutRefresh(
             (adc, dac) -> {
               Stage.route(dac, Loop.CLOSED);
               Pause.millis(AdcBoard.TRIGGER_HOLD_MILLIS);

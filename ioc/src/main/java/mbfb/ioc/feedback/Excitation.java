@@ -4,8 +4,8 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
 import mbfb.driver.Commute;
+import mbfb.driver.RamLayout;
 import mbfb.driver.RefusedException;
-import mbfb.driver.Ring;
 import mbfb.driver.crate.Crate;
 import mbfb.ioc.analysis.Drive;
 import mbfb.ioc.feedback.Phase.Span;
@@ -45,7 +45,7 @@ public record Excitation(
     Commute resting = LoopStatus.isClosed(found.adc(), found.dac()) ? Commute.PASS : Loop.OPEN;
     Recorder recorder = new Recorder(stage);
     // A wait of one buffer leaves no seam in the capture, however soon the limit comes.
-    recorder.hold(new Phase(resting, Ring.MAX_TURNS, Phase.NO_LIMIT));
+    recorder.hold(new Phase(resting, RamLayout.MAX_TURNS, Phase.NO_LIMIT));
     progress.report(20, "loading the DAC's RAM");
     stage.load(kicks());
     progress.report(40, "exciting");

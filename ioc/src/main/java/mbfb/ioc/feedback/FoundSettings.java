@@ -95,13 +95,13 @@ final class FoundSettings {
 
   private void restoreOnce() throws IOException {
     try {
-      crate.runQuietly((adcBoard, dacBoard) -> adcBoard.readAll());
+      crate.runWithoutRefresh((adcBoard, dacBoard) -> adcBoard.readAll());
     } catch (IOException adcFault) {
       // The DAC must not drive the beam while we wait for the ADC.
       crate.takeWayBack(BoardType.DAC);
       throw adcFault;
     }
-    crate.runQuietly(
+    crate.runWithoutRefresh(
         (adcBoard, dacBoard) -> {
           Registers adcNow = adcBoard.readAll();
           Registers dacNow = dacBoard.readAll();

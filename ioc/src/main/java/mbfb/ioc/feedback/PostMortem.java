@@ -30,7 +30,7 @@ public record PostMortem(
   /** Freezes and reads both buffers, for an event at this {@link System#nanoTime}. */
   public static PostMortem take(Crate crate, String reason, long eventNanos) throws IOException {
     Frozen[] frozen = new Frozen[1];
-    crate.runQuietly((adc, dac) -> frozen[0] = Frozen.now(crate, reason, eventNanos));
+    crate.runWithoutRefresh((adc, dac) -> frozen[0] = Frozen.now(crate, reason, eventNanos));
     return frozen[0].read();
   }
 

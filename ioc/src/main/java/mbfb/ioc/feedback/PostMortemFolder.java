@@ -12,8 +12,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import mbfb.driver.BoardType;
 import mbfb.driver.Field;
+import mbfb.driver.Machine;
 import mbfb.driver.Register;
-import mbfb.driver.Ring;
 import mbfb.driver.crate.Capture;
 import mbfb.ioc.export.Npz;
 import mbfb.ioc.export.WholeFile;
@@ -41,7 +41,7 @@ public final class PostMortemFolder {
             .text("reason", event.reason())
             .text("remarks", event.remarks())
             .real("PM:REACTION", event.reactionMillis())
-            .real("BEAM:RF", revolutionHz * Ring.BUNCHES);
+            .real("BEAM:RF", revolutionHz * Machine.BUNCHES);
     event.captures().forEach((board, capture) -> add(archive, board, capture));
     Path file = folder.resolve(NAME.format(event.time()));
     try {
@@ -76,7 +76,7 @@ public final class PostMortemFolder {
     for (int i = 0; i < samples.length; i++) {
       bytes[i] = (byte) samples[i];
     }
-    archive.array(board + ":samples", bytes, capture.turns(), Ring.BUNCHES);
+    archive.array(board + ":samples", bytes, capture.turns(), Machine.BUNCHES);
     archive.integer(board + ":STATUS", capture.registers().word(Register.STATUS));
     for (Field field : Field.of(board)) {
       if (field.isSetting() && !Field.TAPS.contains(field)) {

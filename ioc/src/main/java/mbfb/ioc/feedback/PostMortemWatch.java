@@ -11,9 +11,9 @@ import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.DacBoard;
 import mbfb.driver.Field;
+import mbfb.driver.RamLayout;
 import mbfb.driver.Register;
 import mbfb.driver.Registers;
-import mbfb.driver.Ring;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.LiveBoard;
 import org.jspecify.annotations.Nullable;
@@ -53,7 +53,7 @@ public final class PostMortemWatch {
       return "the ADC does not record";
     }
     int last = settings.get(Field.LAST_ADDR);
-    return Ring.isWholeTurns(last) && Ring.turns(last) >= BeamProbe.MIN_TURNS
+    return RamLayout.isWholeTurns(last) && RamLayout.turns(last) >= BeamProbe.MIN_TURNS
         ? ""
         : "ADC:TURNS is not a whole number from " + BeamProbe.MIN_TURNS + " up";
   }
@@ -66,7 +66,7 @@ public final class PostMortemWatch {
   public Optional<PostMortem> look(double limit, boolean onFault) throws IOException {
     frozen = null;
     try {
-      crate.runQuietly((adc, dac) -> look(adc, dac, limit, onFault));
+      crate.runWithoutRefresh((adc, dac) -> look(adc, dac, limit, onFault));
     } catch (IOException leftToTheBoardsAlarms) {
       lastStop = -1;
     }
@@ -127,13 +127,15 @@ public final class PostMortemWatch {
       lastStop = -1;
       return null;
     }
-    int turns = Ring.turns(Loop.settings(crate, BoardType.ADC).get(Field.LAST_ADDR));
+    int turns = RamLayout.turns(Loop.settings(crate, BoardType.ADC).get(Field.LAST_ADDR));
     int stop = adc.read(Field.STOP_ADDR);
     if (lastStop < 0) {
       freshTurns = -1;
     } else if (stop != lastStop && freshTurns < BeamProbe.REACH) {
       // The first move may be a jump from where an earlier recording ended.
-      int moved = Math.floorMod(stop / Ring.WORDS_PER_TURN - lastStop / Ring.WORDS_PER_TURN, turns);
+      int moved =
+          Math.floorMod(
+              stop / RamLayout.WORDS_PER_TURN - lastStop / RamLayout.WORDS_PER_TURN, turns);
       freshTurns = freshTurns < 0 ? 0 : freshTurns + moved;
     }
     lastStop = stop;

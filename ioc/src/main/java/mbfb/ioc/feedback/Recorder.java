@@ -7,7 +7,7 @@ import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
-import mbfb.driver.Ring;
+import mbfb.driver.RamLayout;
 import mbfb.driver.crate.Capture;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.Pause;
@@ -71,8 +71,9 @@ final class Recorder {
         };
     double lowest = watch(new Phase(commute, GLANCE_TURNS, Phase.NO_LIMIT), ending).rms();
     double previous = Double.POSITIVE_INFINITY;
-    for (long turns = Ring.MAX_TURNS; ; turns += Ring.MAX_TURNS) {
-      Phase buffer = new Phase(commute, Ring.MAX_TURNS, Math.max(limit, SURELY_GROWING * lowest));
+    for (long turns = RamLayout.MAX_TURNS; ; turns += RamLayout.MAX_TURNS) {
+      Phase buffer =
+          new Phase(commute, RamLayout.MAX_TURNS, Math.max(limit, SURELY_GROWING * lowest));
       Span span = watch(buffer, ending);
       if (span.limited()) {
         return buffer.limit();

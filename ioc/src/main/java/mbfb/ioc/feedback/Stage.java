@@ -7,9 +7,9 @@ import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.DacBoard;
 import mbfb.driver.Field;
+import mbfb.driver.RamLayout;
 import mbfb.driver.RefusedException;
 import mbfb.driver.Registers;
-import mbfb.driver.Ring;
 import mbfb.driver.crate.Crate;
 import mbfb.ioc.analysis.LoopFilter;
 
@@ -94,7 +94,7 @@ final class Stage {
           if (!adc.readAll().isSetToPass()) {
             route(dac, Loop.OPEN);
           }
-          adc.write(Field.LAST_ADDR, Ring.lastAddress(Ring.MAX_TURNS));
+          adc.write(Field.LAST_ADDR, RamLayout.lastAddress(RamLayout.MAX_TURNS));
           adc.write(Map.of(Field.COMMUTE, Commute.PASS_AND_RECORD.bits(), Field.FPDP_RESET, 0));
         });
   }

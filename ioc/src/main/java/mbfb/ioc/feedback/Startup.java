@@ -40,7 +40,8 @@ final class Startup {
             "the DAC did not start, or gets no data: check the START DAC line and the FPDP link");
       }
       Pause.millis(SETTLE_MILLIS);
-      crate.runQuietly((adc, dac) -> started.set(dac.hasStarted() && dac.read(Field.DVALID) != 0));
+      crate.runWithoutRefresh(
+          (adc, dac) -> started.set(dac.hasStarted() && dac.read(Field.DVALID) != 0));
     }
   }
 

@@ -11,7 +11,7 @@ import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
 import mbfb.driver.DacBoard;
 import mbfb.driver.Field;
-import mbfb.driver.Ring;
+import mbfb.driver.RamLayout;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.Pause;
 import mbfb.driver.crate.RingBuffer;
@@ -66,7 +66,7 @@ final class Timeline {
   List<Span> run() throws IOException {
     while (spans.size() < phases.size()) {
       Pause.checkAbort();
-      crate.runQuietly(this::slice);
+      crate.runWithoutRefresh(this::slice);
     }
     return spans;
   }
@@ -107,7 +107,7 @@ final class Timeline {
   }
 
   private void begin(AdcBoard adc, DacBoard dac, Phase phase) throws IOException {
-    witnessTurn = Math.floorMod(counter.stop() / Ring.WORDS_PER_TURN - 1, Ring.MAX_TURNS);
+    witnessTurn = Math.floorMod(counter.stop() / RamLayout.WORDS_PER_TURN - 1, RamLayout.MAX_TURNS);
     witness = ring.peek(witnessTurn);
     Stage.route(dac, phase.commute());
     counter.read(adc);
@@ -122,7 +122,7 @@ final class Timeline {
     Phase phase = phases.get(spans.size());
     if (counter.turns() - lookedAt >= TURNS_PER_LOOK) {
       lookedAt = counter.turns();
-      rms = BeamProbe.rms(ring, counter.stop(), Ring.MAX_TURNS);
+      rms = BeamProbe.rms(ring, counter.stop(), RamLayout.MAX_TURNS);
       rmsSum += rms;
       looks++;
       counter.read(adc);

@@ -8,7 +8,7 @@ import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
-import mbfb.driver.Ring;
+import mbfb.driver.RamLayout;
 import mbfb.driver.crate.Crate;
 import mbfb.ioc.analysis.BeamSpectrum;
 import mbfb.ioc.analysis.Drive;
@@ -21,7 +21,7 @@ public final class TuneUp {
   public static final String NAME = "the tune-up";
 
   /** Long enough for a mode that grows at 150/s to show. */
-  private static final int STABILITY_TURNS = 8 * Ring.MAX_TURNS;
+  private static final int STABILITY_TURNS = 8 * RamLayout.MAX_TURNS;
 
   private static final int SWEEP_LOW_HZ = 1000;
   private static final int SWEEP_HIGH_HZ = 16_000;
@@ -139,7 +139,7 @@ public final class TuneUp {
     stage.load(Drive.sweep(PROBE_MODE, SWEEP_KICK, SWEEP_LOW_HZ, SWEEP_HIGH_HZ, revolutionHz));
     List<Phase> phases =
         List.of(
-            new Phase(Commute.PLAY, Ring.MAX_TURNS, limit / 3),
+            new Phase(Commute.PLAY, RamLayout.MAX_TURNS, limit / 3),
             new Phase(Loop.OPEN, RINGING_TURNS, Phase.NO_LIMIT));
     short[] samples = recorder.record(phases, Loop.OPEN).capture().samples();
     return new BeamSpectrum(samples, revolutionHz)
@@ -165,7 +165,7 @@ public final class TuneUp {
     byte[] kicks = Drive.near(fs, revolutionHz).mode(PROBE_MODE, STEADY_KICK);
     List<Phase> phases =
         List.of(
-            new Phase(Commute.PLAY, 2 * Ring.MAX_TURNS, limit / 3),
+            new Phase(Commute.PLAY, 2 * RamLayout.MAX_TURNS, limit / 3),
             new Phase(Loop.OPEN, OPEN_TURNS, Phase.NO_LIMIT),
             new Phase(Loop.CLOSED, CLOSED_TURNS, limit));
     for (int attempt = 0; attempt < Transient.ATTEMPTS; attempt++) {

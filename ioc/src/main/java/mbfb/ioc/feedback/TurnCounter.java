@@ -5,14 +5,14 @@ import java.util.concurrent.TimeUnit;
 import mbfb.driver.Board;
 import mbfb.driver.BoardException;
 import mbfb.driver.Field;
-import mbfb.driver.Ring;
+import mbfb.driver.RamLayout;
 
 /**
  * Counts turns by the stop address of an ADC that fills its whole RAM. Whole passes between two
  * readings go unseen, so the count is never too high, and is exact over less than one pass.
  */
 final class TurnCounter {
-  private static final int BUFFER_WORDS = Ring.MAX_TURNS * Ring.WORDS_PER_TURN;
+  private static final int BUFFER_WORDS = RamLayout.MAX_TURNS * RamLayout.WORDS_PER_TURN;
   private static final long STALL_NANOS = TimeUnit.SECONDS.toNanos(2);
 
   /** So many readings must agree too, or a pause of the whole process would look like a stall. */
@@ -47,7 +47,7 @@ final class TurnCounter {
   }
 
   long turns() {
-    return Math.max(0, words) / Ring.WORDS_PER_TURN;
+    return Math.max(0, words) / RamLayout.WORDS_PER_TURN;
   }
 
   int stop() {

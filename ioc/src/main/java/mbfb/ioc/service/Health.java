@@ -19,7 +19,7 @@ import java.util.stream.Stream;
 import mbfb.db.Database;
 import mbfb.db.value.Severity;
 import mbfb.driver.crate.BusCounts;
-import mbfb.ioc.ca.CaServer;
+import mbfb.ioc.server.ca.CaServer;
 
 /** Keeps the {@code IOC:} PVs up to date, on a thread of its own. */
 public final class Health implements AutoCloseable {

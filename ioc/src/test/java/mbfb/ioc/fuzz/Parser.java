@@ -19,8 +19,8 @@ import mbfb.db.saved.SettingsFormat;
 import mbfb.db.value.Metadata;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Value;
-import mbfb.ioc.ca.ProtocolFuzzing;
-import mbfb.ioc.console.RequestFuzzing;
+import mbfb.ioc.server.ca.ProtocolFuzzing;
+import mbfb.ioc.server.console.RequestFuzzing;
 
 /**
  * Each parser that we wrote, with an input to start from. Bad input may end in the parser's own

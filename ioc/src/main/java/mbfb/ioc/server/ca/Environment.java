@@ -1,0 +1,106 @@
+package mbfb.ioc.server.ca;
+
+import java.io.IOException;
+import java.net.Inet4Address;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import java.util.Arrays;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import mbfb.db.value.NumberParser;
+import org.apache.logging.log4j.LogManager;
+import org.apache.logging.log4j.Logger;
+
+/** Reads {@code EPICS_*} variables by Base's rules. A bad value throws, naming the variable. */
+final class Environment {
+  private static final Logger LOG = LogManager.getLogger(Environment.class);
+  private static final int HIGHEST_RESERVED_PORT = 5000;
+  private static final int HIGHEST_PORT = 0xFFFF;
+
+  private final Map<String, String> variables;
+
+  Environment(Map<String, String> variables) {
+    this.variables = variables;
+  }
+
+  /** Empty counts as unset. */
+  boolean has(String name) {
+    return !text(name).isEmpty();
+  }
+
+  /** Only "yes", in any case, is true. */
+  boolean flag(String name, boolean fallback) {
+    return has(name) ? text(name).equalsIgnoreCase("yes") : fallback;
+  }
+
+  /** The first of two variables that is set. */
+  String either(String name, String otherwise) {
+    return has(name) ? name : otherwise;
+  }
+
+  double positive(String name, double fallback) throws IOException {
+    if (!has(name)) {
+      return fallback;
+    }
+    Double number = NumberParser.exactly(text(name));
+    if (number == null || !(number > 0) || number.isInfinite()) {
+      throw bad(name, "is not a positive number");
+    }
+    return number;
+  }
+
+  int port(String name, int fallback) throws IOException {
+    int port = has(name) ? parsePort(name, text(name)) : fallback;
+    if (port > HIGHEST_RESERVED_PORT) {
+      return port;
+    }
+    LOG.warn(
+        "{}={} is not above {}; like every EPICS program, using {}",
+        name,
+        port,
+        HIGHEST_RESERVED_PORT,
+        fallback);
+    return fallback;
+  }
+
+  /** A list of IPv4 {@code host[:port]} entries, separated by blanks, without repeats. */
+  List<InetSocketAddress> addresses(String name, int defaultPort) throws IOException {
+    Set<InetSocketAddress> addresses = new LinkedHashSet<>();
+    for (String entry : has(name) ? text(name).split("\\s+", -1) : new String[0]) {
+      String[] parts = entry.split(":", 2);
+      int port = parts.length > 1 ? parsePort(name, parts[1]) : defaultPort;
+      addresses.add(new InetSocketAddress(resolve(name, parts[0]), port));
+    }
+    return List.copyOf(addresses);
+  }
+
+  private InetAddress resolve(String name, String host) throws IOException {
+    try {
+      return Arrays.stream(InetAddress.getAllByName(host))
+          .filter(Inet4Address.class::isInstance)
+          .findFirst()
+          .orElseThrow(UnknownHostException::new);
+    } catch (UnknownHostException e) {
+      throw bad(name, "names " + host + ", which has no IPv4 address");
+    }
+  }
+
+  private int parsePort(String name, String digits) throws IOException {
+    if (!digits.matches("\\d{1,5}") || Integer.parseInt(digits) > HIGHEST_PORT) {
+      throw bad(
+          name, "needs a port number up to " + HIGHEST_PORT + " in place of \"" + digits + '"');
+    }
+    return Integer.parseInt(digits);
+  }
+
+  IOException bad(String name, String complaint) {
+    return new IOException(name + "=\"" + text(name) + "\" " + complaint);
+  }
+
+  private String text(String name) {
+    return variables.getOrDefault(name, "").strip();
+  }
+}

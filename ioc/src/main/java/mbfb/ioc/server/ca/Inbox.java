@@ -1,0 +1,54 @@
+package mbfb.ioc.server.ca;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+
+/** The bytes that a circuit has received and not yet handled. It grows only as bytes arrive. */
+final class Inbox {
+  private ByteBuf bytes = Unpooled.EMPTY_BUFFER;
+  private long toSkip;
+
+  /** Takes over {@code received}. */
+  void add(ByteBuf received) {
+    int skipped = (int) Math.min(toSkip, received.readableBytes());
+    toSkip -= skipped;
+    received.skipBytes(skipped);
+    if (!bytes.isReadable()) {
+      bytes.release();
+      bytes = received;
+      return;
+    }
+    if (bytes.writableBytes() < received.readableBytes()) {
+      int needed = bytes.readableBytes() + received.readableBytes();
+      ByteBuf larger = received.alloc().buffer(needed + bytes.readableBytes()).writeBytes(bytes);
+      bytes.release();
+      bytes = larger;
+    }
+    bytes.writeBytes(received);
+    received.release();
+  }
+
+  /** The next message begins at this buffer's reader index. */
+  ByteBuf bytes() {
+    return bytes;
+  }
+
+  /** Drops {@code size} bytes, including some that have not arrived yet. */
+  void skip(long size) {
+    int present = (int) Math.min(size, bytes.readableBytes());
+    bytes.skipBytes(present);
+    toSkip = size - present;
+  }
+
+  /** Lets an idle circuit hold no buffer. */
+  void releaseIfEmpty() {
+    if (!bytes.isReadable()) {
+      release();
+    }
+  }
+
+  void release() {
+    bytes.release();
+    bytes = Unpooled.EMPTY_BUFFER;
+  }
+}

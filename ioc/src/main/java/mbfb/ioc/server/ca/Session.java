@@ -1,0 +1,258 @@
+package mbfb.ioc.server.ca;
+
+import io.netty.buffer.ByteBuf;
+import mbfb.db.ByteText;
+import mbfb.db.core.Channel;
+import mbfb.db.core.Client;
+import mbfb.db.load.AccessRules.Rights;
+import mbfb.db.value.ValueException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The protocol state of one client: who it is, which channels it has, and what each request does.
+ */
+final class Session {
+  private static final int MOST_PRIORITY = 99;
+  private static final int LONGEST_IDENTITY = 511;
+  private static final int FIRST_MINOR_WITH_LARGE_ARRAYS = 9;
+  private static final int SEARCH_WANTS_REPLY = 10;
+  private static final int READ_ACCESS = 1;
+  private static final int WRITE_ACCESS = 2;
+
+  /** The payload that any request may have; only a put to an array needs more. */
+  private static final int SMALL_PAYLOAD = 16 << 10;
+
+  /** Events sent in one go, before other work gets its turn. */
+  private static final int EVENT_BATCH = 8192;
+
+  private final ServerState server;
+  private final Outbox outbox;
+  private final int tcpPort;
+  private final ChannelTable channels = new ChannelTable();
+  private final Reads reads;
+  private final Monitors monitors;
+  private final Writes writes;
+  private int minorVersion;
+  private final Runnable rightsListener;
+  private volatile boolean rightsAreStale;
+  private volatile Client client;
+
+  /** {@code wakeUp} is called on any thread when there is something for {@link #deliver}. */
+  Session(ServerState server, Outbox outbox, int tcpPort, String address, Runnable wakeUp) {
+    this.server = server;
+    this.outbox = outbox;
+    this.tcpPort = tcpPort;
+    reads = new Reads(server, outbox);
+    monitors = new Monitors(server, outbox, reads, wakeUp);
+    writes = new Writes(server.putLog(), outbox, () -> monitors.deliver(EVENT_BATCH), wakeUp);
+    client = new Client("", "", address);
+    rightsListener =
+        () -> {
+          rightsAreStale = true;
+          wakeUp.run();
+        };
+  }
+
+  void open() {
+    server.sessions().add(this);
+    server.database().access().addListener(rightsListener);
+  }
+
+  /** Any thread may ask. */
+  CaServer.Connection summary() {
+    return new CaServer.Connection(client, channels.size());
+  }
+
+  /** Refuses a request by its header alone, before its payload is gathered. */
+  void admit(Header request) throws Refusal {
+    if (request.payloadSize % Long.BYTES != 0) {
+      throw Refusal.fatal(Status.INTERNAL, "the message size is no multiple of 8");
+    }
+    if (minorVersion == 0 && request.command != Command.VERSION) {
+      throw Refusal.of(Status.DEFUNCT, "the client has not given its version");
+    }
+    if (request.payloadSize > SMALL_PAYLOAD && request.payloadSize > largestPayload(request)) {
+      throw Refusal.of(
+          Status.TOLARGE, "this request can have at most " + largestPayload(request) + " bytes");
+    }
+  }
+
+  private long largestPayload(Header request) {
+    boolean isPut = request.command == Command.WRITE || request.command == Command.WRITE_NOTIFY;
+    ClientChannel channel = isPut ? channels.find(request.parameter1) : null;
+    Dbr dbr = Dbr.of(request.dataType);
+    return channel == null || dbr == null
+        ? SMALL_PAYLOAD
+        : Math.min(server.maxPayload(), SMALL_PAYLOAD + dbr.size(channel.target.capacity()));
+  }
+
+  /** Handles a request whose whole payload is in {@code in} at {@code payload}. */
+  void handle(Header request, ByteBuf in, int payload) throws Refusal {
+    updateRights();
+    switch (request.command) {
+      case Command.READ_NOTIFY -> reads.readNotify(request, dbrOf(request), channelOf(request));
+      case Command.READ -> reads.read(request, dbrOf(request), channelOf(request));
+      case Command.WRITE, Command.WRITE_NOTIFY ->
+          writes.write(request, dbrOf(request), channelOf(request), in, payload);
+      case Command.EVENT_ADD ->
+          monitors.add(request, dbrOf(request), channelOf(request), in, payload);
+      case Command.EVENT_CANCEL -> monitors.cancel(request, channelOf(request));
+      case Command.EVENTS_OFF -> monitors.setPaused(true);
+      case Command.EVENTS_ON -> monitors.setPaused(false);
+      case Command.CREATE_CHANNEL -> createChannel(request, textOf(request, in, payload));
+      case Command.CLEAR_CHANNEL -> clearChannel(request);
+      case Command.SEARCH -> search(request, textOf(request, in, payload));
+      case Command.VERSION -> greet(request);
+      case Command.CLIENT_NAME ->
+          client =
+              new Client(identity(textOf(request, in, payload)), client.host(), client.address());
+      case Command.HOST_NAME ->
+          client =
+              new Client(client.user(), identity(textOf(request, in, payload)), client.address());
+      case Command.ECHO, Command.READ_SYNC -> {
+        request.write(outbox.buffer());
+        outbox.buffer().writeBytes(in, payload, (int) request.payloadSize);
+      }
+      default -> throw Refusal.fatal(Status.INTERNAL, "there is no command " + request.command);
+    }
+  }
+
+  /** Sends some of what has happened in the background: events and completions. */
+  void deliver() {
+    if (outbox.hasRoom()) {
+      updateRights();
+    }
+    monitors.deliver(EVENT_BATCH);
+    writes.answerCompleted();
+  }
+
+  /** Whether {@link #deliver} has more to send. */
+  boolean isDue() {
+    return rightsAreStale || monitors.isDue() || writes.isDue();
+  }
+
+  void close() {
+    server.sessions().remove(this);
+    server.database().access().removeListener(rightsListener);
+    channels.forEach(this::release);
+    channels.clear();
+  }
+
+  private void updateRights() {
+    if (!rightsAreStale) {
+      return;
+    }
+    rightsAreStale = false;
+    channels.forEach(
+        channel -> {
+          int before = accessBits(channel.rights);
+          channel.rights = server.database().access().rightsOf(client, channel.target);
+          if (accessBits(channel.rights) != before) {
+            outbox.add(Command.ACCESS_RIGHTS, 0, 0, channel.clientId, accessBits(channel.rights));
+            monitors.rightsChanged(channel);
+          }
+        });
+  }
+
+  private static int accessBits(Rights rights) {
+    return (rights.canRead() ? READ_ACCESS : 0) | (rights.canWrite() ? WRITE_ACCESS : 0);
+  }
+
+  private void greet(Header request) throws Refusal {
+    if (request.count < Command.OLDEST_MINOR_VERSION || request.dataType > MOST_PRIORITY) {
+      throw Refusal.fatal(Status.DEFUNCT, "the client's version or priority is not supported");
+    }
+    minorVersion = (int) Math.min(request.count, Command.MINOR_VERSION);
+  }
+
+  private String identity(String name) throws Refusal {
+    if (name.length() > LONGEST_IDENTITY) {
+      throw Refusal.fatal(
+          Status.INTERNAL, "a user or host name has at most " + LONGEST_IDENTITY + " bytes");
+    }
+    if (!channels.wasNeverUsed()) {
+      throw Refusal.of(Status.INTERNAL, "user and host cannot change once a channel is open");
+    }
+    return name;
+  }
+
+  private void search(Header request, String name) {
+    if (server.database().exists(name)) {
+      outbox.add(Command.SEARCH, tcpPort, 0, SearchResponder.SENDERS_ADDRESS, request.parameter2);
+    } else if (request.dataType == SEARCH_WANTS_REPLY) {
+      outbox.add(
+          Command.NOT_FOUND,
+          request.dataType,
+          request.count,
+          request.parameter1,
+          request.parameter2);
+    }
+  }
+
+  private void createChannel(Header request, String name) {
+    int clientId = request.parameter1;
+    Channel target = open(name);
+    if (target == null || !server.channels().take()) {
+      outbox.add(Command.CREATE_CHANNEL_FAILED, 0, 0, clientId, 0);
+      return;
+    }
+    int capacity =
+        minorVersion < FIRST_MINOR_WITH_LARGE_ARRAYS
+            ? Math.min(target.capacity(), Header.EXTENDED - 1)
+            : target.capacity();
+    Rights rights = server.database().access().rightsOf(client, target);
+    int serverId = channels.add(new ClientChannel(target, clientId, client, rights));
+    outbox.add(Command.ACCESS_RIGHTS, 0, 0, clientId, accessBits(rights));
+    outbox.add(Command.CREATE_CHANNEL, Dbr.nativeCode(target.type()), capacity, clientId, serverId);
+  }
+
+  private @Nullable Channel open(String name) {
+    try {
+      return server.database().open(name);
+    } catch (ValueException e) {
+      return null;
+    }
+  }
+
+  private void clearChannel(Header request) throws Refusal {
+    release(channelOf(request));
+    channels.remove(request.parameter1);
+    outbox.add(
+        Command.CLEAR_CHANNEL,
+        request.dataType,
+        request.count,
+        request.parameter1,
+        request.parameter2);
+  }
+
+  private void release(ClientChannel channel) {
+    monitors.cancelAll(channel);
+    writes.cancelAll(channel);
+    server.channels().giveBack();
+  }
+
+  private ClientChannel channelOf(Header request) throws Refusal {
+    return channels.get(request.parameter1);
+  }
+
+  private static Dbr dbrOf(Header request) throws Refusal {
+    Dbr dbr = Dbr.of(request.dataType);
+    if (dbr == null) {
+      throw Refusal.fatal(Status.BADTYPE, "there is no data type " + request.dataType);
+    }
+    return dbr;
+  }
+
+  private static String textOf(Header request, ByteBuf in, int payload) {
+    return Header.readText(in, payload, (int) request.payloadSize);
+  }
+
+  /** Who the client claims to be, and where it really is. */
+  @Override
+  public String toString() {
+    return ByteText.toPrintable(client.user() + "@" + client.host())
+        + " ("
+        + client.address()
+        + ")";
+  }
+}

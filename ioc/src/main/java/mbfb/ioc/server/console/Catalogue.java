@@ -1,0 +1,66 @@
+package mbfb.ioc.server.console;
+
+import com.google.gson.JsonArray;
+import com.google.gson.JsonObject;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import mbfb.db.ByteText;
+import mbfb.db.Database;
+import mbfb.db.core.Channel;
+import mbfb.db.core.Client;
+
+/** The list of all records, for the PV table. Only the sessions' thread may use it. */
+final class Catalogue {
+  static final int PAGE = 100;
+  private static final int MOST_WORDS = 16;
+
+  private final ConsoleSite site;
+  private final Map<String, Database.Summary> records = new TreeMap<>();
+
+  Catalogue(ConsoleSite site) {
+    this.site = site;
+  }
+
+  private Map<String, Database.Summary> records() {
+    if (records.isEmpty()) {
+      site.database().records().forEach(record -> records.put(record.name(), record));
+    }
+    return records;
+  }
+
+  /** The record's {@code help} info tag. */
+  String helpFor(Channel channel) {
+    Database.Summary record = records().get(channel.recordName());
+    return record == null ? "" : ByteText.toUnicode(record.infos().getOrDefault("help", ""));
+  }
+
+  /** Finds the records that have each word, in any case, in their name, type or description. */
+  JsonObject search(Client client, Request.Search request) {
+    List<String> words =
+        Arrays.asList(request.words().strip().toLowerCase(Locale.ROOT).split("\\s+", MOST_WORDS));
+    JsonArray page = new JsonArray();
+    int total = 0;
+    for (Database.Summary record : records().values()) {
+      String name = ByteText.toUnicode(record.name());
+      String description = site.textField(client, record.name(), "DESC");
+      String text = (name + " " + record.type() + " " + description).toLowerCase(Locale.ROOT);
+      if (words.stream().allMatch(text::contains)
+          && total++ >= request.skip()
+          && page.size() < PAGE) {
+        JsonObject row = new JsonObject();
+        row.addProperty("name", name);
+        row.addProperty("type", record.type());
+        row.addProperty("description", description);
+        page.add(row);
+      }
+    }
+    JsonObject reply = new JsonObject();
+    reply.addProperty("id", request.id());
+    reply.addProperty("total", total);
+    reply.add("records", page);
+    return reply;
+  }
+}

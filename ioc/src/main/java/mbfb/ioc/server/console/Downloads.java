@@ -1,0 +1,120 @@
+package mbfb.ioc.server.console;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.gson.JsonArray;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import mbfb.db.ByteText;
+import mbfb.db.core.Client;
+import mbfb.db.value.DataType;
+import mbfb.db.value.Elements;
+import mbfb.db.value.EpicsTime;
+import mbfb.db.value.Reading;
+import mbfb.db.value.Severity;
+import mbfb.db.value.ValueException;
+import mbfb.driver.BoardType;
+import mbfb.ioc.export.CaptureFile;
+import mbfb.ioc.feedback.PostMortemFolder;
+
+/** The last captures and the post-mortems as files, for a client that may read their PVs. */
+final class Downloads {
+  static final String PATH = "/files/";
+  private static final Pattern CAPTURE = Pattern.compile(PATH + "(ADC|DAC)\\.(npz|csv)");
+  private static final String POST_MORTEMS = PATH + "post-mortem/";
+
+  private final ConsoleSite site;
+  private final Client client;
+
+  Downloads(ConsoleSite site, Client client) {
+    this.site = site;
+    this.client = client;
+  }
+
+  Reply at(String path) throws IOException {
+    Matcher capture = CAPTURE.matcher(path);
+    try {
+      if (capture.matches()) {
+        return capture(BoardType.valueOf(capture.group(1)), capture.group(2));
+      }
+      return path.startsWith(POST_MORTEMS)
+          ? postMortem(path.substring(POST_MORTEMS.length()))
+          : Reply.notFound();
+    } catch (ValueException e) {
+      return Reply.refusal(HttpResponseStatus.FORBIDDEN, e.reason());
+    }
+  }
+
+  private Reply capture(BoardType board, String format) throws IOException, ValueException {
+    Reading ring = read(board + ":RING:DATA");
+    if (!isValid(ring)) {
+      return Reply.refusal(HttpResponseStatus.NOT_FOUND, "There is no valid capture.");
+    }
+    Map<String, int[]> settings = new LinkedHashMap<>();
+    for (Map.Entry<String, String> setting : CaptureFile.settingPvs().entrySet()) {
+      Reading reading = read(setting.getValue());
+      if (isValid(reading)) {
+        double[] numbers = elements(reading, DataType.DOUBLE).toDoubles();
+        settings.put(setting.getKey(), Arrays.stream(numbers).mapToInt(n -> (int) n).toArray());
+      }
+    }
+    byte[] samples = new byte[ring.value().length()];
+    elements(ring, DataType.CHAR).bytes().get(samples);
+    Instant time = EpicsTime.toInstant(ring.time());
+    CaptureFile file = new CaptureFile(site.prefix(), board, time, settings, samples);
+    ByteArrayOutputStream content = new ByteArrayOutputStream();
+    if (format.equals("npz")) {
+      file.writeNpz(content);
+    } else {
+      file.writeCsv(content, done -> {});
+    }
+    String stamp = time.toString().replaceAll("[-:]|\\.\\d+", "");
+    return Reply.download(board + "-" + stamp + "." + format, content.toByteArray());
+  }
+
+  /** With no name, the list of them. A name is only ever compared with that list. */
+  private Reply postMortem(String name) throws IOException, ValueException {
+    for (String shown : List.of("PM:FILE", "ADC:RING:DATA", "DAC:RING:DATA")) {
+      Reading unused = read(shown);
+    }
+    Path folder = site.postMortems();
+    JsonArray names = new JsonArray();
+    for (Path file :
+        folder == null ? List.<Path>of() : new PostMortemFolder(folder).newestFirst()) {
+      String own = String.valueOf(file.getFileName());
+      if (own.equals(name)) {
+        return Reply.download(own, Files.readAllBytes(file));
+      }
+      names.add(own);
+    }
+    return name.isEmpty()
+        ? Reply.of("application/json", names.toString().getBytes(UTF_8))
+        : Reply.notFound();
+  }
+
+  private Reading read(String name) throws ValueException {
+    try {
+      return site.read(client, ByteText.fromUnicode(site.prefix() + name));
+    } catch (ValueException e) {
+      throw new ValueException(site.prefix() + name + ": " + e.reason());
+    }
+  }
+
+  private static boolean isValid(Reading reading) {
+    return reading.severity() < Severity.INVALID.code();
+  }
+
+  private static Elements elements(Reading reading, DataType type) throws ValueException {
+    return reading.value().toElements(type, Integer.MAX_VALUE, 0);
+  }
+}

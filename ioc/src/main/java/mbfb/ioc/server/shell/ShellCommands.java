@@ -1,0 +1,244 @@
+package mbfb.ioc.server.shell;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.time.ZoneId;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import mbfb.db.ByteText;
+import mbfb.db.Database;
+import mbfb.db.core.Channel;
+import mbfb.db.core.Client;
+import mbfb.db.load.AccessRules.Rights;
+import mbfb.db.load.LoadException;
+import mbfb.db.value.DataType;
+import mbfb.db.value.Reading;
+import mbfb.db.value.TimeFormat;
+import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
+import mbfb.db.value.ValueText;
+import mbfb.ioc.putlog.PutLog;
+import mbfb.ioc.server.ca.CaServer;
+import mbfb.ioc.service.ServicePoints;
+
+/** What each line typed at the shell does. Whoever has the console is above the access rules. */
+public final class ShellCommands {
+  private static final Pattern WORD =
+      Pattern.compile("\"((?:[^\"\\\\]|\\\\.)*+)\"|'([^']*+)'|(\\[[^]]*+]|[^\\s,()]++)");
+  private static final int SHOWN_ELEMENTS = 100;
+  private static final long PUT_WAIT_SECONDS = 2;
+  private static final List<String> SUMMARY_FIELDS =
+      List.of("NAME", "RTYP", "DESC", "VAL", "EGU", "STAT", "SEVR", "AMSG", "SCAN", "ASG");
+  private static final String HELP =
+      """
+      dbl [PATTERN]      List the records, or those of a type, or those that match, as in *GAIN*
+      dbgf PV            Read a field
+      dbpf PV VALUE      Write a field; an array as [1, 2]
+      dbpr RECORD [1]    Show a record; with 1, all its fields
+      casr [1]           Count the Channel Access clients; with 1, list them
+      asInit             Read the access security file again
+      exit               Stop the IOC; the boards run on""";
+
+  static final List<String> NAMES =
+      List.of("dbl", "dbgf", "dbpf", "dbpr", "casr", "asInit", "help", "exit");
+
+  private final Database database;
+  private final CaServer server;
+  private final PutLog putLog;
+  private final ServicePoints.Task reloadAccess;
+  private final Runnable stop;
+  private final Client client =
+      new Client(ByteText.fromUnicode(System.getProperty("user.name", "")), "console", "local");
+
+  public ShellCommands(
+      Database database,
+      CaServer server,
+      PutLog putLog,
+      ServicePoints.Task reloadAccess,
+      Runnable stop) {
+    this.database = database;
+    this.server = server;
+    this.putLog = putLog;
+    this.reloadAccess = reloadAccess;
+    this.stop = stop;
+  }
+
+  /** Runs one line, in the form {@code dbpf a 1} or {@code dbpf("a", 1)}. */
+  void execute(String line, PrintWriter out) {
+    List<String> words =
+        line.strip().startsWith("#") ? List.of() : split(ByteText.fromUnicode(line));
+    if (words.isEmpty()) {
+      return;
+    }
+    try {
+      switch (words.get(0)) {
+        case "dbl" -> list(words.size() > 1 ? words.get(1) : "*", out);
+        case "dbgf" -> out.println(show(open(argument(words, 1, 2, "dbgf PV"))));
+        case "dbpf" ->
+            put(
+                open(
+                    argument(
+                        words, 1, 3, "dbpf PV VALUE, with quotes around a text that has spaces")),
+                words.get(2),
+                out);
+        case "dbpr" ->
+            print(
+                open(argument(words.subList(0, Math.min(2, words.size())), 1, 2, "dbpr RECORD [1]"))
+                    .recordName(),
+                isDetailed(words, 2),
+                out);
+        case "casr" -> report(isDetailed(words, 1), out);
+        case "asInit" -> reloadAccess.run();
+        case "help" -> out.println(HELP);
+        case "exit" -> stop();
+        default -> throw new ValueException("there is no command " + words.get(0) + "; try help");
+      }
+    } catch (ValueException e) {
+      out.println("Error: " + ByteText.toPrintable(e.reason()));
+    } catch (IOException | LoadException e) {
+      out.println("Error: " + e.getMessage());
+    }
+    out.flush();
+  }
+
+  void stop() {
+    stop.run();
+  }
+
+  /** The record names, or after a dot the field names, that can follow what has been typed. */
+  List<String> complete(String typed) {
+    String start = ByteText.fromUnicode(typed);
+    int dot = start.indexOf('.');
+    Stream<String> names =
+        dot < 0
+            ? database.records().stream().map(Database.Summary::name)
+            : database.fieldsOf(start.substring(0, dot)).stream()
+                .map(field -> start.substring(0, dot + 1) + field);
+    return names.filter(name -> name.startsWith(start)).map(ByteText::toPrintable).toList();
+  }
+
+  private void list(String pattern, PrintWriter out) {
+    List<String> parts = List.of(pattern.split("\\*", -1));
+    database.records().stream()
+        .filter(record -> record.type().equals(pattern) || matches(record.name(), parts))
+        .forEach(record -> out.println(ByteText.toPrintable(record.name())));
+  }
+
+  /** Whether the name consists of the parts with anything between them. */
+  private static boolean matches(String name, List<String> parts) {
+    String last = parts.get(parts.size() - 1);
+    int position = name.startsWith(parts.get(0)) ? 0 : -1;
+    for (String part : parts.subList(0, parts.size() - 1)) {
+      int found = position < 0 ? -1 : name.indexOf(part, position);
+      position = found < 0 ? -1 : found + part.length();
+    }
+    return parts.size() == 1
+        ? name.equals(last)
+        : position >= 0 && name.substring(position).endsWith(last);
+  }
+
+  private void put(Channel channel, String text, PrintWriter out) throws ValueException {
+    boolean isArray = channel.capacity() > 1 && text.startsWith("[");
+    Value value = isArray ? ValueText.parse(ByteText.toUnicode(text)) : Value.of(text);
+    Rights rights = channel.isWritable() ? Rights.LOGGED_WRITE : Rights.READ;
+    CompletableFuture<Optional<String>> outcome = putLog.put(client, channel, rights, value);
+    Optional<String> failure =
+        outcome
+            .copy()
+            .completeOnTimeout(Optional.empty(), PUT_WAIT_SECONDS, TimeUnit.SECONDS)
+            .join();
+    if (failure.isPresent()) {
+      throw new ValueException(channel + ": " + failure.get());
+    }
+    out.println(show(channel) + (outcome.isDone() ? "" : " (still processing)"));
+  }
+
+  private void print(String record, boolean allFields, PrintWriter out) throws ValueException {
+    Set<String> fields = database.fieldsOf(record);
+    for (String field :
+        allFields
+            ? new TreeSet<>(fields)
+            : SUMMARY_FIELDS.stream().filter(fields::contains).toList()) {
+      out.printf("%-8s%s%n", field + ":", valueOf(open(record + "." + field)));
+    }
+    Reading reading = new Reading();
+    open(record).read(reading);
+    out.printf(
+        "%-8s%s%n",
+        "TIME:", TimeFormat.parse("%F %T.%06f").format(reading.time(), ZoneId.systemDefault()));
+  }
+
+  private void report(boolean detailed, PrintWriter out) {
+    List<CaServer.Connection> connections = server.connections();
+    out.printf(
+        Locale.ROOT,
+        "Channel Access 4.13 on TCP port %d: %d clients, %d channels, %d subscriptions%n",
+        server.tcpPort(),
+        connections.size(),
+        server.channelCount(),
+        server.subscriptionCount());
+    for (CaServer.Connection connection : detailed ? connections : List.<CaServer.Connection>of()) {
+      Client peer = connection.client();
+      out.printf(
+          Locale.ROOT,
+          "  %s on %s (%s): %d channels%n",
+          ValueText.quote(peer.user()),
+          ValueText.quote(peer.host()),
+          peer.address(),
+          connection.channels());
+    }
+  }
+
+  private Channel open(String name) throws ValueException {
+    try {
+      return database.open(name);
+    } catch (ValueException e) {
+      throw new ValueException(name + ": " + e.reason());
+    }
+  }
+
+  private static String show(Channel channel) throws ValueException {
+    return "DBF_" + channel.type() + ": " + valueOf(channel);
+  }
+
+  private static String valueOf(Channel channel) throws ValueException {
+    Reading reading = new Reading();
+    channel.read(reading);
+    Value value = reading.value();
+    String text = ValueText.format(value, SHOWN_ELEMENTS);
+    return channel.type() == DataType.ENUM && value.elements() == null
+        ? text + " " + ValueText.quote(channel.toText(value))
+        : text;
+  }
+
+  private static String argument(List<String> words, int index, int count, String usage)
+      throws ValueException {
+    if (words.size() != count) {
+      throw new ValueException("usage: " + usage);
+    }
+    return words.get(index);
+  }
+
+  private static boolean isDetailed(List<String> words, int index) {
+    return words.size() > index && !words.get(index).equals("0");
+  }
+
+  private static List<String> split(String line) {
+    return WORD.matcher(line)
+        .results()
+        .map(
+            word ->
+                word.group(1) != null
+                    ? word.group(1).replaceAll("\\\\([\"\\\\])", "$1")
+                    : Objects.toString(word.group(2), word.group()))
+        .toList();
+  }
+}

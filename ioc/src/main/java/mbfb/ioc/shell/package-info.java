@@ -1,5 +1,0 @@
-/** The IOC's shell: a few of a C IOC's shell commands, on standard input. */
-@NullMarked
-package mbfb.ioc.shell;
-
-import org.jspecify.annotations.NullMarked;
