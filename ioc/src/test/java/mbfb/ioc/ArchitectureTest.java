@@ -23,7 +23,7 @@ class ArchitectureTest {
     "mbfb.sim.., mbfb.db.. mbfb.ioc.. io.netty.. gov.aps.jca..",
     "mbfb.db.., mbfb.driver.. mbfb.sim.. mbfb.ioc.. io.netty.. gov.aps.jca.. jnr..",
     "mbfb.ioc.server.ca.., mbfb.driver.. mbfb.sim.. mbfb.ioc.device.. gov.aps.jca.. com.cosylab..",
-    "mbfb.ioc.feedback.., mbfb.sim.. mbfb.db.. mbfb.ioc.device..",
+    "mbfb.ioc.feedback.., mbfb.sim.. mbfb.db mbfb.db.core.. mbfb.db.device.. mbfb.db.value.. mbfb.ioc.device..",
     "mbfb.ioc.analysis.., mbfb.sim.. mbfb.db.. mbfb.driver.crate.. mbfb.driver.bus..",
     "mbfb.ioc.server.console.., mbfb.driver.crate.. mbfb.driver.bus.. mbfb.sim.. mbfb.ioc.device..",
     "mbfb.ioc.., mbfb.db.records.. jnr..",

@@ -72,11 +72,11 @@ public final class SettingsStore {
     if (changed || !complete) {
       complete = false;
       if (changed && saved != null) {
-        DurableFiles.replace(previous, saved);
+        AtomicFile.replaceInOwnFolder(previous, saved);
       }
-      DurableFiles.replace(current, content);
+      AtomicFile.replaceInOwnFolder(current, content);
       saved = content;
-      DurableFiles.replace(copy, content);
+      AtomicFile.replaceInOwnFolder(copy, content);
       complete = true;
     }
   }

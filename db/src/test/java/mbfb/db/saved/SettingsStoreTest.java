@@ -9,7 +9,6 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import mbfb.db.value.Value;
-import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -73,16 +72,16 @@ class SettingsStoreTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"settings-previous.txt", "settings.txt", "settings-copy.txt"})
-  void aDiskThatFillsAtAnyStepLosesNothingAndTheNextTrySucceeds(String file) throws IOException {
-    Assumptions.assumeTrue(Files.exists(Path.of("/dev/full")), "needs /dev/full");
+  void aWriteThatFailsAtAnyStepLosesNothingAndTheNextTrySucceeds(String file) throws IOException {
+
     SettingsStore store = SettingsStore.open(folder);
-    Path full = Files.createSymbolicLink(folder.resolve(file + ".new"), Path.of("/dev/full"));
+    Path obstacle = Files.createDirectories(folder.resolve(file + ".new/obstacle"));
 
     assertThatThrownBy(() -> store.save(Map.of("A", Value.of(3))))
         .hasMessageStartingWith("cannot write " + folder.resolve(file));
     assertThat(SettingsStore.open(folder).loaded().get("A").toString()).isIn("2", "3");
 
-    Files.delete(full);
+    Files.delete(obstacle);
     store.save(Map.of("A", Value.of(3)));
     assertThat(folder.resolve("settings-copy.txt"))
         .hasSameTextualContentAs(folder.resolve("settings.txt"))

@@ -9,13 +9,13 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.Locale;
+import mbfb.db.saved.AtomicFile;
 import mbfb.driver.BoardType;
 import mbfb.driver.Machine;
 import mbfb.ioc.client.CaClient;
 import mbfb.ioc.client.RemoteCapture;
 import mbfb.ioc.config.Prefix;
 import mbfb.ioc.export.CaptureFile;
-import mbfb.ioc.export.WholeFile;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -85,18 +85,16 @@ final class CaptureCommand extends Subcommand {
   }
 
   /** Ctrl-C waits for the end, so that it leaves no draft behind. */
-  private void save(WholeFile.Content content) throws IOException {
+  private void save(AtomicFile.Content content) throws IOException {
     StopSignal heldBack = new StopSignal();
     try (heldBack) {
       if (force) {
-        WholeFile.replace(file, content);
+        AtomicFile.replace(file, content);
       } else {
-        WholeFile.create(file, content);
+        AtomicFile.create(file, content);
       }
     } catch (FileAlreadyExistsException e) {
       throw taken();
-    } catch (IOException e) {
-      throw new IOException("cannot write " + file + ": " + e.getMessage(), e);
     }
   }
 

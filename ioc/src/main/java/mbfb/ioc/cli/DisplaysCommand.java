@@ -11,9 +11,9 @@ import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
 import mbfb.db.load.LoadException;
+import mbfb.db.saved.AtomicFile;
 import mbfb.ioc.config.Prefix;
 import mbfb.ioc.displays.DisplayFiles;
-import mbfb.ioc.export.WholeFile;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -50,7 +50,7 @@ final class DisplaysCommand extends Subcommand {
       Files.createDirectories(folder);
       for (Map.Entry<String, String> file : files.entrySet()) {
         Path path = folder.resolve(file.getKey());
-        WholeFile.replace(path, stream -> stream.write(file.getValue().getBytes(UTF_8)));
+        AtomicFile.replace(path, stream -> stream.write(file.getValue().getBytes(UTF_8)));
         out.println(path);
       }
     } catch (FileSystemException e) {

@@ -3,8 +3,8 @@ package mbfb.ioc.cli;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
+import mbfb.ioc.concurrent.Worker;
 import mbfb.ioc.server.ca.CaServer;
-import mbfb.ioc.service.Daemons;
 import org.apache.logging.log4j.LogManager;
 import org.jspecify.annotations.Nullable;
 
@@ -15,7 +15,7 @@ final class HeadStart {
   private HeadStart() {}
 
   static void begin() {
-    Executor newThread = task -> Daemons.thread("head-start", task).start();
+    Executor newThread = task -> Worker.daemonThread("head-start", task).start();
     CompletableFuture<?> configured =
         CompletableFuture.supplyAsync(LogManager::getRootLogger, newThread);
     logging = configured;

@@ -19,8 +19,9 @@ import mbfb.ioc.config.ConfigFile;
 import mbfb.ioc.config.IocConfig;
 import mbfb.ioc.config.Prefix;
 import mbfb.ioc.device.CrateDevices;
+import mbfb.ioc.device.IocParameters;
 import mbfb.ioc.service.AccessFile;
-import mbfb.ioc.service.ServicePoints;
+import mbfb.ioc.service.ServiceRecords;
 import mbfb.sim.SimCrate;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
@@ -95,15 +96,15 @@ final class RecordOptions {
             : simulated ? new CrateDevices(new SimCrate()) : null;
     String chosenPrefix =
         prefix != null ? prefix : config != null ? config.prefix() : Prefix.DEFAULT;
-    ServicePoints services = new ServicePoints();
-    Map<String, DeviceSupport> supports = new HashMap<>(Map.of(ServicePoints.DTYP, services));
+    IocParameters services = new IocParameters();
+    Map<String, DeviceSupport> supports = new HashMap<>(Map.of(IocParameters.DTYP, services));
     if (devices != null) {
       supports.put(CrateDevices.DTYP, devices);
     }
     Database.Builder builder = Database.builder(supports, remoteChannels);
     // Plain soft IOCs go without, or any two of them would serve the same names.
     if (devices != null || prefix != null || stateDirectory != null || accessRules != null) {
-      builder.loadResource(ServicePoints.class, ServicePoints.TEMPLATE, Map.of("P", chosenPrefix));
+      ServiceRecords.load(builder, chosenPrefix);
     }
     if (devices != null) {
       devices.templates(

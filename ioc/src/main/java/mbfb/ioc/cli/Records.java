@@ -12,8 +12,8 @@ import mbfb.driver.crate.BoardLocks;
 import mbfb.ioc.config.ConsoleConfig;
 import mbfb.ioc.config.IocConfig;
 import mbfb.ioc.device.CrateDevices;
+import mbfb.ioc.device.IocParameters;
 import mbfb.ioc.service.AccessFile;
-import mbfb.ioc.service.ServicePoints;
 import mbfb.ioc.state.BoardSettings;
 import org.jspecify.annotations.Nullable;
 
@@ -25,7 +25,7 @@ final class Records implements AutoCloseable {
   private final @Nullable CrateDevices devices;
   private final @Nullable IocConfig config;
   private final String prefix;
-  private final ServicePoints servicePoints;
+  private final IocParameters iocParameters;
   private final AccessFile accessFile;
   private final @Nullable Path stateFolder;
   private @Nullable BoardLocks locks;
@@ -36,11 +36,11 @@ final class Records implements AutoCloseable {
       String prefix,
       @Nullable CrateDevices devices,
       @Nullable IocConfig config,
-      ServicePoints servicePoints,
+      IocParameters iocParameters,
       AccessFile accessFile,
       @Nullable Path stateFolder) {
     this.prefix = prefix;
-    this.servicePoints = servicePoints;
+    this.iocParameters = iocParameters;
     this.accessFile = accessFile;
     this.stateFolder = stateFolder;
     this.database = database;
@@ -60,12 +60,12 @@ final class Records implements AutoCloseable {
     return devices;
   }
 
-  ServicePoints servicePoints() {
-    return servicePoints;
+  IocParameters iocParameters() {
+    return iocParameters;
   }
 
   boolean hasServicePvs() {
-    return servicePoints.isInUse();
+    return iocParameters.isInUse();
   }
 
   AccessFile accessFile() {
@@ -107,7 +107,7 @@ final class Records implements AutoCloseable {
 
   @Override
   public void close() throws IOException {
-    servicePoints.close();
+    iocParameters.close();
     if (devices != null) {
       devices.close();
     }

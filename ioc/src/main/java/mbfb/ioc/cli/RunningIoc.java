@@ -9,6 +9,7 @@ import java.util.Deque;
 import mbfb.db.Database;
 import mbfb.driver.crate.BusCounts;
 import mbfb.ioc.device.CrateDevices;
+import mbfb.ioc.device.IocParameters;
 import mbfb.ioc.putlog.PutLog;
 import mbfb.ioc.putlog.RotatingFile;
 import mbfb.ioc.server.ca.CaServer;
@@ -16,7 +17,6 @@ import mbfb.ioc.server.ca.ServerSettings;
 import mbfb.ioc.server.shell.Shell;
 import mbfb.ioc.server.shell.ShellCommands;
 import mbfb.ioc.service.Health;
-import mbfb.ioc.service.ServicePoints;
 import mbfb.ioc.state.Saver;
 import mbfb.ioc.state.Snapshots;
 import mbfb.ioc.state.StateFolder;
@@ -41,32 +41,32 @@ final class RunningIoc implements AutoCloseable {
    */
   CaServer start(ServerSettings settings, LockOption lock) throws IOException {
     Database database = records.database();
-    ServicePoints points = records.servicePoints();
+    IocParameters parameters = records.iocParameters();
     Path folder = records.stateFolder();
     StateFolder state = folder == null ? null : own(StateFolder.open(folder));
     Saver saver =
         state == null
             ? null
-            : own(new Saver(state, Saver.fieldsOf(database), records.boardSettings(), points));
+            : own(new Saver(state, Saver.fieldsOf(database), records.boardSettings(), parameters));
     records.start(lock);
     if (state != null && saver != null) {
       saver.start();
-      Snapshots.start(state, database, saver, points, records.prefix());
+      Snapshots.start(state, database, saver, parameters, records.prefix());
       putLog = own(PutLog.to(new RotatingFile(state.path())));
     } else {
-      Saver.showOff(points);
-      Snapshots.showOff(points);
+      Saver.showDisabled(parameters);
+      Snapshots.showDisabled(parameters);
       if (records.devices() != null && !records.isSimulated()) {
         LOG.warn("Without --state-dir, settings are not saved and puts are not logged");
       }
     }
-    records.accessFile().start(database.access(), points);
+    records.accessFile().start(database.access(), parameters);
     CaServer server = own(CaServer.start(database, putLog, settings));
     if (records.hasServicePvs()) {
       CrateDevices devices = records.devices();
       own(
           new Health(
-              points,
+              parameters,
               database,
               server,
               () -> devices == null ? BusCounts.NONE : devices.crate().busCounts(),
@@ -83,8 +83,8 @@ final class RunningIoc implements AutoCloseable {
 
   void startShell(CaServer server, PrintWriter out, Runnable stop) {
     Database database = records.database();
-    ServicePoints.Task reload =
-        () -> records.accessFile().reload(database.access(), records.servicePoints());
+    IocParameters.Command reload =
+        () -> records.accessFile().reload(database.access(), records.iocParameters());
     own(Shell.start(new ShellCommands(database, server, putLog, reload, stop), out));
   }
 

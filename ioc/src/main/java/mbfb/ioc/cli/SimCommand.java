@@ -1,7 +1,6 @@
 package mbfb.ioc.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
@@ -12,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import mbfb.db.saved.AtomicFile;
 import mbfb.ioc.config.ConfigFile;
 import mbfb.sim.MappedCrate;
 import mbfb.sim.SimCrate;
@@ -58,11 +58,8 @@ final class SimCommand extends Subcommand {
         MappedCrate crate =
             MappedCrate.start(Files.createDirectories(folder).resolve("window"), this::prepare)) {
       // Scripts wait for this file, so it must appear whole and after the crate.
-      Files.move(
-          Files.writeString(
-              folder.resolve("ioc.toml.new"), HEADER + ConfigFile.format(crate.setup())),
-          config,
-          ATOMIC_MOVE);
+      byte[] text = (HEADER + ConfigFile.format(crate.setup())).getBytes(UTF_8);
+      AtomicFile.replace(config, file -> file.write(text));
       out.println("Simulating a crate. In another shell:");
       out.println("  mbfb run --config " + forShell(config.toString()));
       stop.await();

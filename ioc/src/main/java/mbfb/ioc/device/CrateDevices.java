@@ -18,25 +18,27 @@ import mbfb.driver.bus.BusException;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.CrateSetup;
 import mbfb.driver.crate.LiveBoard;
+import mbfb.ioc.concurrent.Worker;
 import mbfb.sim.Pacer;
 import mbfb.sim.SimCrate;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The device support for one crate, real or simulated. A link such as {@code @ADC FIR_GAIN} names a
- * unit and one of its points.
+ * unit and one of its parameters.
  *
- * <p>In order: load the {@link #templates} into a database that has this as {@link #DTYP}, build
- * it, {@link #start}, start the database. Nothing touches the hardware before {@code start}.
+ * <p>First load the {@link #templates} into a database that has this object as {@link #DTYP}, and
+ * build it. Then call {@link #start}, and last start the database. Nothing touches the hardware
+ * before {@code start}.
  */
 public final class CrateDevices implements DeviceSupport, AutoCloseable {
   public static final String DTYP = "mbfb";
 
   private final Crate crate;
   private final @Nullable SimCrate sim;
-  private final FeedbackUnits feedback;
+  private final FeedbackParameters feedback;
   private final List<Worker> workers = new ArrayList<>();
-  private final Map<String, PointGroup> groupsByAddress = new LinkedHashMap<>();
+  private final Map<String, ParameterGroup> groupsByAddress = new LinkedHashMap<>();
   private final List<Runnable> subscriptions = new ArrayList<>();
   private volatile @Nullable Pacer pacer;
 
@@ -44,7 +46,7 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
     this(setup, null);
   }
 
-  /** With the {@code SIM} unit too. {@link #start} sets the simulator running, loop closed. */
+  /** Also serves the unit {@code SIM}. {@link #start} runs the simulator with the loop closed. */
   public CrateDevices(SimCrate sim) {
     this(sim.setup(), sim);
   }
@@ -53,16 +55,16 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
     this.sim = sim;
     crate = new Crate(setup);
     Worker completer = worker("put-completion");
-    feedback = new FeedbackUnits(crate, worker("procedure"), worker("post-mortem"), completer);
+    feedback = new FeedbackParameters(crate, worker("procedure"), worker("post-mortem"), completer);
     feedback.groups().forEach(this::add);
     subscriptions.add(feedback::subscribe);
     for (BoardType type : BoardType.values()) {
       LiveBoard board = crate.board(type);
-      BoardPoints registers = new BoardPoints(board, completer);
-      RingPoints.Follower follower =
-          type == BoardType.ADC ? feedback : new RingPoints.Follower() {};
-      RingPoints ring =
-          new RingPoints(board, worker(type + "-ring"), completer, registers, follower);
+      BoardParameters registers = new BoardParameters(board, completer);
+      RingParameters.CaptureListener listener =
+          type == BoardType.ADC ? feedback : new RingParameters.CaptureListener() {};
+      RingParameters ring =
+          new RingParameters(board, worker(type + "-ring"), completer, registers, listener);
       add(type.name(), registers.group());
       add(type.name(), ring.group());
       subscriptions.add(
@@ -75,11 +77,11 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
                 });
           });
     }
-    add("SELFTEST", new SelfTestPoints(crate, worker("self-test"), completer).group());
+    add("SELFTEST", new SelfTestParameters(crate, worker("self-test"), completer).group());
     if (sim != null) {
-      SimPoints points = new SimPoints(sim, this::turnsPerSecond, completer);
-      add("SIM", points.group());
-      subscriptions.add(() -> completer.repeat(SimPoints.FOLLOW_SECONDS, points::follow));
+      SimParameters parameters = new SimParameters(sim, this::turnsPerSecond, completer);
+      add("SIM", parameters.group());
+      subscriptions.add(() -> completer.repeat(SimParameters.UPDATE_PERIOD, parameters::follow));
     }
   }
 
@@ -88,7 +90,7 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
     return crate;
   }
 
-  /** Without this, post-mortems are published but not saved. */
+  /** Sets where post-mortems are saved. Until then they are only published. */
   public void savePostMortemsIn(Path folder) {
     feedback.savePostMortemsIn(folder);
   }
@@ -111,11 +113,11 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
   @Override
   public Device connect(DeviceRecord record, String address) throws ValueException {
     String key = address.strip().replaceAll("\\s+", " ");
-    PointGroup group = groupsByAddress.get(key);
+    ParameterGroup group = groupsByAddress.get(key);
     if (group == null) {
       String unknown = ByteText.toUnicode(key);
       throw new ValueException(
-          "there is no point \""
+          "there is no parameter \""
               + unknown
               + "\""
               + Problems.suggestion(unknown, groupsByAddress.keySet()));
@@ -131,7 +133,7 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
     }
     crate.open();
     subscriptions.forEach(Runnable::run);
-    groupsByAddress.values().stream().distinct().forEach(PointGroup::refresh);
+    groupsByAddress.values().stream().distinct().forEach(ParameterGroup::refresh);
   }
 
   /** Aborts captures and procedures, which put back what they changed. The boards run on. */
@@ -150,7 +152,7 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
     return running == null ? 0 : running.turnsPerSecond();
   }
 
-  private void add(String unit, PointGroup group) {
+  private void add(String unit, ParameterGroup group) {
     group.names().forEach(name -> groupsByAddress.put(unit + " " + name, group));
   }
 

@@ -1,5 +1,6 @@
 package mbfb.ioc.device;
 
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import mbfb.db.ByteText;
 import mbfb.db.device.DeviceRecord;
@@ -10,21 +11,32 @@ import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 import mbfb.driver.RefusedException;
 import mbfb.driver.crate.LiveBoard;
+import org.apache.logging.log4j.LogManager;
+import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An output record. A put ends when the write has been done and all the group's records show it.
- * After a failure the record goes back to what the point holds, in alarm while the error lasts.
+ * Connects an output record to a parameter's setting.
+ *
+ * <p>A put completes when the write has ended and all the group's records show its effect. It
+ * always completes, whatever is thrown on the way. After a failure the record goes back to the
+ * parameter's value. Unless the put was refused, the record is also in alarm while the group shows
+ * that error.
  */
-final class SettingDevice extends PointDevice {
-  private final Point.Setting setting;
-  private final PointGroup group;
+final class SettingDevice extends ParameterDevice {
+  private static final Logger LOG = LogManager.getLogger(SettingDevice.class);
+
+  private final Parameter.Setting setting;
+  private final ParameterGroup group;
+
+  /** The array of the put that is next to be written. Guarded by the database lock. */
+  private @Nullable Value requestedArray;
 
   // Guarded by the group's lock.
   private @Nullable Value lastKnown;
   private String failure = "";
 
-  SettingDevice(DeviceRecord record, Point.Setting setting, PointGroup group) {
+  SettingDevice(DeviceRecord record, Parameter.Setting setting, ParameterGroup group) {
     super(record, setting.setpoint());
     this.setting = setting;
     this.group = group;
@@ -38,20 +50,18 @@ final class SettingDevice extends PointDevice {
       group.errors().showRefusal(e);
       throw new ValueException(LiveBoard.reason(e));
     }
+    requestedArray = record().capacity() > 1 ? requested : null;
   }
 
   @Override
-  @SuppressWarnings("FutureReturnValueIgnored") // finish() reports the outcome
+  @SuppressWarnings("FutureReturnValueIgnored") // complete() reports the outcome
   public @Nullable DeviceResult process(Value value) {
     String earlierError = group.errors().current();
-    CompletableFuture<?> write;
-    try {
-      write = setting.write().start(value);
-    } catch (RefusedException e) {
-      group.errors().showRefusal(e);
-      write = CompletableFuture.failedFuture(e);
-    }
-    write.whenCompleteAsync((done, error) -> finish(earlierError, error), group.completer());
+    Value toWrite = Objects.requireNonNullElse(requestedArray, value);
+    requestedArray = null;
+    startWrite(toWrite)
+        .whenComplete(
+            (done, error) -> group.completer().execute(() -> complete(earlierError, error)));
     return null;
   }
 
@@ -69,27 +79,59 @@ final class SettingDevice extends PointDevice {
         : Values.alarmed(now, AlarmStatus.WRITE, Severity.MAJOR, failure);
   }
 
-  private void finish(String earlierError, @Nullable Throwable error) {
-    if (error == null) {
-      group.errors().dismiss(earlierError);
+  private CompletableFuture<?> startWrite(Value value) {
+    try {
+      return setting.write().start(value);
+    } catch (RefusedException e) {
+      group.errors().showRefusal(e);
+      return CompletableFuture.failedFuture(e);
+    } catch (RuntimeException | Error fault) {
+      LOG.error("The put to {} could not be started", record().name(), fault);
+      return CompletableFuture.failedFuture(fault);
     }
-    String reason = error == null ? "" : LiveBoard.reason(error);
+  }
+
+  private void complete(String earlierError, @Nullable Throwable writeError) {
+    Throwable error = writeError;
+    try {
+      if (error == null) {
+        group.errors().dismiss(earlierError); // takes the board's lock, so before the group's
+      }
+    } catch (RuntimeException | Error fault) {
+      logCompletionFault(fault);
+      error = fault;
+    }
     synchronized (group) {
-      group.refresh();
-      failure =
-          error == null
-                  || error instanceof RefusedException
-                  || error.getCause() instanceof RefusedException
-              ? ""
-              : reason;
-      DeviceResult result = read();
-      noteShown(result);
-      if (error != null) {
-        result =
-            (lastKnown == null ? result : result.withValue(lastKnown))
-                .failing(ByteText.fromUnicode(reason));
+      DeviceResult result;
+      try {
+        group.refresh();
+        result = outcome(error);
+      } catch (RuntimeException | Error fault) {
+        logCompletionFault(fault);
+        noteShown(null);
+        result = DeviceResult.failure(AlarmStatus.SOFT, "fault in the IOC; see its log");
       }
       record().complete(result);
     }
+  }
+
+  /** What the record shows after a write that failed with this error, or with null succeeded. */
+  private DeviceResult outcome(@Nullable Throwable error) {
+    String reason = error == null ? "" : LiveBoard.reason(error);
+    failure = error == null || isRefusal(error) ? "" : reason;
+    DeviceResult result = read();
+    noteShown(result);
+    return error == null
+        ? result
+        : (lastKnown == null ? result : result.withValue(lastKnown))
+            .failing(ByteText.fromUnicode(reason));
+  }
+
+  private static boolean isRefusal(Throwable error) {
+    return error instanceof RefusedException || error.getCause() instanceof RefusedException;
+  }
+
+  private void logCompletionFault(Throwable fault) {
+    LOG.error("The put to {} failed while it was being completed", record().name(), fault);
   }
 }

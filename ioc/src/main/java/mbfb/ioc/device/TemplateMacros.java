@@ -30,19 +30,19 @@ final class TemplateMacros {
     for (SimSetting setting : SimSetting.values()) {
       putRange(macros, "SIM_" + setting, setting.min(), setting.max());
     }
-    for (Choice choice : Choice.values()) {
-      putRange(macros, choice.name(), choice.min(), choice.max());
+    for (ProcedureSetting setting : ProcedureSetting.values()) {
+      putRange(macros, setting.name(), setting.min(), setting.max());
     }
     putRange(macros, "SIM_AMPLITUDE", 0, SimCrate.MAX_AMPLITUDE);
     putRange(macros, "TURNS", 1, RamLayout.MAX_TURNS);
     putRange(macros, "BUNCH", 0, Machine.BUNCHES - 1);
-    putRange(macros, "PERIOD", 0, RingPoints.MAX_PERIOD_SECONDS);
+    putRange(macros, "PERIOD", 0, RingParameters.MAX_PERIOD_SECONDS);
     macros.put("BUNCHES", text(Machine.BUNCHES));
     macros.put("SAMPLES", text(RamLayout.MAX_TURNS * Machine.BUNCHES));
     macros.put("RAM_BYTES", text(RamLayout.BYTES));
     macros.put("TAPS", text(Field.TAPS.size()));
     macros.put("SPECTRUM_POINTS", text(BeamSpectrum.MAX_POINTS));
-    macros.put("RESPONSE_POINTS", text(FilterPoints.RESPONSE_POINTS));
+    macros.put("RESPONSE_POINTS", text(FilterParameters.RESPONSE_POINTS));
     macros.put("ENVELOPE_POINTS", text(GrowDampFit.MAX_POINTS));
     return macros;
   }

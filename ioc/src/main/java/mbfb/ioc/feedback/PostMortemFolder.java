@@ -10,13 +10,13 @@ import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import mbfb.db.saved.AtomicFile;
 import mbfb.driver.BoardType;
 import mbfb.driver.Field;
 import mbfb.driver.Machine;
 import mbfb.driver.Register;
 import mbfb.driver.crate.Capture;
 import mbfb.ioc.export.Npz;
-import mbfb.ioc.export.WholeFile;
 
 /** Keeps the newest post-mortems as NumPy archives, and touches no other file in its folder. */
 public final class PostMortemFolder {
@@ -46,13 +46,13 @@ public final class PostMortemFolder {
     Path file = folder.resolve(NAME.format(event.time()));
     try {
       Files.createDirectories(folder);
-      WholeFile.create(file, archive::writeTo);
+      AtomicFile.create(file, archive::writeTo);
       for (Path old :
           newestFirst().stream().filter(other -> !other.equals(file)).skip(keep - 1L).toList()) {
         Files.deleteIfExists(old);
       }
     } catch (IOException e) {
-      throw new IOException("cannot write to " + folder + ": " + e, e);
+      throw new IOException("cannot write to " + folder + ": " + AtomicFile.reason(e), e);
     }
     return file;
   }

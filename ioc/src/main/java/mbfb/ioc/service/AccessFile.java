@@ -7,6 +7,7 @@ import mbfb.db.core.AccessControl;
 import mbfb.db.load.AccessRules;
 import mbfb.db.load.LoadException;
 import mbfb.db.value.Severity;
+import mbfb.ioc.device.IocParameters;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
@@ -28,16 +29,16 @@ public final class AccessFile {
   }
 
   /** Puts the rules in force. Call it before any server starts. */
-  public void start(AccessControl access, ServicePoints points) {
+  public void start(AccessControl access, IocParameters parameters) {
     if (initial != null) {
       access.apply(initial);
     }
-    points.show(STATUS, file == null ? "No access rules" : "Loaded " + file, Severity.NO_ALARM);
-    points.onCommand("READACF", () -> () -> reload(access, points));
+    parameters.show(STATUS, file == null ? "No access rules" : "Loaded " + file, Severity.NO_ALARM);
+    parameters.onCommand("READACF", () -> () -> reload(access, parameters));
   }
 
   /** Reads the file again. If that fails, the old rules stay. */
-  public synchronized void reload(AccessControl access, ServicePoints points)
+  public synchronized void reload(AccessControl access, IocParameters parameters)
       throws IOException, LoadException {
     if (file == null) {
       throw new IOException("the IOC was started without --acf");
@@ -46,10 +47,10 @@ public final class AccessFile {
       access.apply(AccessRules.read(file, macros));
     } catch (LoadException e) {
       e.problems().forEach(problem -> LOG.error("The old access rules stay: {}", problem));
-      points.show(STATUS, "Old rules stay: " + e.problems().get(0), Severity.MAJOR);
+      parameters.show(STATUS, "Old rules stay: " + e.problems().get(0), Severity.MAJOR);
       throw e;
     }
     LOG.info("Reloaded the access rules from {}", file);
-    points.show(STATUS, "Reloaded " + file, Severity.NO_ALARM);
+    parameters.show(STATUS, "Reloaded " + file, Severity.NO_ALARM);
   }
 }

@@ -12,13 +12,14 @@ import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
 import java.util.Locale;
 import java.util.Objects;
-import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import mbfb.db.Database;
 import mbfb.db.value.Severity;
 import mbfb.driver.crate.BusCounts;
+import mbfb.ioc.concurrent.Worker;
+import mbfb.ioc.device.IocParameters;
 import mbfb.ioc.server.ca.CaServer;
 
 /** Keeps the {@code IOC:} PVs up to date, on a thread of its own. */
@@ -27,26 +28,29 @@ public final class Health implements AutoCloseable {
       DateTimeFormatter.ofPattern("MM/dd/uuuu HH:mm:ss", Locale.ROOT)
           .withZone(ZoneId.systemDefault());
 
-  /** Asking the system costs more than the rest, and a load needs time to average over. */
-  private static final Duration SYSTEM_PERIOD = Duration.ofSeconds(5);
+  /**
+   * The operating system is asked less often: that costs more, and a load needs time to average.
+   */
+  private static final int SYSTEM_PERIOD_SECONDS = 5;
 
-  private final ScheduledThreadPoolExecutor thread = Daemons.scheduler("health");
-  private final ServicePoints points;
+  private final Worker thread = new Worker("health");
+  private final IocParameters parameters;
   private final Database database;
   private final CaServer server;
   private final Supplier<BusCounts> bus;
   private final long startNanos = System.nanoTime();
   private long lastSampleNanos = startNanos;
   private long lastCpuNanos = -1;
+  private long samples;
 
   /** Starts at once. */
   public Health(
-      ServicePoints points,
+      IocParameters parameters,
       Database database,
       CaServer server,
       Supplier<BusCounts> bus,
       String version) {
-    this.points = points;
+    this.parameters = parameters;
     this.database = database;
     this.server = server;
     this.bus = bus;
@@ -58,10 +62,9 @@ public final class Health implements AutoCloseable {
             .map(System::getProperty)
             .collect(Collectors.joining(" ")));
     showText("JAVA_VERS", Runtime.version().toString());
-    points.show("RECORD_CNT", database.records().size());
-    points.show("CPU_CNT", Runtime.getRuntime().availableProcessors());
-    Daemons.repeat(thread, Duration.ofSeconds(1), this::sampleIoc);
-    Daemons.repeat(thread, SYSTEM_PERIOD, this::sampleSystem);
+    parameters.show("RECORD_CNT", database.records().size());
+    parameters.show("CPU_CNT", Runtime.getRuntime().availableProcessors());
+    thread.repeat(Duration.ofSeconds(1), this::sample);
   }
 
   /** As iocStats writes it: {@code 2 days, 03:04:05}. */
@@ -76,41 +79,48 @@ public final class Health implements AutoCloseable {
             uptime.toSecondsPart());
   }
 
+  private void sample() {
+    sampleIoc();
+    if (samples++ % SYSTEM_PERIOD_SECONDS == 0) {
+      sampleSystem();
+    }
+  }
+
   private void sampleIoc() {
     Runtime runtime = Runtime.getRuntime();
     long used = runtime.totalMemory() - runtime.freeMemory();
     BusCounts counts = bus.get();
     showText("UPTIME", formatUptime(Duration.ofNanos(System.nanoTime() - startNanos)));
     showText("TOD", TIME_OF_DAY.format(Instant.now()));
-    points.show("CA_CLNT_CNT", server.connections().size());
-    points.show("CA_CONN_CNT", server.channelCount());
-    points.show("CA_SUBS_CNT", server.subscriptionCount());
-    points.show("SCAN_OVERRUNS", (double) database.scanOverruns());
-    points.show("MEM_USED", (double) used);
-    points.show("MEM_FREE", (double) (runtime.maxMemory() - used));
-    points.show("MEM_MAX", (double) runtime.maxMemory());
-    points.show("BUS:READS", (double) counts.wordsRead());
-    points.show("BUS:WRITES", (double) counts.wordsWritten());
-    points.show("BUS:ERRORS", (double) counts.failures());
+    parameters.show("CA_CLNT_CNT", server.connections().size());
+    parameters.show("CA_CONN_CNT", server.channelCount());
+    parameters.show("CA_SUBS_CNT", server.subscriptionCount());
+    parameters.show("SCAN_OVERRUNS", (double) database.scanOverruns());
+    parameters.show("MEM_USED", (double) used);
+    parameters.show("MEM_FREE", (double) (runtime.maxMemory() - used));
+    parameters.show("MEM_MAX", (double) runtime.maxMemory());
+    parameters.show("BUS:READS", (double) counts.wordsRead());
+    parameters.show("BUS:WRITES", (double) counts.wordsWritten());
+    parameters.show("BUS:ERRORS", (double) counts.failures());
   }
 
   private void sampleSystem() {
-    points.show("PROCESS_ID", (double) ProcessHandle.current().pid());
+    parameters.show("PROCESS_ID", (double) ProcessHandle.current().pid());
     showText("HOSTNAME", hostName());
     if (ManagementFactory.getOperatingSystemMXBean() instanceof OperatingSystemMXBean system) {
       long now = System.nanoTime();
       long cpu = system.getProcessCpuTime();
       double load =
           lastCpuNanos < 0 ? 0 : (double) (cpu - lastCpuNanos) / (double) (now - lastSampleNanos);
-      points.show("IOC_CPU_LOAD", 100 * load / system.getAvailableProcessors());
-      points.show("SYS_CPU_LOAD", 100 * Math.max(0, system.getCpuLoad()));
+      parameters.show("IOC_CPU_LOAD", 100 * load / system.getAvailableProcessors());
+      parameters.show("SYS_CPU_LOAD", 100 * Math.max(0, system.getCpuLoad()));
       lastSampleNanos = now;
       lastCpuNanos = cpu;
       if (system instanceof UnixOperatingSystemMXBean unix) {
         long open = unix.getOpenFileDescriptorCount();
-        points.show("FD_CNT", (double) open);
-        points.show("FD_MAX", (double) unix.getMaxFileDescriptorCount());
-        points.show("FD_FREE", (double) (unix.getMaxFileDescriptorCount() - open));
+        parameters.show("FD_CNT", (double) open);
+        parameters.show("FD_MAX", (double) unix.getMaxFileDescriptorCount());
+        parameters.show("FD_FREE", (double) (unix.getMaxFileDescriptorCount() - open));
       }
     }
   }
@@ -124,12 +134,12 @@ public final class Health implements AutoCloseable {
     }
   }
 
-  private void showText(String point, String text) {
-    points.show(point, text, Severity.NO_ALARM);
+  private void showText(String name, String text) {
+    parameters.show(name, text, Severity.NO_ALARM);
   }
 
   @Override
   public void close() {
-    thread.shutdownNow();
+    thread.close();
   }
 }

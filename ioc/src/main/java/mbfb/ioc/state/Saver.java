@@ -10,7 +10,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.stream.Stream;
 import mbfb.db.Database;
 import mbfb.db.core.Channel;
@@ -19,8 +18,8 @@ import mbfb.db.saved.SettingsStore;
 import mbfb.db.value.Severity;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
-import mbfb.ioc.service.Daemons;
-import mbfb.ioc.service.ServicePoints;
+import mbfb.ioc.concurrent.Worker;
+import mbfb.ioc.device.IocParameters;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
@@ -38,15 +37,15 @@ public final class Saver implements AutoCloseable {
   private static final String STATUS = "STATE:STATUS";
   private static final String SAVE = "STATE:SAVE";
 
-  private final ScheduledThreadPoolExecutor thread = Daemons.scheduler("save");
+  private final Worker thread = new Worker("save");
 
   /** Apart from the saving, because it can wait long for a capture or a procedure. */
-  private final ScheduledThreadPoolExecutor boardThread = Daemons.scheduler("restore");
+  private final Worker boardThread = new Worker("restore");
 
   private final SettingsStore store;
   private final SavedFields fields;
   private final @Nullable BoardSettings boards;
-  private final ServicePoints points;
+  private final IocParameters parameters;
   private volatile Collection<String> boardFailures = List.of();
 
   // Guarded by this.
@@ -63,12 +62,15 @@ public final class Saver implements AutoCloseable {
 
   /** Reads the saved settings, and restores those that are in place before the records process. */
   public Saver(
-      StateFolder folder, SavedFields fields, @Nullable BoardSettings boards, ServicePoints points)
+      StateFolder folder,
+      SavedFields fields,
+      @Nullable BoardSettings boards,
+      IocParameters parameters)
       throws IOException {
     this.store = SettingsStore.open(folder.path());
     this.fields = fields;
     this.boards = boards;
-    this.points = points;
+    this.parameters = parameters;
     settings = new HashMap<>(store.loaded());
     settingsLost = store.isLost();
     store.damage().forEach(this::notice);
@@ -87,9 +89,9 @@ public final class Saver implements AutoCloseable {
   }
 
   /** What the PVs show when there is no state folder. */
-  public static void showOff(ServicePoints points) {
-    points.show(STATUS, "Off: the IOC was started without --state-dir", Severity.NO_ALARM);
-    points.onCommand(SAVE, () -> Snapshots::failWithoutFolder);
+  public static void showDisabled(IocParameters parameters) {
+    parameters.show(STATUS, "Off: the IOC was started without --state-dir", Severity.NO_ALARM);
+    parameters.onCommand(SAVE, () -> Snapshots::failWithoutFolder);
   }
 
   /** Restores the settings of devices and boards, and begins to save. */
@@ -102,15 +104,14 @@ public final class Saver implements AutoCloseable {
           .start(saved, () -> boardThread.execute(() -> boardFailures = present.restoreOwed()))
           .forEach(this::notice);
       boardFailures = present.restoreOwed();
-      Daemons.repeat(
-          boardThread, Duration.ofSeconds(1), () -> boardFailures = present.restoreOwed());
+      boardThread.repeat(Duration.ofSeconds(1), () -> boardFailures = present.restoreOwed());
     }
     synchronized (this) {
       started = true;
       saveChanges();
     }
-    points.onCommand(SAVE, () -> this::saveOnRequest);
-    Daemons.repeat(thread, PERIOD, this::saveChanges);
+    parameters.onCommand(SAVE, () -> this::saveOnRequest);
+    thread.repeat(PERIOD, this::saveChanges);
   }
 
   /** The channels that a snapshot holds: a clock phase only if an operator has set it. */
@@ -196,12 +197,12 @@ public final class Saver implements AutoCloseable {
                 Stream.of(writeFailure).filter(text -> !text.isEmpty()), boardFailures.stream())
             .findFirst();
     if (failure.isPresent()) {
-      points.show(STATUS, failure.get(), Severity.MAJOR);
+      parameters.show(STATUS, failure.get(), Severity.MAJOR);
     } else if (!notices.isEmpty()) {
-      points.show(
+      parameters.show(
           STATUS, String.join(". ", notices), settingsLost ? Severity.MAJOR : Severity.MINOR);
     } else {
-      points.show(STATUS, "Saved", Severity.NO_ALARM);
+      parameters.show(STATUS, "Saved", Severity.NO_ALARM);
     }
   }
 
@@ -236,8 +237,8 @@ public final class Saver implements AutoCloseable {
   /** Saves once more. */
   @Override
   public void close() {
-    Daemons.finish(thread);
-    boardThread.shutdown();
+    thread.finish();
+    boardThread.finish();
     synchronized (this) {
       if (started) {
         saveChanges();

@@ -19,7 +19,7 @@ import mbfb.db.core.Channel;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.load.AccessRules;
 import mbfb.db.load.Problems;
-import mbfb.db.saved.DurableFiles;
+import mbfb.db.saved.AtomicFile;
 import mbfb.db.saved.SavedFields;
 import mbfb.db.saved.SettingsFormat;
 import mbfb.db.value.DataType;
@@ -28,7 +28,7 @@ import mbfb.db.value.Severity;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 import mbfb.db.value.ValueText;
-import mbfb.ioc.service.ServicePoints;
+import mbfb.ioc.device.IocParameters;
 import org.jspecify.annotations.Nullable;
 
 /** Named copies of the settings, which the {@code SNAPSHOT:} PVs save, compare and restore. */
@@ -59,50 +59,50 @@ public final class Snapshots {
   private final Path folder;
   private final Database database;
   private final Saver saver;
-  private final ServicePoints points;
+  private final IocParameters parameters;
   private final String prefix;
 
   private Snapshots(
-      StateFolder state, Database database, Saver saver, ServicePoints points, String prefix) {
+      StateFolder state, Database database, Saver saver, IocParameters parameters, String prefix) {
     this.folder = state.path().resolve("snapshots");
     this.database = database;
     this.saver = saver;
-    this.points = points;
+    this.parameters = parameters;
     this.prefix = prefix + "SNAPSHOT:";
   }
 
   /** Serves the PVs, whose names begin with {@code prefix}. */
   public static void start(
-      StateFolder state, Database database, Saver saver, ServicePoints points, String prefix)
+      StateFolder state, Database database, Saver saver, IocParameters parameters, String prefix)
       throws IOException {
-    Snapshots snapshots = new Snapshots(state, database, saver, points, prefix);
+    Snapshots snapshots = new Snapshots(state, database, saver, parameters, prefix);
     snapshots.serve("SAVE", snapshots::save);
     snapshots.serve("COMPARE", snapshots::compare);
     snapshots.serve("RESTORE", snapshots::restore);
-    showIdle(points, "");
+    showIdle(parameters, "");
     snapshots.showList();
   }
 
   /** What the PVs show when there is no state folder. */
-  public static void showOff(ServicePoints points) {
-    showIdle(points, "Snapshots need --state-dir");
+  public static void showDisabled(IocParameters parameters) {
+    showIdle(parameters, "Snapshots need --state-dir");
     COMMANDS.forEach(
-        command -> points.onCommand("SNAPSHOT:" + command, () -> Snapshots::failWithoutFolder));
+        command -> parameters.onCommand("SNAPSHOT:" + command, () -> Snapshots::failWithoutFolder));
   }
 
   static void failWithoutFolder() throws IOException {
     throw new IOException("the IOC was started without --state-dir");
   }
 
-  private static void showIdle(ServicePoints points, String message) {
-    points.show("SNAPSHOT:MESSAGE", message, Severity.NO_ALARM);
-    points.show("SNAPSHOT:REPORT", "", Severity.NO_ALARM);
-    points.show("SNAPSHOT:DIFFERENCES", 0);
-    points.show("SNAPSHOT:LIST", DeviceResult.of(Value.of(Elements.zeros(DataType.STRING, 0))));
+  private static void showIdle(IocParameters parameters, String message) {
+    parameters.show("SNAPSHOT:MESSAGE", message, Severity.NO_ALARM);
+    parameters.show("SNAPSHOT:REPORT", "", Severity.NO_ALARM);
+    parameters.show("SNAPSHOT:DIFFERENCES", 0);
+    parameters.show("SNAPSHOT:LIST", DeviceResult.of(Value.of(Elements.zeros(DataType.STRING, 0))));
   }
 
   private void serve(String command, Action action) {
-    points.onCommand(
+    parameters.onCommand(
         "SNAPSHOT:" + command,
         () -> {
           String name = readText(prefix + "NAME").strip();
@@ -116,9 +116,9 @@ public final class Snapshots {
         throw new IOException(
             "SNAPSHOT:NAME must be letters, digits, spaces and _.+- and begin with a letter or digit");
       }
-      points.show("SNAPSHOT:MESSAGE", action.run(name), Severity.NO_ALARM);
+      parameters.show("SNAPSHOT:MESSAGE", action.run(name), Severity.NO_ALARM);
     } catch (IOException | ValueException e) {
-      points.show("SNAPSHOT:MESSAGE", String.valueOf(e.getMessage()), Severity.MAJOR);
+      parameters.show("SNAPSHOT:MESSAGE", String.valueOf(e.getMessage()), Severity.MAJOR);
       throw e;
     } finally {
       showList();
@@ -144,12 +144,12 @@ public final class Snapshots {
     Path file = Files.createDirectories(folder).resolve(name + ENDING);
     boolean replaces = Files.exists(file);
     if (replaces) {
-      DurableFiles.replace(folder.resolve(name + ".previous"), Files.readAllBytes(file));
+      AtomicFile.replaceInOwnFolder(folder.resolve(name + ".previous"), Files.readAllBytes(file));
     } else if (names().size() >= MOST_SNAPSHOTS) {
       throw new IOException(
           "Not saved: there are " + MOST_SNAPSHOTS + " snapshots; delete some in " + folder);
     }
-    DurableFiles.replace(file, SettingsFormat.format(settings));
+    AtomicFile.replaceInOwnFolder(file, SettingsFormat.format(settings));
     showDifferences(List.of());
     return "Saved "
         + settings.size()
@@ -223,17 +223,17 @@ public final class Snapshots {
 
   @CanIgnoreReturnValue
   private int showDifferences(List<Difference> differences) {
-    points.show(
+    parameters.show(
         "SNAPSHOT:REPORT",
         differences.stream().map(Difference::toString).collect(Collectors.joining("\n")),
         Severity.NO_ALARM);
-    points.show("SNAPSHOT:DIFFERENCES", differences.size());
+    parameters.show("SNAPSHOT:DIFFERENCES", differences.size());
     return differences.size();
   }
 
   private void showList() throws IOException {
     try {
-      points.show(
+      parameters.show(
           "SNAPSHOT:LIST",
           DeviceResult.of(
               Value.of(Elements.of(DataType.STRING, names().stream().map(Value::of).toList()))));

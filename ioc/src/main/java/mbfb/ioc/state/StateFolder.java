@@ -7,7 +7,7 @@ import java.nio.channels.FileLock;
 import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import mbfb.db.saved.DurableFiles;
+import mbfb.db.saved.AtomicFile;
 import org.jspecify.annotations.Nullable;
 
 /** A state folder that this process has to itself, until it is closed or the process ends. */
@@ -30,8 +30,7 @@ public final class StateFolder implements AutoCloseable {
       Files.createDirectories(path);
       lock = new RandomAccessFile(path.resolve("lock").toFile(), "rw");
     } catch (IOException e) {
-      throw new IOException(
-          "cannot use the state folder " + path + ": " + DurableFiles.reason(e), e);
+      throw new IOException("cannot use the state folder " + path + ": " + AtomicFile.reason(e), e);
     }
     if (tryLock(lock.getChannel()) == null) {
       lock.close();

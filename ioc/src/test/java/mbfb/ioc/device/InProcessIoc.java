@@ -4,19 +4,20 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import mbfb.db.Database;
 import mbfb.db.core.PutCallback;
+import mbfb.db.core.RemoteChannels;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 
 /** The boards' records, running, with no prefix and no server. */
 record InProcessIoc(CrateDevices devices, Database database) implements AutoCloseable {
+  static final RemoteChannels NO_REMOTE_PVS =
+      (name, monitored, listener) -> {
+        throw new AssertionError(name);
+      };
+
   static InProcessIoc start(CrateDevices devices) throws Exception {
-    Database.Builder builder =
-        Database.builder(
-            Map.of(CrateDevices.DTYP, devices),
-            (name, monitored, listener) -> {
-              throw new AssertionError(name);
-            });
+    Database.Builder builder = Database.builder(Map.of(CrateDevices.DTYP, devices), NO_REMOTE_PVS);
     devices.templates("", (file, macros) -> builder.loadResource(CrateDevices.class, file, macros));
     Database database = builder.build();
     devices.start();

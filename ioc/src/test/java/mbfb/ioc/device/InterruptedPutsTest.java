@@ -5,7 +5,10 @@ import static org.awaitility.Awaitility.await;
 
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
+import java.util.Arrays;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.LongConsumer;
 import mbfb.db.value.Elements;
 import mbfb.db.value.Value;
@@ -21,6 +24,8 @@ import mbfb.sim.SimCrate;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What the records show when something happens in the middle of a put. */
 class InterruptedPutsTest implements Bridge {
@@ -79,6 +84,27 @@ class InterruptedPutsTest implements Bridge {
 
     await().until(() -> ioc.read("ADC:BUNCH_SELECT_RBV").value().toLong() == 479);
     assertThat(ioc.read("ADC:BUNCH_SELECT").value().toLong()).isEqualTo(479);
+  }
+
+  @ParameterizedTest
+  @ValueSource(doubles = {128, -129, 0.5, 65_536, Double.NaN})
+  void aLoadWithOneBadSampleIsRefusedOffTheDatabaseLockAndWritesNothing(double bad)
+      throws Exception {
+    double[] samples = new double[2 * 480];
+    Arrays.fill(samples, -3);
+    assertThat(ioc.put("DAC:RING:LOAD", Value.of(Elements.of(samples))).join()).isTrue();
+    List<Long> writes = new CopyOnWriteArrayList<>();
+    beforeWrite = writes::add;
+
+    double[] spoiled = new double[480];
+    spoiled[479] = bad;
+    // A plain put would throw here if the samples were checked under the lock.
+    ioc.database().open("DAC:RING:LOAD").put(Value.of(Elements.of(spoiled)));
+    assertThat(ioc.put("DAC:RING:LOAD", Value.of(Elements.of(spoiled))).join()).isFalse();
+
+    assertThat(ioc.read("DAC:ERROR").value().toString()).startsWith("RING:LOAD sample");
+    assertThat(ioc.read("DAC:RING:LOAD").value().elements().toDoubles()).isEqualTo(samples);
+    assertThat(writes).isEmpty();
   }
 
   @Override

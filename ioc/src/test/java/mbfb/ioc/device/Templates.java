@@ -8,7 +8,7 @@ import mbfb.db.load.DatabaseFiles;
 import mbfb.db.load.Definition;
 import mbfb.db.load.LoadException;
 import mbfb.db.load.Problems;
-import mbfb.ioc.service.ServicePoints;
+import mbfb.ioc.service.ServiceRecords;
 import mbfb.sim.SimCrate;
 
 /** The records of the bundled templates as they are written, with no prefix. */
@@ -45,8 +45,8 @@ final class Templates {
                   definition -> pvs.add(pv(definition))));
     }
     DatabaseFiles.readResource(
-        ServicePoints.class,
-        ServicePoints.TEMPLATE,
+        ServiceRecords.class,
+        "service.substitutions",
         Map.of("P", ""),
         problems,
         definition -> pvs.add(pv(definition)));

@@ -80,12 +80,11 @@ class SavedFieldsIT {
           .atMost(Program.PATIENCE)
           .until(() -> Files.readString(saved).contains("follower.INPA \"real NPP NMS\""));
 
-      Path full =
-          Files.createSymbolicLink(saved.resolveSibling("settings.txt.new"), Path.of("/dev/full"));
+      Path obstacle = Files.createDirectories(saved.resolveSibling("settings.txt.new/obstacle"));
       assertThat(caj.put("real.DESC", "kept")).isTrue();
       await().atMost(Program.PATIENCE).until(() -> caj.severity(STATUS) == 2);
       assertThat(caj.getLongString(STATUS + ".VAL")).startsWith("cannot write " + saved);
-      Files.delete(full);
+      Files.delete(obstacle);
       await().atMost(Program.PATIENCE).until(() -> caj.severity(STATUS) == 0);
       try (Mbfb second =
           Mbfb.start(

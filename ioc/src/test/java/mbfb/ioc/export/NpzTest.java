@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import java.nio.file.Path;
+import mbfb.db.saved.AtomicFile;
 import mbfb.ioc.e2e.Loopback;
 import mbfb.ioc.e2e.Program;
 import mbfb.ioc.e2e.Python;
@@ -33,7 +34,7 @@ class NpzTest {
             .array("none", new int[0], 0, 480)
             .array("ints", new int[] {-70000})
             .array("reals", new double[] {Double.NaN, -0.0});
-    WholeFile.create(file, npz::writeTo);
+    AtomicFile.create(file, npz::writeTo);
 
     try (Program python = Python.start(Loopback.allocate(), "-c", DESCRIBE, file.toString())) {
       assertThat(python.awaitSuccess())

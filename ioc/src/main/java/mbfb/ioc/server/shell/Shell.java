@@ -11,7 +11,7 @@ import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import mbfb.ioc.service.Daemons;
+import mbfb.ioc.concurrent.Worker;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 import org.jline.reader.Candidate;
@@ -45,7 +45,7 @@ public final class Shell implements AutoCloseable {
 
   public static Shell start(ShellCommands commands, PrintWriter out) {
     Shell shell = new Shell(commands);
-    Daemons.thread("shell", () -> shell.run(out)).start();
+    Worker.daemonThread("shell", () -> shell.run(out)).start();
     return shell;
   }
 

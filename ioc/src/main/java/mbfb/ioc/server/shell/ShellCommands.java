@@ -25,9 +25,9 @@ import mbfb.db.value.TimeFormat;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 import mbfb.db.value.ValueText;
+import mbfb.ioc.device.IocParameters;
 import mbfb.ioc.putlog.PutLog;
 import mbfb.ioc.server.ca.CaServer;
-import mbfb.ioc.service.ServicePoints;
 
 /** What each line typed at the shell does. Whoever has the console is above the access rules. */
 public final class ShellCommands {
@@ -53,7 +53,7 @@ public final class ShellCommands {
   private final Database database;
   private final CaServer server;
   private final PutLog putLog;
-  private final ServicePoints.Task reloadAccess;
+  private final IocParameters.Command reloadAccess;
   private final Runnable stop;
   private final Client client =
       new Client(ByteText.fromUnicode(System.getProperty("user.name", "")), "console", "local");
@@ -62,7 +62,7 @@ public final class ShellCommands {
       Database database,
       CaServer server,
       PutLog putLog,
-      ServicePoints.Task reloadAccess,
+      IocParameters.Command reloadAccess,
       Runnable stop) {
     this.database = database;
     this.server = server;

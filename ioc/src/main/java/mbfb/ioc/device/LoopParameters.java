@@ -14,20 +14,20 @@ import mbfb.ioc.feedback.LoopStatus;
 import mbfb.ioc.feedback.Runner;
 import org.jspecify.annotations.Nullable;
 
-/** The feedback as a whole as points: start, stop, the loop and its state. */
-final class LoopPoints {
+/** The parameters of the unit {@code FB}: start, stop, the loop switch and the overall state. */
+final class LoopParameters {
   private final Crate crate;
   private final Runner runner;
 
-  private LoopPoints(Crate crate, Runner runner) {
+  private LoopParameters(Crate crate, Runner runner) {
     this.crate = crate;
     this.runner = runner;
   }
 
   /** {@code onReport} runs when the start or the stop begins and ends. */
-  static void add(LastError unit, Crate crate, Runner runner, Runnable onReport) {
-    LoopPoints points = new LoopPoints(crate, runner);
-    PointGroup group = unit.group();
+  static void add(ErrorParameter unit, Crate crate, Runner runner, Runnable onReport) {
+    LoopParameters parameters = new LoopParameters(crate, runner);
+    ParameterGroup group = unit.group();
     group.addCommand(
         "START",
         () -> Values.of(0),
@@ -49,14 +49,14 @@ final class LoopPoints {
     group.addCommand("ABORT", () -> Values.of(0), value -> {}, () -> runner.abort(null));
     group.add(
         "LOOP",
-        new Point(
-            () -> points.closed(BoardStatus::registers),
-            new Point.Setting(
-                () -> points.closed(BoardStatus::settings),
-                points::checkSwitch,
+        new Parameter(
+            () -> parameters.closed(BoardStatus::registers),
+            new Parameter.Setting(
+                () -> parameters.closed(BoardStatus::settings),
+                parameters::checkSwitch,
                 value -> unit.track(() -> Loop.setClosed(crate, closes(value))))));
-    group.add("STATE", Point.readOnly(() -> Values.of(points.status().state().index())));
-    group.add("MESSAGE", Point.readOnly(() -> Values.of(points.status().message())));
+    group.add("STATE", Parameter.readOnly(() -> Values.of(parameters.status().state().index())));
+    group.add("MESSAGE", Parameter.readOnly(() -> Values.of(parameters.status().message())));
   }
 
   private LoopStatus status() {

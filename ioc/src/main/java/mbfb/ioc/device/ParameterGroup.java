@@ -16,19 +16,37 @@ import mbfb.db.value.ValueException;
 import mbfb.driver.RefusedException;
 
 /**
- * Points that change together, and the records on them. Lock order: a board's, then a group's, then
- * the database's. So {@link #refresh} is never called under the database lock.
+ * Parameters that change together, and the records that are connected to them.
+ *
+ * <p>Add the parameters and connect the records while loading, on one thread. After that, call
+ * {@link #refresh} from any thread whenever a parameter may have changed. Locks are taken in the
+ * order board, group, database, so never call {@code refresh} under the database lock.
  */
-final class PointGroup {
+final class ParameterGroup {
   /** Where the reasons for a group's failed puts are shown. */
-  interface Errors {
-    /** Called under the database lock. */
+  interface ErrorDisplay {
+    /** Shows nothing, so only the client that made a put learns why it failed. */
+    ErrorDisplay NONE =
+        new ErrorDisplay() {
+          @Override
+          public void showRefusal(RefusedException refusal) {}
+
+          @Override
+          public String current() {
+            return "";
+          }
+
+          @Override
+          public void dismiss(String reason) {}
+        };
+
+    /** Shows why a put was refused. It must not wait, as it can run under the database lock. */
     void showRefusal(RefusedException refusal);
 
     /** The reason that is shown now, or "". */
     String current();
 
-    /** Stops showing a reason, unless a newer one has taken its place. Not under any lock. */
+    /** Stops showing a reason, unless a newer one has replaced it. Call it with no lock held. */
     void dismiss(String reason);
   }
 
@@ -37,29 +55,29 @@ final class PointGroup {
   }
 
   private final Executor completer;
-  private final Errors errors;
-  private final Map<String, Point> points = new LinkedHashMap<>();
-  private final Map<String, List<PointDevice>> devices = new LinkedHashMap<>();
+  private final ErrorDisplay errors;
+  private final Map<String, Parameter> parameters = new LinkedHashMap<>();
+  private final Map<String, List<ParameterDevice>> devices = new LinkedHashMap<>();
 
-  /** The completer is a thread on which to end puts, since that takes the group's lock. */
-  PointGroup(Executor completer, Errors errors) {
+  /** Puts are completed on {@code completer}, because that takes the group's lock. */
+  ParameterGroup(Executor completer, ErrorDisplay errors) {
     this.completer = completer;
     this.errors = errors;
   }
 
-  void add(String name, Point point) {
-    points.put(name, point);
+  void add(String name, Parameter parameter) {
+    parameters.put(name, parameter);
     devices.put(name, new ArrayList<>());
   }
 
-  /** Adds a number that the IOC holds itself. */
-  void addLocal(String name, DoubleSupplier getter, NumberAction check, NumberAction setter) {
+  /** Adds a writable number that is held in the IOC and not in a board. */
+  void addSoftSetting(String name, DoubleSupplier getter, NumberAction check, NumberAction setter) {
     Supplier<DeviceResult> reading = () -> Values.of(getter.getAsDouble());
     add(
         name,
-        new Point(
+        new Parameter(
             reading,
-            new Point.Setting(
+            new Parameter.Setting(
                 reading,
                 value -> check.accept(Values.number(name, value)),
                 value -> {
@@ -72,9 +90,9 @@ final class PointGroup {
   void addCommand(
       String name,
       Supplier<DeviceResult> idle,
-      Point.Check ready,
+      Parameter.Check ready,
       Supplier<CompletableFuture<?>> command) {
-    Point.Check check =
+    Parameter.Check check =
         value -> {
           if (RefusedException.checkWhole(name, Values.number(name, value), 0, 1) == 1) {
             ready.accept(value);
@@ -82,9 +100,9 @@ final class PointGroup {
         };
     add(
         name,
-        new Point(
+        new Parameter(
             idle,
-            new Point.Setting(
+            new Parameter.Setting(
                 idle,
                 check,
                 value ->
@@ -94,20 +112,20 @@ final class PointGroup {
   }
 
   Set<String> names() {
-    return points.keySet();
+    return parameters.keySet();
   }
 
-  /** For loading only, before anything runs. */
+  /** Makes the device for a record. Call it only while the database is being built. */
   Device connect(DeviceRecord record, String name) throws ValueException {
-    Point point = points.get(name);
-    List<PointDevice> connected = devices.get(name);
-    if (point == null || connected == null) {
+    Parameter parameter = parameters.get(name);
+    List<ParameterDevice> connected = devices.get(name);
+    if (parameter == null || connected == null) {
       throw new IllegalArgumentException(name);
     }
-    Point.Setting setting = point.setting();
-    PointDevice device;
+    Parameter.Setting setting = parameter.setting();
+    ParameterDevice device;
     if (!record.isOutput()) {
-      device = new PointDevice(record, point.reading());
+      device = new ParameterDevice(record, parameter.reading());
     } else if (setting != null) {
       device = new SettingDevice(record, setting, this);
     } else {
@@ -119,15 +137,18 @@ final class PointGroup {
 
   /** Brings every record up to date. */
   synchronized void refresh() {
-    devices.values().forEach(list -> list.forEach(PointDevice::refresh));
+    devices.values().forEach(list -> list.forEach(ParameterDevice::refresh));
   }
 
-  /** Shows a result in a point's records at once, ahead of the state that will explain it. */
-  void anticipate(String name, DeviceResult result) {
+  /**
+   * Gives a parameter's records a value at once, before the parameter itself has it. Unlike {@link
+   * #refresh}, this may be called under the database lock.
+   */
+  void publishEarly(String name, DeviceResult result) {
     devices.getOrDefault(name, List.of()).forEach(device -> device.record().publish(result));
   }
 
-  Errors errors() {
+  ErrorDisplay errors() {
     return errors;
   }
 

@@ -3,24 +3,24 @@ package mbfb.ioc.device;
 import java.util.function.Supplier;
 import mbfb.ioc.feedback.Runner;
 
-/** The points that every measurement has: those of procedure.template. */
-final class ProcedurePoints {
-  private final LastError unit;
+/** The parameters that every procedure has. Their records are in procedure.template. */
+final class ProcedureParameters {
+  private final ErrorParameter unit;
   private final Runner runner;
   private final Runnable onReport;
   private volatile Runner.Report report = Runner.Report.NONE;
 
-  ProcedurePoints(LastError unit, Runner runner, Runnable onReport) {
+  ProcedureParameters(ErrorParameter unit, Runner runner, Runnable onReport) {
     this.unit = unit;
     this.runner = runner;
     this.onReport = onReport;
   }
 
-  PointGroup group() {
+  ParameterGroup group() {
     return unit.group();
   }
 
-  /** Adds them. The job is made as the put arrives, so that it has the choices of that moment. */
+  /** Adds the parameters. The job is made as the put arrives, with the settings of that moment. */
   void define(String name, Supplier<Runner.Job> job) {
     group()
         .addCommand(
@@ -29,9 +29,9 @@ final class ProcedurePoints {
             value -> runner.requireIdle(),
             () -> unit.track(() -> runner.start(name, job.get(), this::show)));
     group().addCommand("ABORT", () -> Values.of(0), value -> {}, () -> runner.abort(name));
-    group().add("STATE", Point.readOnly(() -> Values.of(report.outcome().index())));
-    group().add("PROGRESS", Point.readOnly(() -> Values.of(report.percent())));
-    group().add("MESSAGE", Point.readOnly(() -> Values.of(report.message())));
+    group().add("STATE", Parameter.readOnly(() -> Values.of(report.outcome().index())));
+    group().add("PROGRESS", Parameter.readOnly(() -> Values.of(report.percent())));
+    group().add("MESSAGE", Parameter.readOnly(() -> Values.of(report.message())));
   }
 
   private void show(Runner.Report next) {

@@ -7,8 +7,8 @@ import mbfb.driver.crate.Capture;
 import mbfb.ioc.analysis.BeamSpectrum;
 import mbfb.ioc.analysis.BunchStatistics;
 
-/** What each capture of the ADC says about the beam, as points. */
-final class BeamPoints {
+/** The parameters of the unit {@code BEAM}: what each capture of the ADC says about the beam. */
+final class BeamParameters {
   private static final DeviceResult TOO_QUIET =
       Values.unknown(AlarmStatus.CALC, "the beam is too quiet to tell");
 
@@ -21,14 +21,14 @@ final class BeamPoints {
       double rms,
       double peak) {}
 
-  private final PointGroup group;
-  private final Choices choices;
-  private final Latest<Analysis> latest;
+  private final ParameterGroup group;
+  private final ProcedureSettings settings;
+  private final LatestResult<Analysis> latest;
 
-  BeamPoints(PointGroup group, Choices choices) {
+  BeamParameters(ParameterGroup group, ProcedureSettings settings) {
     this.group = group;
-    this.choices = choices;
-    latest = new Latest<>(group, "no capture yet");
+    this.settings = settings;
+    latest = new LatestResult<>(group, "no capture yet");
     latest.add("SPECTRUM:FREQ", Analysis::frequencies);
     latest.add("SPECTRUM", Analysis::spectrum);
     latest.add("MODES", Analysis::modes);
@@ -49,13 +49,13 @@ final class BeamPoints {
     group.refresh();
   }
 
-  /** Returns whether that is news. */
-  boolean outdate(String reason) {
-    boolean news = latest.clear(reason);
-    if (news) {
+  /** Makes the results INVALID. Returns false if they already were, for the same reason. */
+  boolean invalidate(String reason) {
+    boolean changed = latest.clear(reason);
+    if (changed) {
       group.refresh();
     }
-    return news;
+    return changed;
   }
 
   /** The largest excursion of any bunch in counts, if there is a capture. */
@@ -65,7 +65,7 @@ final class BeamPoints {
   }
 
   private Analysis analyse(Capture capture, BunchStatistics statistics) {
-    BeamSpectrum spectrum = new BeamSpectrum(capture.samples(), choices.revolutionHz());
+    BeamSpectrum spectrum = new BeamSpectrum(capture.samples(), settings.revolutionHz());
     return new Analysis(
         Values.of(spectrum.frequencies()),
         Values.of(spectrum.amplitudes()),

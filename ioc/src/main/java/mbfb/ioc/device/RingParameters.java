@@ -1,6 +1,7 @@
 package mbfb.ioc.device;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.Executor;
 import java.util.function.DoubleSupplier;
@@ -18,46 +19,52 @@ import mbfb.driver.crate.Capture;
 import mbfb.driver.crate.LiveBoard;
 import mbfb.driver.crate.RingBuffer;
 import mbfb.ioc.analysis.BunchStatistics;
+import mbfb.ioc.concurrent.Worker;
 import org.jspecify.annotations.Nullable;
 
-/** One board's ring buffer as points. They show every capture, whoever asked for it. */
-final class RingPoints {
+/** The parameters of one board's ring buffer. They show every capture, whoever asked for it. */
+final class RingParameters {
   static final int MAX_PERIOD_SECONDS = 86_400;
 
-  /** Told of each capture before these points show it, and of when it no longer holds. */
-  interface Follower {
+  /** Is given each capture before these parameters show it, and told when it becomes invalid. */
+  interface CaptureListener {
     default void show(Capture capture, BunchStatistics statistics) {}
 
-    default void outdate(String reason) {}
+    default void invalidate(String reason) {}
   }
 
-  private final Follower follower;
+  private final CaptureListener listener;
   private final RingBuffer ring;
+  private final ParameterGroup.ErrorDisplay errors;
   private final Worker worker;
-  private final PointGroup group;
+  private final ParameterGroup group;
   private volatile @Nullable RingData data;
 
-  /** Why {@link #data} may no longer be taken for the board's; empty if it may. */
-  private volatile String outdated = "";
+  /** Why {@link #data} is no longer valid, or empty while it is. */
+  private volatile String invalidReason = "";
+
+  /** The samples that were loaded last. RING:LOAD goes back to them after a failed put. */
+  private volatile DeviceResult loaded = Values.of(Elements.of(new short[0]));
 
   private volatile int bunch;
   private volatile double period;
   private @Nullable String lastError;
 
   /** Captures and loads run on the worker. */
-  RingPoints(
+  RingParameters(
       LiveBoard board,
       Worker worker,
       Executor completer,
-      PointGroup.Errors errors,
-      Follower follower) {
-    this.follower = follower;
+      ParameterGroup.ErrorDisplay errors,
+      CaptureListener listener) {
+    this.listener = listener;
     this.worker = worker;
+    this.errors = errors;
     ring = board.ring();
-    group = new PointGroup(completer, errors);
+    group = new ParameterGroup(completer, errors);
     group.addCommand(
         "RING:CAPTURE",
-        whenReachable(Values.of(0)),
+        whenReachable(() -> Values.of(0)),
         value -> ring.requireReachable(),
         () -> worker.submit(ring::capture));
     group.add("RING:RAW", captured(shown -> Values.of(shown.raw())));
@@ -73,35 +80,36 @@ final class RingPoints {
     addBunchNumber("RING:BUNCH", () -> bunch, value -> bunch = (int) value);
     addBunchNumber(
         "RING:BUNCH_OFFSET", ring::bunchOffset, value -> ring.setBunchOffset((int) value));
-    group.addLocal(
+    group.addSoftSetting(
         "RING:PERIOD",
         () -> period,
         value -> RefusedException.checkRange("RING:PERIOD", value, 0, MAX_PERIOD_SECONDS),
         this::setPeriod);
-    Supplier<DeviceResult> loaded = whenReachable(DeviceResult.DONE);
+    Supplier<DeviceResult> samples = whenReachable(() -> loaded);
     group.add(
         "RING:LOAD",
-        new Point(
-            loaded,
-            new Point.Setting(loaded, this::checkLoad, value -> worker.submit(() -> load(value)))));
+        new Parameter(
+            samples,
+            new Parameter.Setting(
+                samples, this::checkLoad, value -> worker.submit(() -> load(value)))));
   }
 
-  PointGroup group() {
+  ParameterGroup group() {
     return group;
   }
 
   void show(Capture capture) {
     BunchStatistics statistics = new BunchStatistics(capture.samples());
-    follower.show(capture, statistics);
+    listener.show(capture, statistics);
     data = RingData.of(capture, statistics);
-    outdated = "";
+    invalidReason = "";
     group.refresh();
   }
 
   void follow(BoardStatus status) {
     if (!status.isOnline()) {
-      outdated = "the board was offline";
-      follower.outdate(outdated);
+      invalidReason = "the board was offline";
+      listener.invalidate(invalidReason);
     }
     if (!status.error().equals(lastError)) {
       lastError = status.error();
@@ -109,8 +117,9 @@ final class RingPoints {
     }
   }
 
-  private void addBunchNumber(String name, DoubleSupplier getter, PointGroup.NumberAction setter) {
-    group.addLocal(
+  private void addBunchNumber(
+      String name, DoubleSupplier getter, ParameterGroup.NumberAction setter) {
+    group.addSoftSetting(
         name,
         getter,
         value -> RefusedException.checkWhole(name, value, 0, Machine.BUNCHES - 1),
@@ -119,41 +128,68 @@ final class RingPoints {
 
   private void setPeriod(double seconds) {
     period = seconds;
-    worker.repeat(seconds, this::captureUnasked);
+    if (seconds > 0) {
+      worker.repeat(Duration.ofNanos((long) (seconds * 1e9)), this::capturePeriodically);
+    } else {
+      worker.stopRepeating();
+    }
   }
 
-  /** Nobody hears that this failed, so the old data must not pass for live. */
-  private void captureUnasked() {
+  /** No put waits for this capture, so a failure is shown by making the old data INVALID. */
+  private void capturePeriodically() {
     try {
       ring.capture();
     } catch (IOException e) {
-      outdated = LiveBoard.reason(e);
-      follower.outdate(outdated);
-      group.refresh();
+      showFailure(e);
+    } catch (RuntimeException | Error fault) {
+      showFailure(fault);
+      throw fault;
     }
   }
 
+  private void showFailure(Throwable failure) {
+    invalidReason = LiveBoard.reason(failure);
+    listener.invalidate(invalidReason);
+    group.refresh();
+  }
+
+  /** Runs under the database lock, so it leaves the millions of samples to {@link #load}. */
   private void checkLoad(Value value) throws RefusedException {
-    Elements samples = Values.numbers("RING:LOAD", value);
-    RingBuffer.checkLoadLength(samples.length());
+    RingBuffer.checkLoadLength(Values.numbers("RING:LOAD", value).length());
     ring.requireReachable();
-    // Channel Access's CHAR has no sign, so every byte stands for a sample.
-    for (int i = 0; i < samples.length() && !samples.type().isByte(); i++) {
-      RefusedException.checkWhole(
-          "RING:LOAD sample", samples.getDouble(i), Byte.MIN_VALUE, Byte.MAX_VALUE);
-    }
   }
 
+  /** Checks every sample before it writes the first. Runs on the worker. */
   private void load(Value value) throws IOException {
-    Elements numbers = Values.numbers("RING:LOAD", value);
-    byte[] samples = new byte[numbers.length()];
-    for (int i = 0; i < samples.length; i++) {
-      samples[i] = (byte) numbers.getDouble(i);
+    byte[] samples;
+    try {
+      samples = checkedSamples(Values.numbers("RING:LOAD", value));
+    } catch (RefusedException e) {
+      errors.showRefusal(e);
+      throw e;
     }
     ring.load(samples);
+    short[] shown = new short[samples.length];
+    for (int i = 0; i < shown.length; i++) {
+      shown[i] = samples[i];
+    }
+    loaded = Values.of(Elements.of(shown));
   }
 
-  private Point byBunch(Function<RingData, Elements> view) {
+  private static byte[] checkedSamples(Elements numbers) throws RefusedException {
+    byte[] samples = new byte[numbers.length()];
+    for (int i = 0; i < samples.length; i++) {
+      double sample = numbers.getDouble(i);
+      // Channel Access's CHAR has no sign, so every byte stands for a sample.
+      if (!numbers.type().isByte()) {
+        RefusedException.checkWhole("RING:LOAD sample", sample, Byte.MIN_VALUE, Byte.MAX_VALUE);
+      }
+      samples[i] = (byte) sample;
+    }
+    return samples;
+  }
+
+  private Parameter byBunch(Function<RingData, Elements> view) {
     return captured(
         shown -> {
           DeviceResult array = Values.of(view.apply(shown));
@@ -164,8 +200,8 @@ final class RingPoints {
         });
   }
 
-  private Point captured(Function<RingData, DeviceResult> view) {
-    return Point.readOnly(
+  private Parameter captured(Function<RingData, DeviceResult> view) {
+    return Parameter.readOnly(
         () -> {
           RingData shown = data;
           DeviceResult unreachable = unreachable();
@@ -177,14 +213,14 @@ final class RingPoints {
           if (unreachable != null) {
             return unreachable.at(shown.time());
           }
-          String reason = outdated;
+          String reason = invalidReason;
           return (reason.isEmpty() ? view.apply(shown) : Values.unknown(AlarmStatus.READ, reason))
               .at(shown.time());
         });
   }
 
-  private Supplier<DeviceResult> whenReachable(DeviceResult result) {
-    return () -> Objects.requireNonNullElse(unreachable(), result);
+  private Supplier<DeviceResult> whenReachable(Supplier<DeviceResult> reading) {
+    return () -> Objects.requireNonNullElseGet(unreachable(), reading);
   }
 
   private @Nullable DeviceResult unreachable() {

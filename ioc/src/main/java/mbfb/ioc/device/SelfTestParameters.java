@@ -6,12 +6,13 @@ import mbfb.driver.RefusedException;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.LiveBoard;
 import mbfb.driver.crate.SelfTest;
+import mbfb.ioc.concurrent.Worker;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 
-/** The self-test's command, state and message as points. */
-final class SelfTestPoints implements PointGroup.Errors {
-  private static final Logger LOG = LogManager.getLogger(SelfTestPoints.class);
+/** The parameters of the unit {@code SELFTEST}: its command, state and message. */
+final class SelfTestParameters implements ParameterGroup.ErrorDisplay {
+  private static final Logger LOG = LogManager.getLogger(SelfTestParameters.class);
 
   // The states of selftest.template.
   private static final int RUNNING = 1;
@@ -20,24 +21,24 @@ final class SelfTestPoints implements PointGroup.Errors {
   private static final int REFUSED = 4;
 
   private final Crate crate;
-  private final PointGroup group;
+  private final ParameterGroup group;
   private volatile int state;
   private volatile String message = "";
 
-  SelfTestPoints(Crate crate, Worker worker, Executor completer) {
+  SelfTestParameters(Crate crate, Worker worker, Executor completer) {
     this.crate = crate;
-    group = new PointGroup(completer, this);
+    group = new ParameterGroup(completer, this);
     group.addCommand(
         "START", () -> Values.of(0), value -> refuseIfRunning(), () -> worker.submit(this::run));
-    group.add("STATE", Point.readOnly(() -> Values.of(state)));
-    group.add("MESSAGE", Point.readOnly(() -> Values.of(message)));
+    group.add("STATE", Parameter.readOnly(() -> Values.of(state)));
+    group.add("MESSAGE", Parameter.readOnly(() -> Values.of(message)));
   }
 
-  PointGroup group() {
+  ParameterGroup group() {
     return group;
   }
 
-  /** The message belongs to the test that ran or runs. */
+  /** Shows nothing, so that the message goes on describing the last test. */
   @Override
   public void showRefusal(RefusedException refusal) {}
 
@@ -60,7 +61,7 @@ final class SelfTestPoints implements PointGroup.Errors {
       SelfTest.run(crate, stage -> show(RUNNING, stage));
       show(PASSED, message);
       LOG.info("Self-test: {}", message);
-    } catch (IOException | RuntimeException e) {
+    } catch (IOException | RuntimeException | Error e) {
       show(e instanceof RefusedException ? REFUSED : FAILED, LiveBoard.reason(e));
       LOG.warn("Self-test: {}", message);
       throw e;

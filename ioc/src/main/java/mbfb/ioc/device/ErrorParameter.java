@@ -8,17 +8,17 @@ import java.util.concurrent.atomic.AtomicReference;
 import mbfb.driver.RefusedException;
 import mbfb.driver.crate.LiveBoard;
 
-/** A group with a point {@code ERROR}, which says why its last put failed until one succeeds. */
-final class LastError implements PointGroup.Errors {
-  private final PointGroup group;
+/** Makes a group whose parameter {@code ERROR} says why its last put failed, until one succeeds. */
+final class ErrorParameter implements ParameterGroup.ErrorDisplay {
+  private final ParameterGroup group;
   private final AtomicReference<String> error = new AtomicReference<>("");
 
-  LastError(Executor completer) {
-    group = new PointGroup(completer, this);
-    group.add("ERROR", Point.readOnly(() -> Values.of(current())));
+  ErrorParameter(Executor completer) {
+    group = new ParameterGroup(completer, this);
+    group.add("ERROR", Parameter.readOnly(() -> Values.of(current())));
   }
 
-  PointGroup group() {
+  ParameterGroup group() {
     return group;
   }
 
@@ -41,7 +41,7 @@ final class LastError implements PointGroup.Errors {
   @Override
   public void showRefusal(RefusedException refusal) {
     error.set(LiveBoard.reason(refusal));
-    group.anticipate("ERROR", Values.of(LiveBoard.reason(refusal)));
+    group.publishEarly("ERROR", Values.of(LiveBoard.reason(refusal)));
     group.completer().execute(group::refresh);
   }
 

@@ -7,10 +7,10 @@ import mbfb.driver.RefusedException;
 import mbfb.ioc.analysis.FirDesign;
 
 /**
- * The operator's choices for the analysis and the procedures, with their ranges and defaults.
- * {@code GD_MAX_TURNS} is the point {@code MAX_TURNS} of the unit {@code GD}.
+ * The operator's settings for the analysis and the procedures, with their ranges and defaults.
+ * {@code GD_MAX_TURNS} is the parameter {@code MAX_TURNS} of the unit {@code GD}.
  */
-enum Choice {
+enum ProcedureSetting {
   BEAM_RF(400e6, 600e6, 499.654e6, false),
 
   FIR_FREQ(FirDesign.MIN_HZ, FirDesign.MAX_HZ, 6400, false),
@@ -46,7 +46,7 @@ enum Choice {
   private final double initial;
   private final boolean whole;
 
-  Choice(double min, double max, double initial, boolean whole) {
+  ProcedureSetting(double min, double max, double initial, boolean whole) {
     this.min = min;
     this.max = max;
     this.initial = initial;
@@ -57,7 +57,7 @@ enum Choice {
     return name().substring(0, name().indexOf('_'));
   }
 
-  String point() {
+  String parameter() {
     return name().substring(name().indexOf('_') + 1);
   }
 
@@ -75,9 +75,9 @@ enum Choice {
 
   void check(double value) throws RefusedException {
     if (whole) {
-      RefusedException.checkWhole(point(), value, (int) min, (int) max);
+      RefusedException.checkWhole(parameter(), value, (int) min, (int) max);
     } else {
-      RefusedException.checkRange(point(), value, min, max);
+      RefusedException.checkRange(parameter(), value, min, max);
     }
   }
 }

@@ -8,18 +8,20 @@ import mbfb.driver.RefusedException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one link address stands for. Nothing here may block, since it runs under the database lock.
+ * What one link address stands for. Its functions can be called under the database lock, so they
+ * must not block or take long: slow work belongs on a worker thread.
  *
  * @param reading what an input record shows
- * @param setting for an output record; null if the point is read-only
+ * @param setting what an output record uses, or null if the parameter is read-only
  */
-record Point(Supplier<DeviceResult> reading, @Nullable Setting setting) {
+record Parameter(Supplier<DeviceResult> reading, @Nullable Setting setting) {
   /**
-   * The writable side of a point.
+   * The writable side of a parameter.
    *
    * @param setpoint what an output record shows while it is not busy
    * @param check refuses a value before the record stores it
-   * @param write starts to write a value that has passed the check
+   * @param write starts the write, and returns a future that completes the put. It gets an array as
+   *     the client sent it, not cast to the record's type, so it can check the elements later.
    */
   record Setting(Supplier<DeviceResult> setpoint, Check check, Write write) {}
 
@@ -31,7 +33,7 @@ record Point(Supplier<DeviceResult> reading, @Nullable Setting setting) {
     CompletableFuture<?> start(Value value) throws RefusedException;
   }
 
-  static Point readOnly(Supplier<DeviceResult> reading) {
-    return new Point(reading, null);
+  static Parameter readOnly(Supplier<DeviceResult> reading) {
+    return new Parameter(reading, null);
   }
 }

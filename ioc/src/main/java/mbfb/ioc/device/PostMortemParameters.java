@@ -2,6 +2,7 @@ package mbfb.ioc.device;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -12,6 +13,7 @@ import mbfb.db.value.Severity;
 import mbfb.driver.RamLayout;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.LiveBoard;
+import mbfb.ioc.concurrent.Worker;
 import mbfb.ioc.feedback.PostMortem;
 import mbfb.ioc.feedback.PostMortemFolder;
 import mbfb.ioc.feedback.PostMortemWatch;
@@ -19,98 +21,109 @@ import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
 
-/** The post-mortem's triggers and its last event as points. */
-final class PostMortemPoints {
-  private static final Logger LOG = LogManager.getLogger(PostMortemPoints.class);
-  private static final double LOOK_SECONDS = 0.001;
+/** The parameters of the unit {@code PM}: the post-mortem's triggers and its last event. */
+final class PostMortemParameters {
+  private static final Logger LOG = LogManager.getLogger(PostMortemParameters.class);
+  private static final Duration CHECK_PERIOD = Duration.ofMillis(1);
 
   private record Event(String reason, double reactionMillis, String file) {}
 
-  private final LastError unit;
+  private final ErrorParameter unit;
   private final Crate crate;
-  private final Choices choices;
+  private final ProcedureSettings settings;
   private final Worker worker;
-  private final Latest<Event> latest;
+  private final LatestResult<Event> latest;
   private final AtomicInteger count = new AtomicInteger();
   private volatile @Nullable PostMortemFolder folder;
   private volatile DeviceResult message = Values.of("");
-  private volatile @Nullable String blindedBy;
+  private volatile @Nullable String runningProcedure;
   private boolean watching;
 
   /** The worker does the watching, reading and saving. */
-  PostMortemPoints(LastError unit, Crate crate, Choices choices, Worker worker) {
+  PostMortemParameters(
+      ErrorParameter unit, Crate crate, ProcedureSettings settings, Worker worker) {
     this.unit = unit;
     this.crate = crate;
-    this.choices = choices;
+    this.settings = settings;
     this.worker = worker;
-    PointGroup group = unit.group();
+    ParameterGroup group = unit.group();
     group.addCommand("TRIGGER", () -> Values.of(0), value -> {}, () -> trigger("PM:TRIGGER"));
     group.addCommand(
         "OUTSIDE",
         () -> Values.of(0),
         value -> {},
         () ->
-            choices.isOn(Choice.PM_ARM)
+            settings.isOn(ProcedureSetting.PM_ARM)
                 ? trigger("the outside PV")
                 : CompletableFuture.completedFuture(true));
-    group.add("WATCH", Point.readOnly(this::watchState));
-    latest = new Latest<>(group, "no post-mortem yet");
+    group.add("WATCH", Parameter.readOnly(this::watchState));
+    latest = new LatestResult<>(group, "no post-mortem yet");
     latest.add("REASON", event -> Values.of(event.reason()));
     latest.add("REACTION", event -> reaction(event.reactionMillis()));
     latest.add("FILE", event -> Values.of(event.file()));
-    group.add("MESSAGE", Point.readOnly(() -> message));
-    group.add("COUNT", Point.readOnly(() -> Values.of(count.get())));
+    group.add("MESSAGE", Parameter.readOnly(() -> message));
+    group.add("COUNT", Parameter.readOnly(() -> Values.of(count.get())));
   }
 
   void saveIn(Path path) {
     folder = new PostMortemFolder(path);
   }
 
-  /** Starts or ends the watching. */
-  synchronized void followChoices() {
-    boolean wanted = choices.isOn(Choice.PM_ARM);
+  /** Starts or stops watching for a trigger, as {@code PM:ARM} asks. */
+  synchronized void followSettings() {
+    boolean wanted = settings.isOn(ProcedureSetting.PM_ARM);
     if (wanted != watching) {
       watching = wanted;
-      PostMortemWatch watch = new PostMortemWatch(crate);
-      worker.repeat(wanted ? LOOK_SECONDS : 0, () -> look(watch));
+      if (wanted) {
+        PostMortemWatch watch = new PostMortemWatch(crate);
+        worker.repeat(CHECK_PERIOD, () -> checkTriggers(watch));
+      } else {
+        worker.stopRepeating();
+      }
     }
   }
 
   private DeviceResult watchState() {
-    if (!choices.isOn(Choice.PM_ARM)) {
+    if (!settings.isOn(ProcedureSetting.PM_ARM)) {
       return Values.of("not armed");
     }
-    String procedure = blindedBy;
+    String procedure = runningProcedure;
     if (procedure != null) {
       return warning(Severity.MINOR, "armed, but blind during " + procedure);
     }
-    String blindness = choices.isOn(Choice.PM_LIMIT) ? PostMortemWatch.blindness(crate) : "";
+    String blindness =
+        settings.isOn(ProcedureSetting.PM_LIMIT) ? PostMortemWatch.blindness(crate) : "";
     return blindness.isEmpty()
         ? Values.of("armed")
         : warning(Severity.MINOR, "armed, but blind to the beam: " + blindness);
   }
 
   private DeviceResult reaction(double millis) {
-    return millis <= 1e3 * RamLayout.MAX_TURNS / choices.revolutionHz()
+    return millis <= 1e3 * RamLayout.MAX_TURNS / settings.revolutionHz()
         ? Values.of(millis)
         : Values.alarmed(
             Values.of(millis), AlarmStatus.HIGH, Severity.MINOR, "longer than the buffers hold");
   }
 
-  private void look(PostMortemWatch watch) {
+  private void checkTriggers(PostMortemWatch watch) {
     String procedure = crate.procedure();
-    if (!Objects.equals(procedure, blindedBy)) {
-      blindedBy = procedure;
+    if (!Objects.equals(procedure, runningProcedure)) {
+      runningProcedure = procedure;
       unit.group().refresh();
     }
     try {
       Optional<PostMortem> event =
-          watch.look(choices.get(Choice.PM_LIMIT), choices.isOn(Choice.PM_ON_FAULT));
+          watch.look(
+              settings.get(ProcedureSetting.PM_LIMIT), settings.isOn(ProcedureSetting.PM_ON_FAULT));
       if (event.isPresent()) {
         save(event.get());
       }
     } catch (IOException e) {
       showFailure(e);
+    } catch (RuntimeException | Error fault) {
+      message = warning(Severity.MAJOR, LiveBoard.reason(fault));
+      unit.group().refresh();
+      throw fault;
     }
   }
 
@@ -137,7 +150,10 @@ final class PostMortemPoints {
       if (target == null) {
         throw new IOException("the IOC has no --state-dir");
       }
-      file = target.save(event, choices.revolutionHz(), choices.whole(Choice.PM_KEEP)).toString();
+      file =
+          target
+              .save(event, settings.revolutionHz(), settings.whole(ProcedureSetting.PM_KEEP))
+              .toString();
       message =
           event.remarks().isEmpty()
               ? Values.of("saved")

@@ -20,8 +20,8 @@ import mbfb.driver.crate.BoardStatus;
 import mbfb.driver.crate.LiveBoard;
 import org.jspecify.annotations.Nullable;
 
-/** One board's registers, their fields and what follows from them, as points. */
-final class BoardPoints implements PointGroup.Errors {
+/** The parameters of one board: its registers, their fields and values derived from them. */
+final class BoardParameters implements ParameterGroup.ErrorDisplay {
   private static final int LED_GREEN = 1;
   private static final int LED_RED = 2;
 
@@ -30,23 +30,23 @@ final class BoardPoints implements PointGroup.Errors {
   }
 
   private final LiveBoard board;
-  private final PointGroup group;
+  private final ParameterGroup group;
 
-  BoardPoints(LiveBoard board, Executor completer) {
+  BoardParameters(LiveBoard board, Executor completer) {
     this.board = board;
-    group = new PointGroup(completer, this);
+    group = new ParameterGroup(completer, this);
     for (Register register : Register.of(board.type())) {
       addNumber(register.name(), registers -> registers.word(register));
     }
     // A field takes over the name of a register that holds nothing else.
     Field.of(board.type()).forEach(this::addField);
-    group.add("ONLINE", Point.readOnly(() -> Values.of(board.status().isOnline() ? 1 : 0)));
-    group.add("ERROR", Point.readOnly(() -> error(board.status().error())));
+    group.add("ONLINE", Parameter.readOnly(() -> Values.of(board.status().isOnline() ? 1 : 0)));
+    group.add("ERROR", Parameter.readOnly(() -> error(board.status().error())));
     addNumber("LED_X", registers -> registers.isSet(Field.CLOCK_LOCK) ? LED_GREEN : LED_RED);
     addSetting(
         "TURNS",
         Field.LAST_ADDR,
-        registers -> sized(registers, RamLayout.turns(registers.get(Field.LAST_ADDR))),
+        registers -> withTurnsAlarm(registers, RamLayout.turns(registers.get(Field.LAST_ADDR))),
         turns ->
             RamLayout.lastAddress(
                 RefusedException.checkWhole("TURNS", turns, 1, RamLayout.MAX_TURNS)));
@@ -58,7 +58,7 @@ final class BoardPoints implements PointGroup.Errors {
     }
   }
 
-  PointGroup group() {
+  ParameterGroup group() {
     return group;
   }
 
@@ -66,7 +66,7 @@ final class BoardPoints implements PointGroup.Errors {
   public void showRefusal(RefusedException refusal) {
     if (board.status().isOnline()) {
       // The client may read ERROR as soon as it hears that its put has failed.
-      group.anticipate("ERROR", error(LiveBoard.reason(refusal)));
+      group.publishEarly("ERROR", error(LiveBoard.reason(refusal)));
       board.reportRefusal(refusal);
     }
   }
@@ -90,7 +90,10 @@ final class BoardPoints implements PointGroup.Errors {
           board::reset);
     } else if (field == Field.LAST_ADDR) {
       addSetting(
-          field.name(), field, registers -> sized(registers, registers.get(field)), field::check);
+          field.name(),
+          field,
+          registers -> withTurnsAlarm(registers, registers.get(field)),
+          field::check);
     } else if (field.isSetting()) {
       addSetting(field.name(), field, registers -> Values.of(registers.get(field)), field::check);
     } else {
@@ -100,18 +103,20 @@ final class BoardPoints implements PointGroup.Errors {
 
   private void addNumber(String name, ToDoubleFunction<Registers> number) {
     group.add(
-        name, Point.readOnly(reading(registers -> Values.of(number.applyAsDouble(registers)))));
+        name, Parameter.readOnly(reading(registers -> Values.of(number.applyAsDouble(registers)))));
   }
 
   private void addSetting(
       String name, Field field, Function<Registers, DeviceResult> view, Encoding encoding) {
-    Point.Check check =
+    Parameter.Check check =
         value -> {
           encoding.toField(Values.number(name, value));
           board.requireOnline();
         };
-    Point.Write write = value -> board.write(field, encoding.toField(Values.number(name, value)));
-    group.add(name, new Point(reading(view), new Point.Setting(setpoint(view), check, write)));
+    Parameter.Write write =
+        value -> board.write(field, encoding.toField(Values.number(name, value)));
+    group.add(
+        name, new Parameter(reading(view), new Parameter.Setting(setpoint(view), check, write)));
   }
 
   private void addFilter() {
@@ -123,16 +128,16 @@ final class BoardPoints implements PointGroup.Errors {
                   taps, AlarmStatus.WRITE, Severity.MAJOR, "half written: write it again")
               : taps;
         };
-    Point.Check check =
+    Parameter.Check check =
         value -> {
           taps(value);
           board.requireOnline();
         };
     group.add(
         "FIR",
-        new Point(
+        new Parameter(
             reading(view),
-            new Point.Setting(setpoint(view), check, value -> board.writeTaps(taps(value)))));
+            new Parameter.Setting(setpoint(view), check, value -> board.writeTaps(taps(value)))));
   }
 
   private static int[] taps(Value value) throws RefusedException {
@@ -164,7 +169,7 @@ final class BoardPoints implements PointGroup.Errors {
     };
   }
 
-  private static DeviceResult sized(Registers registers, int number) {
+  private static DeviceResult withTurnsAlarm(Registers registers, int number) {
     DeviceResult size = Values.of(number);
     return RamLayout.isWholeTurns(registers.get(Field.LAST_ADDR))
         ? size

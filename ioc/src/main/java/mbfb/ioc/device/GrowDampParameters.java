@@ -17,20 +17,25 @@ import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.feedback.GrowDamp;
 import mbfb.ioc.feedback.Transient;
 
-/** The grow/damp measurement and its results as points. */
-final class GrowDampPoints {
-  /** A rate whose fit explains less than this is in alarm. */
+/** The parameters of the unit {@code GD}: the grow/damp measurement and its results. */
+final class GrowDampParameters {
+  /** A rate is in alarm if the quality of its fit is below this. */
   private static final double GOOD_FIT = 0.9;
 
-  private GrowDampPoints() {}
+  private GrowDampParameters() {}
 
   static void add(
-      ProcedurePoints procedure, Crate crate, Choices choices, ExcitationPoints excitation) {
-    Latest<Transient> latest = new Latest<>(procedure.group(), "not measured yet");
+      ProcedureParameters procedure,
+      Crate crate,
+      ProcedureSettings settings,
+      ExcitationParameters excitation) {
+    LatestResult<Transient> latest = new LatestResult<>(procedure.group(), "not measured yet");
     addCurves(
         latest,
         found ->
-            choices.get(Choice.GD_SELECT) < 0 ? found.mode() : choices.whole(Choice.GD_SELECT));
+            settings.get(ProcedureSetting.GD_SELECT) < 0
+                ? found.mode()
+                : settings.whole(ProcedureSetting.GD_SELECT));
     latest.add("MODES:AMPLITUDE", found -> Values.of(found.modes().peaks()));
     latest.add("MODES:GROWTH", found -> byMode(found.modes()::open, ExponentialFit::rate));
     latest.add("MODES:DAMPING", found -> byMode(found.modes()::closed, fit -> -fit.rate()));
@@ -39,8 +44,8 @@ final class GrowDampPoints {
     latest.add(
         "MODES:DAMPING_QUALITY", found -> byMode(found.modes()::closed, ExponentialFit::quality));
     latest.add("MODE", found -> Values.of(found.mode()));
-    latest.add("GROWTH", found -> judged(found.open().rate(), found.open()));
-    latest.add("DAMPING", found -> judged(-found.closed().rate(), found.closed()));
+    latest.add("GROWTH", found -> withFitAlarm(found.open().rate(), found.open()));
+    latest.add("DAMPING", found -> withFitAlarm(-found.closed().rate(), found.closed()));
     latest.add("GROWTH_QUALITY", found -> Values.of(found.open().quality()));
     latest.add("DAMPING_QUALITY", found -> Values.of(found.closed().quality()));
     latest.add("FS", found -> Values.of(found.open().hertz()));
@@ -49,7 +54,7 @@ final class GrowDampPoints {
     procedure.define(
         GrowDamp.NAME,
         () -> {
-          GrowDamp measurement = chosen(choices, excitation);
+          GrowDamp measurement = chosen(settings, excitation);
           return progress -> {
             try {
               GrowDamp.Result result = measurement.run(crate, progress);
@@ -57,7 +62,7 @@ final class GrowDampPoints {
               return result.summary();
             } catch (RefusedException nothingMeasured) {
               throw nothingMeasured;
-            } catch (IOException | RuntimeException e) {
+            } catch (IOException | RuntimeException | Error e) {
               latest.clear("the last measurement failed");
               throw e;
             }
@@ -66,7 +71,7 @@ final class GrowDampPoints {
   }
 
   /** Adds the time axis, and one mode's envelope and fit. */
-  static void addCurves(Latest<Transient> latest, ToIntFunction<Transient> mode) {
+  static void addCurves(LatestResult<Transient> latest, ToIntFunction<Transient> mode) {
     latest.add(
         "TIME",
         found -> Values.of(Arrays.stream(found.modes().times()).map(s -> s * 1e3).toArray()));
@@ -74,17 +79,17 @@ final class GrowDampPoints {
     latest.add("FIT", found -> Values.of(found.modes().fitted(mode.applyAsInt(found))));
   }
 
-  private static GrowDamp chosen(Choices choices, ExcitationPoints excitation) {
+  private static GrowDamp chosen(ProcedureSettings settings, ExcitationParameters excitation) {
     return new GrowDamp(
-        choices.whole(Choice.GD_TURNS),
-        choices.whole(Choice.GD_MAX_TURNS),
-        choices.whole(Choice.GD_DAMP_TURNS),
-        choices.get(Choice.GD_LIMIT),
-        choices.isOn(Choice.GD_DRIVE) ? excitation.chosen(true) : null,
-        choices.revolutionHz());
+        settings.whole(ProcedureSetting.GD_TURNS),
+        settings.whole(ProcedureSetting.GD_MAX_TURNS),
+        settings.whole(ProcedureSetting.GD_DAMP_TURNS),
+        settings.get(ProcedureSetting.GD_LIMIT),
+        settings.isOn(ProcedureSetting.GD_DRIVE) ? excitation.chosen(true) : null,
+        settings.revolutionHz());
   }
 
-  private static DeviceResult judged(double rate, ExponentialFit fit) {
+  private static DeviceResult withFitAlarm(double rate, ExponentialFit fit) {
     return fit.quality() >= GOOD_FIT
         ? Values.of(rate)
         : Values.alarmed(Values.of(rate), AlarmStatus.CALC, Severity.MINOR, "the fit is poor");

@@ -22,8 +22,10 @@ import mbfb.ioc.analysis.LoopFilter;
 import org.apache.commons.numbers.complex.Complex;
 import org.jspecify.annotations.Nullable;
 
-/** The filter's design, its preview, and the response of the loaded filter, as points. */
-final class FilterPoints {
+/**
+ * The parameters of the unit {@code FIR}: a design, its preview and the loaded filter's response.
+ */
+final class FilterParameters {
   /** Every 50 Hz, up to just below half the rate at which the FIR samples. */
   static final int RESPONSE_POINTS = 651;
 
@@ -34,15 +36,15 @@ final class FilterPoints {
       Stream.concat(Stream.of(Field.IIR_GAIN, Field.FIR_GAIN, Field.DELAY), Field.TAPS.stream())
           .toList();
 
-  /** All that the curves depend on. The settings are null while the ADC is offline. */
-  private record Inputs(FirDesign design, double revolutionHz, @Nullable List<Integer> settings) {}
+  /** All that the curves depend on. The registers are null while the ADC is offline. */
+  private record Inputs(FirDesign design, double revolutionHz, @Nullable List<Integer> registers) {}
 
   private record Curve(DeviceResult magnitude, DeviceResult phase) {
     static Curve of(DoubleFunction<Complex> response) {
       List<Complex> values = Arrays.stream(HERTZ).mapToObj(response).toList();
       return new Curve(
           Values.of(values.stream().mapToDouble(Complex::abs).toArray()),
-          Values.of(values.stream().mapToDouble(FilterPoints::degrees).toArray()));
+          Values.of(values.stream().mapToDouble(FilterParameters::degrees).toArray()));
     }
   }
 
@@ -50,16 +52,17 @@ final class FilterPoints {
 
   private record View(Inputs inputs, Elements taps, Curve preview, @Nullable Loaded loaded) {}
 
-  private final PointGroup group;
+  private final ParameterGroup group;
   private final LiveBoard adc;
-  private final Choices choices;
+  private final ProcedureSettings settings;
   private final Supplier<OptionalDouble> peak;
   private volatile @Nullable View cached;
   private volatile @Nullable Inputs followed;
 
   /** {@code peak} gives the largest excursion of any bunch in the last capture. */
-  FilterPoints(LastError unit, Crate crate, Choices choices, Supplier<OptionalDouble> peak) {
-    this.choices = choices;
+  FilterParameters(
+      ErrorParameter unit, Crate crate, ProcedureSettings settings, Supplier<OptionalDouble> peak) {
+    this.settings = settings;
     this.peak = peak;
     group = unit.group();
     adc = crate.board(BoardType.ADC);
@@ -67,12 +70,12 @@ final class FilterPoints {
         "APPLY",
         () -> Values.of(0),
         value -> adc.requireOnline(),
-        () -> unit.track(() -> adc.writeTaps(design().taps(choices.revolutionHz()))));
+        () -> unit.track(() -> adc.writeTaps(design().taps(settings.revolutionHz()))));
     DeviceResult axis = Values.of(HERTZ);
-    group.add("RESPONSE:FREQ", Point.readOnly(() -> axis));
-    group.add("PREVIEW", Point.readOnly(() -> Values.of(view().taps())));
-    group.add("PREVIEW:MAG", Point.readOnly(() -> view().preview().magnitude()));
-    group.add("PREVIEW:PHASE", Point.readOnly(() -> view().preview().phase()));
+    group.add("RESPONSE:FREQ", Parameter.readOnly(() -> axis));
+    group.add("PREVIEW", Parameter.readOnly(() -> Values.of(view().taps())));
+    group.add("PREVIEW:MAG", Parameter.readOnly(() -> view().preview().magnitude()));
+    group.add("PREVIEW:PHASE", Parameter.readOnly(() -> view().preview().phase()));
     addLoaded("PREVIEW:LOOP_GAIN", now -> Values.of(now.ifApplied().chain(hertz()).abs()));
     addLoaded("PREVIEW:LOOP_PHASE", now -> Values.of(degrees(now.ifApplied().chain(hertz()))));
     addLoaded("RESPONSE:MAG", now -> now.fir().magnitude());
@@ -94,7 +97,7 @@ final class FilterPoints {
     group.refresh();
   }
 
-  /** Cheap unless the filter has changed, since the board's status changes at every poll. */
+  /** Refreshes the records only if the filter has changed, because this is called at every poll. */
   void followBoard() {
     Inputs now = inputs(adc.status().settings());
     if (!now.equals(followed)) {
@@ -106,7 +109,7 @@ final class FilterPoints {
   private void addLoaded(String name, Function<Loaded, DeviceResult> reading) {
     group.add(
         name,
-        Point.readOnly(
+        Parameter.readOnly(
             () -> {
               Loaded loaded = view().loaded();
               return loaded == null
@@ -126,40 +129,40 @@ final class FilterPoints {
   }
 
   private double hertz() {
-    return choices.get(Choice.FIR_FREQ);
+    return settings.get(ProcedureSetting.FIR_FREQ);
   }
 
   private FirDesign design() {
     return new FirDesign(
         hertz(),
-        choices.get(Choice.FIR_PHASE),
-        choices.whole(Choice.FIR_TAPS),
-        choices.get(Choice.FIR_SCALE));
+        settings.get(ProcedureSetting.FIR_PHASE),
+        settings.whole(ProcedureSetting.FIR_TAPS),
+        settings.get(ProcedureSetting.FIR_SCALE));
   }
 
-  private Inputs inputs(@Nullable Registers settings) {
+  private Inputs inputs(@Nullable Registers registers) {
     return new Inputs(
         design(),
-        choices.revolutionHz(),
-        settings == null ? null : FILTER_FIELDS.stream().map(settings::get).toList());
+        settings.revolutionHz(),
+        registers == null ? null : FILTER_FIELDS.stream().map(registers::get).toList());
   }
 
   private View view() {
-    Registers settings = adc.status().settings();
-    Inputs inputs = inputs(settings);
+    Registers registers = adc.status().settings();
+    Inputs inputs = inputs(registers);
     View view = cached;
     if (view == null || !Objects.equals(view.inputs(), inputs)) {
-      view = compute(inputs, settings);
+      view = compute(inputs, registers);
       cached = view;
     }
     return view;
   }
 
-  private static View compute(Inputs inputs, @Nullable Registers settings) {
+  private static View compute(Inputs inputs, @Nullable Registers registers) {
     int[] taps = inputs.design().taps(inputs.revolutionHz());
     Loaded loaded = null;
-    if (settings != null) {
-      LoopFilter filter = LoopFilter.of(settings, inputs.revolutionHz());
+    if (registers != null) {
+      LoopFilter filter = LoopFilter.of(registers, inputs.revolutionHz());
       loaded =
           new Loaded(filter, filter.withTaps(taps), Curve.of(filter::fir), Curve.of(filter::chain));
     }

@@ -6,14 +6,14 @@ import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
 import org.jspecify.annotations.Nullable;
 
-/** The newest result of a measurement, or why there is none, and the points that show it. */
-final class Latest<T> {
+/** The newest result of a measurement, or why there is none, and the parameters that show it. */
+final class LatestResult<T> {
   private record State<T>(@Nullable T result, @Nullable Instant time, String reason) {}
 
-  private final PointGroup group;
+  private final ParameterGroup group;
   private volatile State<T> state;
 
-  Latest(PointGroup group, String reason) {
+  LatestResult(ParameterGroup group, String reason) {
     this.group = group;
     state = new State<>(null, null, reason);
   }
@@ -22,22 +22,22 @@ final class Latest<T> {
     state = new State<>(result, time, "");
   }
 
-  /** Makes the points INVALID. Returns whether that is news. */
+  /** Makes the parameters INVALID. Returns false if they already were, for the same reason. */
   boolean clear(String reason) {
-    boolean news = !state.reason().equals(reason);
+    boolean changed = !state.reason().equals(reason);
     state = new State<>(null, null, reason);
-    return news;
+    return changed;
   }
 
   @Nullable T get() {
     return state.result();
   }
 
-  /** Adds a point that bears the result's time. */
+  /** Adds a parameter that shows a part of the result, with the result's time stamp. */
   void add(String name, Function<T, DeviceResult> view) {
     group.add(
         name,
-        Point.readOnly(
+        Parameter.readOnly(
             () -> {
               State<T> now = state;
               T result = now.result();

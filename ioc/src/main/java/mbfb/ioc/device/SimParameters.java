@@ -1,5 +1,6 @@
 package mbfb.ioc.device;
 
+import java.time.Duration;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
@@ -12,26 +13,26 @@ import mbfb.sim.SimCrate;
 import mbfb.sim.SimSetting;
 import mbfb.sim.SimSettings;
 
-/** The simulator's settings and faults as points. */
-final class SimPoints {
-  static final double FOLLOW_SECONDS = 0.1;
+/** The parameters of the unit {@code SIM}: the simulator's settings and faults. */
+final class SimParameters {
+  static final Duration UPDATE_PERIOD = Duration.ofMillis(100);
 
   private final SimCrate sim;
-  private final PointGroup group;
+  private final ParameterGroup group;
   private volatile double amplitude;
 
-  SimPoints(SimCrate sim, DoubleSupplier turnsPerSecond, Executor completer) {
+  SimParameters(SimCrate sim, DoubleSupplier turnsPerSecond, Executor completer) {
     this.sim = sim;
-    group = new LastError(completer).group();
+    group = new ErrorParameter(completer).group();
     SimSettings settings = sim.settings();
     for (SimSetting setting : SimSetting.values()) {
-      group.addLocal(
+      group.addSoftSetting(
           setting.name(),
           () -> settings.get(setting),
           setting::check,
           value -> settings.set(setting, value));
     }
-    group.addLocal(
+    group.addSoftSetting(
         "AMPLITUDE",
         () -> amplitude,
         value -> RefusedException.checkRange("AMPLITUDE", value, 0, SimCrate.MAX_AMPLITUDE),
@@ -49,10 +50,10 @@ final class SimPoints {
         }
       }
     }
-    group.add("TURN_RATE", Point.readOnly(() -> Values.of(turnsPerSecond.getAsDouble())));
+    group.add("TURN_RATE", Parameter.readOnly(() -> Values.of(turnsPerSecond.getAsDouble())));
   }
 
-  PointGroup group() {
+  ParameterGroup group() {
     return group;
   }
 
@@ -64,7 +65,7 @@ final class SimPoints {
 
   private void addFault(String name, Consumer<Boolean> inject) {
     AtomicBoolean present = new AtomicBoolean();
-    group.addLocal(
+    group.addSoftSetting(
         name,
         () -> present.get() ? 1 : 0,
         value -> RefusedException.checkWhole(name, value, 0, 1),

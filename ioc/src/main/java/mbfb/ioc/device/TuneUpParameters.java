@@ -1,0 +1,59 @@
+package mbfb.ioc.device;
+
+import java.io.IOException;
+import mbfb.driver.RefusedException;
+import mbfb.driver.crate.Crate;
+import mbfb.ioc.analysis.FirDesign;
+import mbfb.ioc.feedback.Transient;
+import mbfb.ioc.feedback.TuneUp;
+import mbfb.ioc.feedback.Tuning;
+
+/** The parameters of the unit {@code TUNEUP}: the tune-up and what it found. */
+final class TuneUpParameters {
+  private static final String NOT_RUN = "not run yet";
+  private static final String FAILED = "the last tune-up failed";
+
+  private TuneUpParameters() {}
+
+  static void add(ProcedureParameters procedure, Crate crate, ProcedureSettings settings) {
+    LatestResult<Transient> proof = new LatestResult<>(procedure.group(), NOT_RUN);
+    GrowDampParameters.addCurves(proof, Transient::mode);
+    proof.add("FS", found -> Values.of(found.open().hertz()));
+    proof.add("OPEN_DAMPING", found -> Values.of(-found.open().rate()));
+    proof.add("DAMPING", found -> Values.of(-found.closed().rate()));
+    LatestResult<Tuning> latest = new LatestResult<>(procedure.group(), NOT_RUN);
+    latest.add("DELAY", found -> Values.of(found.delay()));
+    latest.add("LOOP_PHASE", found -> Values.of(found.dampingPhase()));
+    latest.add("CHANGES", found -> Values.of(found.changes()));
+    procedure.define(
+        TuneUp.NAME,
+        () -> {
+          double rate = settings.get(ProcedureSetting.TUNEUP_RATE);
+          double limit = settings.get(ProcedureSetting.TUNEUP_LIMIT);
+          return progress -> {
+            try {
+              Tuning tuning = TuneUp.run(crate, progress, rate, limit, settings.revolutionHz());
+              proof.set(tuning.proof(), tuning.proof().time());
+              latest.set(tuning, tuning.proof().time());
+              adopt(tuning.design(), settings);
+              return tuning.summary();
+            } catch (RefusedException nothingMeasured) {
+              throw nothingMeasured;
+            } catch (IOException | RuntimeException | Error e) {
+              proof.clear(FAILED);
+              latest.clear(FAILED);
+              throw e;
+            }
+          };
+        });
+  }
+
+  /** Makes the preview show the filter that was loaded, and tunes excitations to its frequency. */
+  private static void adopt(FirDesign design, ProcedureSettings settings) {
+    settings.set(ProcedureSetting.FIR_FREQ, design.hertz());
+    settings.set(ProcedureSetting.FIR_PHASE, design.degrees());
+    settings.set(ProcedureSetting.FIR_TAPS, design.length());
+    settings.set(ProcedureSetting.FIR_SCALE, design.percent());
+    settings.set(ProcedureSetting.EXCITE_FREQ, design.hertz());
+  }
+}
