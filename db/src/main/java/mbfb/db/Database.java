@@ -19,6 +19,7 @@ import mbfb.db.load.LoadException;
 import mbfb.db.load.Problems;
 import mbfb.db.records.RecordTypes;
 import mbfb.db.saved.SavedFields;
+import mbfb.db.value.ByteText;
 import mbfb.db.value.ValueException;
 
 /** A set of records, fixed once built. All methods may be called from any thread. */

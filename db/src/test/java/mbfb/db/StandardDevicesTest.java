@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.time.Instant;
 import java.time.ZoneId;
+import mbfb.db.value.ByteText;
 import mbfb.db.value.EpicsTime;
 import mbfb.db.value.TimeFormat;
 import org.junit.jupiter.api.Test;

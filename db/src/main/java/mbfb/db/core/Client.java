@@ -5,7 +5,7 @@ import java.util.Set;
 import java.util.regex.Pattern;
 
 /**
- * Who makes a request, as {@linkplain mbfb.db.ByteText byte text}.
+ * Who makes a request, as {@linkplain mbfb.db.value.ByteText byte text}.
  *
  * @param user the name that the client claims
  * @param host the host name that the client claims

@@ -1,6 +1,6 @@
 package mbfb.db.core;
 
-import mbfb.db.ByteText;
+import mbfb.db.value.ByteText;
 import mbfb.db.value.EventMask;
 import mbfb.db.value.Metadata;
 import mbfb.db.value.Reading;

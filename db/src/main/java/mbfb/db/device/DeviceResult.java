@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * What a device read, or how a write went.
  *
  * @param value the new VAL, in engineering units and for an enum its index; null keeps the old one
- * @param message for the AMSG field, as {@linkplain mbfb.db.ByteText byte text}
+ * @param message for the AMSG field, as {@linkplain mbfb.db.value.ByteText byte text}
  * @param failed whether the put-callback that caused this fails, with {@code message} as the reason
  * @param time used if the record's TSE is -2; null for now
  */

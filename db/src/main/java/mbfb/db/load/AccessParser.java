@@ -11,12 +11,12 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import mbfb.db.ByteText;
 import mbfb.db.calc.Expression;
 import mbfb.db.calc.ExpressionException;
 import mbfb.db.load.AccessRules.Group;
 import mbfb.db.load.AccessRules.Rights;
 import mbfb.db.load.AccessRules.Rule;
+import mbfb.db.value.ByteText;
 import org.jspecify.annotations.Nullable;
 
 /** Parses an access security file. A fault of syntax ends the reading; other faults do not. */

@@ -8,8 +8,8 @@ import mbfb.db.calc.Expression;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The content of an access security file. All its strings are {@linkplain mbfb.db.ByteText byte
- * text}.
+ * The content of an access security file. All its strings are {@linkplain mbfb.db.value.ByteText
+ * byte text}.
  *
  * @param groups the access security groups (ASG) by name
  */

@@ -3,8 +3,8 @@ package mbfb.db.load;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
-import mbfb.db.ByteText;
 import mbfb.db.load.Definition.Entry;
+import mbfb.db.value.ByteText;
 import org.jspecify.annotations.Nullable;
 
 /** Parses a {@code .db} or {@code .template} file. After a fault it resumes at the next line. */

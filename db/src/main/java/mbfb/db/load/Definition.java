@@ -4,7 +4,7 @@ import java.util.List;
 
 /**
  * A top-level statement of a database file, with macros expanded and escapes translated. All its
- * strings are {@linkplain mbfb.db.ByteText byte text}.
+ * strings are {@linkplain mbfb.db.value.ByteText byte text}.
  */
 public sealed interface Definition {
   Location location();

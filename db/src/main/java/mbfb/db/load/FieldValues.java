@@ -1,7 +1,7 @@
 package mbfb.db.load;
 
 import java.util.Set;
-import mbfb.db.ByteText;
+import mbfb.db.value.ByteText;
 
 /** Parses the value of a {@code field} or {@code info} statement. */
 final class FieldValues {

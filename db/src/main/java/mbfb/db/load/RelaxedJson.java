@@ -7,7 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
-import mbfb.db.ByteText;
+import mbfb.db.value.ByteText;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -5,11 +5,11 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import mbfb.db.ByteText;
 import mbfb.db.load.LoadException;
 import mbfb.db.load.Location;
 import mbfb.db.load.Problems;
 import mbfb.db.load.TextFile;
+import mbfb.db.value.ByteText;
 import mbfb.db.value.ValueException;
 
 /**

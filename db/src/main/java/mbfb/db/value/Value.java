@@ -22,7 +22,7 @@ public final class Value {
     return new Value().set(DataType.INT64, number);
   }
 
-  /** A string of {@linkplain mbfb.db.ByteText byte text}. */
+  /** A string of {@linkplain mbfb.db.value.ByteText byte text}. */
   public static Value of(String text) {
     return new Value().set(text);
   }

@@ -9,7 +9,6 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import mbfb.db.ByteText;
 
 /**
  * Values as one line of text, exactly: {@code 5}, {@code -0.25}, {@code "a \"b\"\x0a"}, {@code [1,

@@ -14,7 +14,7 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
-import mbfb.db.ByteText;
+import mbfb.db.value.ByteText;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
 import mbfb.db.value.EpicsTime;

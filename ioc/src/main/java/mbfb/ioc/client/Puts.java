@@ -4,7 +4,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import mbfb.db.ByteText;
+import mbfb.db.value.ByteText;
 import mbfb.db.value.Value;
 
 /**

@@ -2,10 +2,10 @@ package mbfb.ioc.device;
 
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
-import mbfb.db.ByteText;
 import mbfb.db.device.DeviceRecord;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
+import mbfb.db.value.ByteText;
 import mbfb.db.value.Severity;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;

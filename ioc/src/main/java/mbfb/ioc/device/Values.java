@@ -1,9 +1,9 @@
 package mbfb.ioc.device;
 
 import java.util.Objects;
-import mbfb.db.ByteText;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
+import mbfb.db.value.ByteText;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
 import mbfb.db.value.Severity;

@@ -10,7 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.DoubleConsumer;
 import java.util.stream.Collectors;
-import mbfb.db.ByteText;
+import mbfb.db.value.ByteText;
 import mbfb.driver.BoardType;
 import mbfb.driver.Machine;
 

@@ -1,10 +1,10 @@
 package mbfb.ioc.server.ca;
 
 import io.netty.buffer.ByteBuf;
-import mbfb.db.ByteText;
 import mbfb.db.core.Channel;
 import mbfb.db.core.Client;
 import mbfb.db.load.AccessRules.Rights;
+import mbfb.db.value.ByteText;
 import mbfb.db.value.ValueException;
 import org.jspecify.annotations.Nullable;
 

@@ -7,10 +7,10 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
-import mbfb.db.ByteText;
 import mbfb.db.Database;
 import mbfb.db.core.Channel;
 import mbfb.db.core.Client;
+import mbfb.db.value.ByteText;
 
 /** The list of all records, for the PV table. Only the sessions' thread may use it. */
 final class Catalogue {

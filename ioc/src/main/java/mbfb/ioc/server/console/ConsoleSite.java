@@ -1,11 +1,11 @@
 package mbfb.ioc.server.console;
 
 import java.nio.file.Path;
-import mbfb.db.ByteText;
 import mbfb.db.Database;
 import mbfb.db.core.Channel;
 import mbfb.db.core.Client;
 import mbfb.db.load.AccessRules.Rights;
+import mbfb.db.value.ByteText;
 import mbfb.db.value.Reading;
 import mbfb.db.value.ValueException;
 import mbfb.ioc.putlog.PutLog;

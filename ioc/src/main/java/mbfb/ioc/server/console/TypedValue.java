@@ -2,9 +2,9 @@ package mbfb.ioc.server.console;
 
 import java.util.ArrayList;
 import java.util.List;
-import mbfb.db.ByteText;
 import mbfb.db.Database;
 import mbfb.db.core.Channel;
+import mbfb.db.value.ByteText;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;

@@ -1,4 +1,4 @@
-package mbfb.db;
+package mbfb.db.value;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
