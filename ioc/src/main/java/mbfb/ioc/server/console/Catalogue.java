@@ -6,11 +6,13 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import mbfb.db.Database;
 import mbfb.db.core.Channel;
 import mbfb.db.core.Client;
 import mbfb.db.value.ByteText;
+import mbfb.ioc.displays.ScreenTags;
 
 /** The list of all records, for the PV table. Only the sessions' thread may use it. */
 final class Catalogue {
@@ -31,10 +33,26 @@ final class Catalogue {
     return records;
   }
 
-  /** The record's {@code help} info tag. */
-  String helpFor(Channel channel) {
+  /** The tags of the channel's record. */
+  ScreenTags tagsOf(Channel channel) {
     Database.Summary record = records().get(channel.recordName());
-    return record == null ? "" : ByteText.toUnicode(record.infos().getOrDefault("help", ""));
+    return new ScreenTags(record == null ? Map.of() : record.infos());
+  }
+
+  /** The records that are tagged for the alarm list, each with its summary and guidance. */
+  JsonArray alarmList() {
+    JsonArray list = new JsonArray();
+    for (Database.Summary record : records().values()) {
+      Optional<ScreenTags.Alarm> alarm = new ScreenTags(record.infos()).alarm();
+      if (alarm.isPresent()) {
+        JsonObject entry = new JsonObject();
+        entry.addProperty("name", ByteText.toUnicode(record.name()));
+        entry.addProperty("summary", alarm.get().summary());
+        entry.addProperty("guidance", alarm.get().guidance());
+        list.add(entry);
+      }
+    }
+    return list;
   }
 
   /** Finds the records that have each word, in any case, in their name, type or description. */

@@ -16,6 +16,7 @@ import mbfb.db.value.EventMask;
 import mbfb.db.value.Metadata;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Value;
+import mbfb.ioc.displays.ScreenTags;
 import org.jspecify.annotations.Nullable;
 
 /** A browser's subscription, which words its events as the pages' {@code pv.js} reads them. */
@@ -30,16 +31,20 @@ final class Monitor extends Subscription {
   private final ConsoleSite site;
   private final Client client;
   private final Request.Subscribe request;
-  private final String help;
+  private final ScreenTags tags;
   private @Nullable JsonObject sentMetadata;
 
   Monitor(
-      ConsoleSite site, Client client, Channel channel, Request.Subscribe request, String help) {
+      ConsoleSite site,
+      Client client,
+      Channel channel,
+      Request.Subscribe request,
+      ScreenTags tags) {
     super(channel, EventMask.VALUE | EventMask.ALARM | EventMask.PROPERTY);
     this.site = site;
     this.client = client;
     this.request = request;
-    this.help = help;
+    this.tags = tags;
   }
 
   Update update(Reading reading) {
@@ -97,7 +102,11 @@ final class Monitor extends Subscription {
     json.addProperty("kind", kindOf(channel.type()));
     json.addProperty("array", channel.capacity() > 1);
     json.addProperty("description", site.textField(client, channel.recordName(), "DESC"));
-    json.addProperty("help", help);
+    json.addProperty("help", tags.help());
+    json.addProperty("warning", tags.warning());
+    JsonArray warningValues = new JsonArray();
+    tags.warningValues().forEach(warningValues::add);
+    json.add("warningValues", warningValues);
     json.addProperty("units", ByteText.toUnicode(metadata.units));
     json.addProperty("precision", metadata.precision);
     json.addProperty("denial", rights.canWrite() ? "" : site.whyNoWrite(channel));

@@ -90,6 +90,7 @@ final class Session {
     ioc.addProperty("writable", site.writable());
     ioc.addProperty("boards", has("ADC:ONLINE"));
     ioc.addProperty("simulator", has("SIM:SOURCE"));
+    ioc.add("alarms", catalogue.alarmList());
     JsonObject greeting = new JsonObject();
     greeting.add("ioc", ioc);
     peer.sendText("[" + greeting + "]");
@@ -148,7 +149,7 @@ final class Session {
     }
     try {
       Channel channel = site.open(request.pv());
-      Monitor monitor = new Monitor(site, client, channel, request, catalogue.helpFor(channel));
+      Monitor monitor = new Monitor(site, client, channel, request, catalogue.tagsOf(channel));
       monitors.put(request.id(), monitor);
       events.subscribe(monitor);
     } catch (ValueException e) {

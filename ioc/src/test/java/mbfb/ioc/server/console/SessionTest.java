@@ -107,6 +107,16 @@ class SessionTest implements Session.Peer {
   }
 
   @Test
+  void theGreetingListsTheRecordsThatAreTaggedAsAlarms() {
+    ConsoleSite console = site.console(true);
+    new Session(console, new Catalogue(console), ConsoleSite.clientAt("127.0.0.7"), this).start();
+    JsonObject greeting = json(texts.get(0)).getAsJsonArray().get(0).getAsJsonObject();
+    assertThat(greeting.getAsJsonObject("ioc").get("alarms"))
+        .isEqualTo(
+            json("[{name: gain, summary: 'The gain is high', guidance: 'Lower it by 3 µs.'}]"));
+  }
+
+  @Test
   void aMonitorGivesMetadataOnlyWhenItChanges() {
     subscribe(1, "gain", "brief");
     JsonObject first = nextBatch().get(0);
@@ -115,6 +125,7 @@ class SessionTest implements Session.Peer {
         .isEqualTo(
             json(
                 "{kind: real, array: false, description: 'Loop gain', help: 'Be gentle.', units: 'µs',"
+                    + " warning: 'Really?', warningValues: ['2', '3'],"
                     + " precision: 2, denial: '', labels: [], range: [-5, 9]}"));
 
     send("{'op':'put','id':2,'pv':'gain','value':'8.5'}");

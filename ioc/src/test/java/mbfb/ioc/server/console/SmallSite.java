@@ -36,6 +36,8 @@ final class SmallSite implements AutoCloseable {
         record(ao, gain) {
           field(DESC, "Loop gain") field(EGU, "µs") field(PREC, 2) field(DRVL, -5) field(DRVH, 9)
           field(HIGH, 8) field(HSV, MINOR) field(VAL, 1.5) field(PINI, YES) info(help, "Be gentle.")
+          info("mbfb:alarm", "The gain is high") info("mbfb:guidance", "Lower it by 3 µs.")
+          info("mbfb:confirm", "Really?") info("mbfb:confirmValues", " 2  3")
         }
         record(longout, count) { field(ASG, SECRET) }
         record(bo, switch) { field(ZNAM, Off) field(ONAM, On) }
