@@ -41,6 +41,12 @@ public final class MappedCrate implements AutoCloseable {
     ByteBuffer window = channel.map(FileChannel.MapMode.READ_WRITE, 0, SimCrate.WINDOW.size());
     crate = new SimCrate(window);
     preparation.prepare(crate);
+    for (SimSetting cost : List.of(SimSetting.CYCLE_TIME, SimSetting.BLOCK_RATE)) {
+      if (crate.settings().get(cost) != 0) {
+        throw new IOException(
+            cost + " works only with 'run --sim': accesses to a mapped file cannot be timed");
+      }
+    }
     // The DAC comes first, so that it is enabled before the ADC's timer can start it.
     mirrors =
         List.of(

@@ -4,15 +4,13 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * Runs a crate live on its own thread, at {@link SimSetting#SPEED} as far as the CPU limit lets.
+ * Runs a crate live, on a thread of its own, from {@link #start} until {@link #close}. It keeps the
+ * crate at {@link SimSetting#SPEED}, unless that would exceed {@link SimSetting#CPU_LIMIT}.
  */
 public final class Pacer implements AutoCloseable {
   private static final long SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(1);
   private static final long RATE_NANOS = TimeUnit.SECONDS.toNanos(1);
   private static final int TURNS_PER_STEP = 32;
-
-  /** Time lost beyond this is not made up. */
-  private static final double MAX_BACKLOG_SECONDS = 0.02;
 
   private final SimCrate crate;
   private final Runnable betweenSteps;
@@ -55,31 +53,26 @@ public final class Pacer implements AutoCloseable {
   }
 
   private void run() {
-    double due = 0;
-    long previous = System.nanoTime();
-    long countedSince = previous;
-    long counted = 0;
+    long countedSince = System.nanoTime();
+    long countedFrom = crate.turns();
+    Pace pace = new Pace(countedSince, countedFrom);
     while (!closed) {
       long start = System.nanoTime();
       double rate = crate.settings().get(SimSetting.SPEED) * SimCrate.REVOLUTION_HZ;
-      due =
-          Math.min(
-              due + rate * (start - previous) / 1e9,
-              rate == 0 ? 0 : 1 + rate * MAX_BACKLOG_SECONDS);
-      previous = start;
+      long due = pace.turnsDue(rate, start, crate.turns());
       long busy;
       do {
         betweenSteps.run();
         int turns = (int) Math.min(due, TURNS_PER_STEP);
         crate.step(turns);
         due -= turns;
-        counted += turns;
         busy = System.nanoTime() - start;
       } while (due >= 1 && busy < SLICE_NANOS);
       if (start - countedSince >= RATE_NANOS) {
-        turnsPerSecond = counted * 1e9 / (start - countedSince);
+        long turns = crate.turns();
+        turnsPerSecond = (turns - countedFrom) * 1e9 / (start - countedSince);
         countedSince = start;
-        counted = 0;
+        countedFrom = turns;
       }
       // A slice that was long because the thread was descheduled earns no longer rest.
       long rest =

@@ -10,7 +10,10 @@ import mbfb.driver.bus.BusException;
 import mbfb.driver.bus.VmeBus;
 import mbfb.driver.bus.Window;
 
-/** The simulated crate's backplane: address decoding, and the faults that show on the bus. */
+/**
+ * The simulated crate's bridge and backplane. It decodes addresses, lets the time of each access
+ * pass, and produces the faults that show on the bus.
+ */
 final class SimBridge implements Bridge {
   private final SimCrate crate;
   private final Set<BusFault> faults = EnumSet.noneOf(BusFault.class);
@@ -27,6 +30,11 @@ final class SimBridge implements Bridge {
   @Override
   public String boardKey(long base) {
     return "sim %d 0x%08X".formatted(ProcessHandle.current().pid(), base);
+  }
+
+  @Override
+  public long nanoTime() {
+    return crate.nanoTime();
   }
 
   @Override
@@ -57,8 +65,19 @@ final class SimBridge implements Bridge {
     }
   }
 
+  /** Returns the simulated time that an access of this many words takes. */
+  private double nanosFor(int words) {
+    double cycle = crate.settings().get(SimSetting.CYCLE_TIME) * 1e3;
+    double bytesPerNano = crate.settings().get(SimSetting.BLOCK_RATE) / 1e3;
+    return bytesPerNano == 0 || words <= 1
+        ? cycle
+        : cycle + (words - 1.0) * Integer.BYTES / bytesPerNano;
+  }
+
+  /** An access takes its time even if it fails, and all its words move at the end of that time. */
   private void access(boolean writing, long address, int[] words, int index, int count)
       throws BusException {
+    crate.elapse(nanosFor(count));
     crossLink();
     BoardType type = address < SimCrate.DAC.base() ? BoardType.ADC : BoardType.DAC;
     long offset = address - SimCrate.address(type).base();
@@ -123,6 +142,11 @@ final class SimBridge implements Bridge {
     public void write(long address, int[] words, int offset, int count) throws BusException {
       check(address, count);
       access(true, address, words, offset, count);
+    }
+
+    @Override
+    public long nanoTime() {
+      return crate.nanoTime();
     }
 
     @Override

@@ -23,8 +23,11 @@ import mbfb.driver.crate.BoardSetup;
 import mbfb.driver.crate.CrateSetup;
 
 /**
- * An ADC and a DAC with the machine around them. Time passes only in {@link #step}, so the same
- * calls always give the same data; a {@link Pacer} makes it run live. For any thread.
+ * A simulated ADC and DAC with the machine around them. Any thread may call its methods.
+ *
+ * <p>The crate has no thread of its own. Its time passes only in {@link #step}, and in bus accesses
+ * if {@link SimSetting#CYCLE_TIME} or {@link SimSetting#BLOCK_RATE} is set. The same calls
+ * therefore always give the same data. A {@link Pacer} makes the crate run live.
  */
 public final class SimCrate {
   public static final double REVOLUTION_HZ = SimSetting.RF.initial() / Machine.BUNCHES;
@@ -43,7 +46,7 @@ public final class SimCrate {
     12014, -2635, -17846
   };
 
-  /** Bus accesses get their turn at least this often. */
+  /** The lock is released after this many turns, so that a long step does not hold up the bus. */
   private static final int TURNS_PER_LOCK = 32;
 
   private final Lock lock = new ReentrantLock(true);
@@ -56,7 +59,16 @@ public final class SimCrate {
   private final SignalSource pattern = new TestPattern();
   private final Turn samples = new Turn();
   private final DelayLine toKicker = new DelayLine();
-  private long turn;
+
+  // These are written under the lock, and read without it.
+  private volatile long turn;
+  private volatile long nanos;
+
+  /** The part of a nanosecond that the clock does not show yet. Guarded by the lock. */
+  private double nanosFraction;
+
+  /** The time that bus accesses have taken beyond whole turns. Guarded by the lock. */
+  private double nanosIntoTurn;
 
   /** Both boards start fresh from reset. */
   public SimCrate() {
@@ -113,21 +125,48 @@ public final class SimCrate {
     }
   }
 
-  /** Lets the beam go round. */
+  /** Simulates this many turns on the calling thread. Bus accesses may come in between. */
   public void step(int turns) {
-    for (int done = 0; done < turns; done += TURNS_PER_LOCK) {
+    for (int left = turns; left > 0; left -= TURNS_PER_LOCK) {
       lock.lock();
       try {
-        SignalSource source = settings.get(SimSetting.SOURCE) == 0 ? pickup : pattern;
-        int cable = Math.floorMod(-1 - (int) settings.get(SimSetting.DELAY), Machine.BUNCHES);
-        for (int i = Math.min(TURNS_PER_LOCK, turns - done); i > 0; i--) {
-          source.sample(turn++, samples.edit());
-          clip(samples.edit());
-          source.kick(toKicker.pass(dac.turn(adc.turn(samples)), dac.lag() + cable));
-        }
+        int count = Math.min(TURNS_PER_LOCK, left);
+        simulate(count);
+        advanceClock(count * nanosPerTurn());
       } finally {
         lock.unlock();
       }
+    }
+  }
+
+  /** Returns the number of turns simulated so far. */
+  public long turns() {
+    return turn;
+  }
+
+  /** Returns the simulated time so far, in nanoseconds. */
+  public long nanoTime() {
+    return nanos;
+  }
+
+  /**
+   * Lets the time of a bus access pass. What is left of it after whole turns counts towards the
+   * next access, so that many short accesses add up exactly.
+   */
+  void elapse(double accessNanos) {
+    if (accessNanos == 0) {
+      return;
+    }
+    lock.lock();
+    try {
+      double period = nanosPerTurn();
+      nanosIntoTurn += accessNanos;
+      int turns = (int) (nanosIntoTurn / period);
+      nanosIntoTurn -= turns * period;
+      simulate(turns);
+      advanceClock(accessNanos);
+    } finally {
+      lock.unlock();
     }
   }
 
@@ -179,6 +218,29 @@ public final class SimCrate {
 
   static ByteBuffer space(ByteBuffer window, BoardAddress board) {
     return window.slice((int) (board.base() - WINDOW.start()), (int) board.decoded().size());
+  }
+
+  private void simulate(int turns) {
+    SignalSource source = settings.get(SimSetting.SOURCE) == 0 ? pickup : pattern;
+    int cable = Math.floorMod(-1 - (int) settings.get(SimSetting.DELAY), Machine.BUNCHES);
+    long first = turn;
+    for (int i = 0; i < turns; i++) {
+      source.sample(first + i, samples.edit());
+      clip(samples.edit());
+      source.kick(toKicker.pass(dac.turn(adc.turn(samples)), dac.lag() + cable));
+    }
+    turn = first + turns;
+  }
+
+  private void advanceClock(double byNanos) {
+    double sum = nanosFraction + byNanos;
+    long now = nanos + (long) sum;
+    nanosFraction = sum % 1;
+    nanos = now;
+  }
+
+  private double nanosPerTurn() {
+    return 1e9 * Machine.BUNCHES / settings.get(SimSetting.RF);
   }
 
   private SimAdc adc() {

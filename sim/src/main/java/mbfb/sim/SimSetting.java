@@ -43,7 +43,11 @@ public enum SimSetting {
   /** Simulated time over real time; 0 pauses. */
   SPEED(0, 10, 0.2, false),
   /** The percentage of one core that the simulation may take, even if it then falls behind. */
-  CPU_LIMIT(1, 100, 40, false);
+  CPU_LIMIT(1, 100, 40, false),
+  /** The simulated time, in microseconds, that each bus access takes for its first word. */
+  CYCLE_TIME(0, 1000, 0, false),
+  /** The rate, in MB/s, at which a block transfer moves its further words. At 0 they are free. */
+  BLOCK_RATE(0, 1000, 0, true);
 
   private final double min;
   private final double max;

@@ -103,6 +103,11 @@ final class LiveCrate implements AutoCloseable {
     }
 
     @Override
+    public long nanoTime() {
+      return sim.nanoTime();
+    }
+
+    @Override
     public int read(long address) throws BusException {
       tap.before(false, address, 1);
       return bus.read(address);

@@ -11,4 +11,14 @@ public interface Bridge {
 
   /** A name for the board at a base address that is the same in every process on this host. */
   String boardKey(long base);
+
+  /**
+   * Returns the crate's clock in nanoseconds. As with {@link System#nanoTime}, only differences
+   * have a meaning. A real crate keeps real time. A simulated one keeps simulated time, which may
+   * run at any speed and stands still while the simulator is paused. Any thread may call this, and
+   * it never blocks.
+   */
+  default long nanoTime() {
+    return System.nanoTime();
+  }
 }

@@ -26,6 +26,14 @@ public interface VmeBus extends AutoCloseable {
   /** Writes {@code count} consecutive words of {@code words}, from index {@code offset}. */
   void write(long address, int[] words, int offset, int count) throws BusException;
 
+  /**
+   * Returns the crate's clock, as {@link Bridge#nanoTime} does. A bus that wraps another must pass
+   * this call on.
+   */
+  default long nanoTime() {
+    return System.nanoTime();
+  }
+
   /** Lets go of the bridge, with no access to the boards. Later calls fail. */
   @Override
   void close();

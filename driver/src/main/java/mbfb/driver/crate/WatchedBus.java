@@ -95,6 +95,12 @@ final class WatchedBus implements VmeBus {
   }
 
   @Override
+  public long nanoTime() {
+    VmeBus open = bus;
+    return open == null ? System.nanoTime() : open.nanoTime();
+  }
+
+  @Override
   public void close() {
     VmeBus open = bus;
     if (open != null) {

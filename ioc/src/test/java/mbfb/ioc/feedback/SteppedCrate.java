@@ -83,6 +83,11 @@ final class SteppedCrate implements Bridge, VmeBus {
   }
 
   @Override
+  public long nanoTime() {
+    return sim.nanoTime();
+  }
+
+  @Override
   public void read(long address, int[] words, int offset, int count) throws BusException {
     requireLink();
     sim.step(TURNS_PER_READ);

@@ -73,7 +73,13 @@ export function simulator() {
       card("Faults", faults()),
       card(
         "Simulation",
-        settings({ Source: "SIM:SOURCE", Speed: "SIM:SPEED", "CPU limit": "SIM:CPU_LIMIT" }),
+        settings({
+          Source: "SIM:SOURCE",
+          Speed: "SIM:SPEED",
+          "CPU limit": "SIM:CPU_LIMIT",
+          "Bus cycle": "SIM:CYCLE_TIME",
+          "Block rate": "SIM:BLOCK_RATE",
+        }),
         facts({ "Turns simulated": "SIM:TURN_RATE" }),
         message("SIM:ERROR"),
       ),
