@@ -22,7 +22,11 @@ import mbfb.db.saved.SavedFields;
 import mbfb.db.value.ByteText;
 import mbfb.db.value.ValueException;
 
-/** A set of records, fixed once built. All methods may be called from any thread. */
+/**
+ * The record database. A {@link Builder} loads it, {@link #start} sets it running, and {@link
+ * #close} stops it. No record can be added or removed once it is built. All methods may be called
+ * from any thread.
+ */
 public final class Database implements AutoCloseable {
   private final Engine engine;
   private final List<DbRecord> records;
@@ -38,17 +42,21 @@ public final class Database implements AutoCloseable {
   }
 
   /**
-   * Begins a database.
+   * Returns a builder for a new database.
    *
-   * @param deviceSupports by DTYP, in addition to the soft ones
-   * @param remoteChannels for links to other IOCs; not used before {@link #start}
+   * @param deviceSupports the device supports by their DTYP name; the soft ones are always there
+   * @param remoteChannels the client for links to other IOCs, which is not used before {@link
+   *     #start}
    */
   public static Builder builder(
       Map<String, DeviceSupport> deviceSupports, RemoteChannels remoteChannels) {
     return new Builder(deviceSupports, remoteChannels);
   }
 
-  /** Reads files into one database. Problems collect until {@link #build}. */
+  /**
+   * Reads files into one database. It collects the mistakes that it finds in them, and {@link
+   * #build} reports them all together.
+   */
   public static final class Builder {
     private final Problems problems = new Problems();
     private final Engine engine;
@@ -66,14 +74,21 @@ public final class Database implements AutoCloseable {
       return this;
     }
 
-    /** Reads such a file from the class path, beside {@code anchor}. */
+    /**
+     * Reads a database, template or substitution file that lies beside {@code anchor} on the class
+     * path.
+     */
     @CanIgnoreReturnValue
     public Builder loadResource(Class<?> anchor, String name, Map<String, String> macros) {
       DatabaseFiles.readResource(anchor, name, macros, problems, loader::accept);
       return this;
     }
 
-    /** Resolves links, connects devices and initialises the records. Nothing processes yet. */
+    /**
+     * Resolves links, connects devices and initialises the records. No record is processed yet.
+     *
+     * @throws LoadException with every mistake that was found in the files
+     */
     public Database build() throws LoadException {
       List<DbRecord> records = loader.finish();
       SavedFields savedFields = new SavedFields(loader.savedFields());
@@ -82,7 +97,10 @@ public final class Database implements AutoCloseable {
     }
   }
 
-  /** Connects Channel Access links, processes the records with PINI and starts scanning. Once. */
+  /**
+   * Connects Channel Access links, processes the records with PINI and starts scanning. Call this
+   * only once.
+   */
   public void start() {
     engine.locked(() -> RecordLoader.start(engine, records));
   }
@@ -95,7 +113,8 @@ public final class Database implements AutoCloseable {
   }
 
   /**
-   * Whether a record and its field exist. Takes no lock, and does not check {@code $} or filters.
+   * Returns whether the record and its field exist. It takes no lock, and does not check a {@code
+   * $} or filters in the name.
    */
   public boolean exists(String channelName) {
     return Channel.exists(engine, channelName);
@@ -109,7 +128,7 @@ public final class Database implements AutoCloseable {
     return savedFields;
   }
 
-  /** How many periodic scans have ended later than the next was due. */
+  /** Returns how many periodic scans were still running when the next was due. */
   public long scanOverruns() {
     return engine.scanner().overruns();
   }
@@ -124,7 +143,10 @@ public final class Database implements AutoCloseable {
     return Channel.open(engine, channelName);
   }
 
-  /** A queue for one client's monitors; see {@link EventQueue#EventQueue} for {@code wakeUp}. */
+  /**
+   * Returns a new queue for one client's monitors. {@link EventQueue#EventQueue} says when {@code
+   * wakeUp} runs.
+   */
   public <S extends Subscription> EventQueue<S> newEventQueue(Runnable wakeUp) {
     return new EventQueue<>(engine, wakeUp);
   }

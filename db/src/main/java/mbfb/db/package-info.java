@@ -1,6 +1,6 @@
 /**
- * The EPICS record database. {@link mbfb.db.Database} is the way in: it loads files, and opens the
- * channels through which everything else reads, writes and monitors.
+ * The EPICS record database. Start with {@link mbfb.db.Database}, which loads files and opens the
+ * channels through which all other code reads, writes and monitors.
  */
 @NullMarked
 package mbfb.db;

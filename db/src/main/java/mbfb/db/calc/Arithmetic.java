@@ -47,7 +47,7 @@ final class Arithmetic {
       case ASIN -> Math.asin(x);
       case ACOS -> Math.acos(x);
       case ATAN -> Math.atan(x);
-      // The reverse of the order in C and Java.
+      // A calc expression takes the arguments in the opposite order to C and Java.
       case ATAN2 -> Math.atan2(y, x);
       case SINH -> Math.sinh(x);
       case COSH -> Math.cosh(x);
@@ -84,12 +84,15 @@ final class Arithmetic {
     return condition ? 1 : 0;
   }
 
-  /** Truncates to 32 bits with a sign; NaN and values out of range give the lowest integer. */
+  /** Truncates to a signed 32-bit integer. NaN and values out of range give the lowest integer. */
   private static int signed(double x) {
     return x < 0x1p31 ? (int) x : Integer.MIN_VALUE;
   }
 
-  /** Takes a negative value as signed and a positive one as unsigned, so both can set bit 31. */
+  /**
+   * Converts an operand of a bitwise operator. A negative value is taken as signed and a positive
+   * one as unsigned, so that either can set bit 31.
+   */
   private static int bits(double x) {
     if (x < 0) {
       return signed(x);

@@ -9,14 +9,16 @@ import mbfb.db.calc.ExpressionException.Fault;
 /**
  * Puts an expression into postfix order by operator precedence.
  *
- * <p>It counts operands and does not match a grammar, because databases rely on what that allows:
- * {@code SIN A} without parentheses, or a conditional within a conditional without them.
+ * <p>Like EPICS Base, it counts operands instead of matching a grammar. Databases rely on what that
+ * allows, such as {@code SIN A} or nested conditionals without parentheses.
  */
 final class Compiler {
   /** A step that waits for its operands. */
   private record Waiting(Step step, int precedence) {}
 
-  /** The whole statement, or the inside of a pair of parentheses. */
+  /**
+   * The state of one level of nesting: the whole statement, or the inside of a pair of parentheses.
+   */
   private static final class Group {
     final Deque<Waiting> waiting = new ArrayDeque<>();
     int arguments = 1;
@@ -51,7 +53,9 @@ final class Compiler {
     return steps;
   }
 
-  /** Takes one symbol, and returns whether it completes an operand. */
+  /**
+   * Reads a symbol where an operand is expected, and returns whether an operand is now complete.
+   */
   private boolean symbolBeforeOperand() throws ExpressionException {
     if (symbols.accept("(")) {
       outerGroups.push(group);
@@ -68,7 +72,7 @@ final class Compiler {
     return false;
   }
 
-  /** Takes one symbol, and returns whether it completes an operand. */
+  /** Reads the symbol that follows an operand, and returns whether an operand is now complete. */
   private boolean symbolAfterOperand() throws ExpressionException {
     if (symbols.accept(")")) {
       closeGroup();
@@ -88,7 +92,7 @@ final class Compiler {
       require(openConditionals-- > 0, Fault.UNPAIRED_CONDITIONAL);
       release(LOOSEST + 1);
       emit(Step.Branch.ELSE);
-      // The second value takes the place of the first.
+      // Only one of the conditional's two values will be on the stack.
       values--;
       defer(Step.Branch.END, LOOSEST);
     } else if (symbols.accept(";")) {

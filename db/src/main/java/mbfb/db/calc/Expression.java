@@ -16,7 +16,7 @@ public final class Expression {
   private final String text;
   private final Step[] steps;
 
-  /** For each IF and ELSE, the step at which a jump goes on. */
+  /** For each IF and ELSE step, this holds the index of the step that it jumps to. */
   private final int[] targets;
 
   private final double[] stack;
@@ -41,7 +41,7 @@ public final class Expression {
     this.inputsAssigned = assigned;
   }
 
-  /** Compiles an expression, which can then never fail to give a value. */
+  /** Compiles an expression. Once it has compiled, evaluating it cannot fail. */
   public static Expression compile(String text) throws ExpressionException {
     if (text.isEmpty()) {
       throw new ExpressionException(Fault.EMPTY, text, 0);
@@ -103,10 +103,11 @@ public final class Expression {
   }
 
   /**
-   * Fills in the jump targets and returns the stack size needed.
+   * Fills in the jump targets, and returns the stack size that the expression needs.
    *
-   * <p>The compiler has counted operands only in total. That lets through nonsense such as {@code
-   * FMOD(1)+(2,3)}, for which a C IOC reads outside its stack.
+   * <p>It also checks the stack along every path, because the compiler has only counted the
+   * operands in total. That count accepts {@code FMOD(1)+(2,3)}, for which a C IOC reads outside
+   * its stack.
    */
   private int checkEveryPath() throws ExpressionException {
     int[] sizeBefore = new int[steps.length + 1];

@@ -2,12 +2,12 @@ package mbfb.db.calc;
 
 /** One instruction of a compiled expression, which works on a stack of numbers. */
 sealed interface Step {
-  /** How many values it takes from the stack. */
+  /** Returns how many values the step takes from the stack. */
   default int takes() {
     return 0;
   }
 
-  /** How many values it then puts there. */
+  /** Returns how many values the step leaves on the stack. */
   default int gives() {
     return 1;
   }
@@ -35,7 +35,10 @@ sealed interface Step {
     RNDM
   }
 
-  /** The marks of {@code condition IF value ELSE value END}. */
+  /**
+   * The steps that make up a conditional, which compiles to {@code condition IF value ELSE value
+   * END}.
+   */
   enum Branch implements Step {
     IF,
     ELSE,

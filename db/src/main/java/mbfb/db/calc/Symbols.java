@@ -10,8 +10,9 @@ import mbfb.db.calc.ExpressionException.Fault;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Splits an expression into symbols. Case is ignored, words need no blanks between them, and the
- * longest symbol that may stand at a place wins: {@code AANDB} is {@code A AND B}.
+ * Splits an expression into symbols. Case is ignored, and words need no blanks between them. At
+ * each position it takes the longest symbol that is allowed there, so {@code AANDB} means {@code A
+ * AND B}.
  */
 final class Symbols {
   private static final int LONGEST_SYMBOL = 6;
@@ -63,7 +64,7 @@ final class Symbols {
     return found;
   }
 
-  /** Takes a sign or a function's name, if there is one. */
+  /** Reads a sign or a function's name. Returns null if the next symbol is neither. */
   @Nullable Operator prefix() {
     return longest(PREFIXES);
   }
@@ -84,7 +85,7 @@ final class Symbols {
     return required(longest(OPERANDS));
   }
 
-  /** Returns a fault at the current symbol. */
+  /** Returns an exception that points at the current symbol. */
   ExpressionException fault(Fault fault) {
     return new ExpressionException(fault, text, start);
   }
@@ -97,7 +98,8 @@ final class Symbols {
       return Double.NaN;
     }
     if (number.group("hex") != null) {
-      // A 32-bit pattern with a sign, which may be written extended to 64 bits.
+      // A hexadecimal number is a signed 32-bit pattern. It may be written sign-extended to 64
+      // bits.
       BigInteger pattern = new BigInteger(number.group("hex"), 16);
       long high = pattern.longValue() >> Integer.SIZE;
       if (pattern.bitLength() > Long.SIZE

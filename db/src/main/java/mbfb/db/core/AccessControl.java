@@ -16,8 +16,9 @@ import mbfb.db.value.ValueException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides who may read and write what. Until it is given rules, everyone may do everything. It only
- * answers questions: each server enforces the answers. Its methods take the database lock.
+ * Access security: decides who may read and write which field. Until it is given rules, everyone
+ * may do everything. It only reports a client's rights, and the caller must enforce them. Its
+ * methods take the database lock, and may be called from any thread.
  */
 public final class AccessControl {
   private static final int INPUTS = 12;
@@ -44,7 +45,10 @@ public final class AccessControl {
         });
   }
 
-  /** What the client may do with the channel now. With no rules, all writes count as logged. */
+  /**
+   * Returns what the client may do with the channel now. If there are no rules, every write is
+   * allowed and is to be logged.
+   */
   public Rights rightsOf(Client client, Channel channel) {
     Rights rights = Rights.LOGGED_WRITE;
     engine.lock();
@@ -52,7 +56,7 @@ public final class AccessControl {
       if (groups != null) {
         LiveGroup group =
             groups.getOrDefault(
-                channel.record.getText(Common.ASG), groups.get(AccessRules.DEFAULT_GROUP));
+                channel.record.getText(DbCommon.ASG), groups.get(AccessRules.DEFAULT_GROUP));
         boolean operatorField =
             channel.field == channel.record.type().value()
                 || channel.field.is(Field.Trait.LEVEL_ZERO);
@@ -65,8 +69,8 @@ public final class AccessControl {
   }
 
   /**
-   * The listener runs under the lock, on any thread, when rights may have changed. It must not
-   * block.
+   * Adds a listener that is called whenever rights may have changed. It runs under the database
+   * lock, on any thread, and must not block.
    */
   public void addListener(Runnable listener) {
     engine.locked(() -> listeners.add(listener));
@@ -82,13 +86,13 @@ public final class AccessControl {
     }
   }
 
-  /** A group with the present values of its inputs. */
+  /** An access security group (ASG) with the present values of its input PVs. */
   private final class LiveGroup {
     private final List<Rule> rules;
     private final List<RemoteChannels.Connection> connections = new ArrayList<>();
     private final double[] inputs = new double[INPUTS];
 
-    /** A bit for each input that is connected and not INVALID. */
+    /** This has a bit set for each input that is connected and not INVALID. */
     private int goodInputs;
 
     private List<Rule> inForce;
@@ -103,7 +107,10 @@ public final class AccessControl {
                   connections.add(engine.channelsFor(name).open(name, true, new Input(index))));
     }
 
-    /** The first of the rules that grant the most says whether writes are logged. */
+    /**
+     * Returns the most that any rule grants. If several rules grant write access, the first decides
+     * whether writes are logged.
+     */
     Rights rightsOf(Client client, int level) {
       Rights best = Rights.NONE;
       for (Rule rule : inForce) {

@@ -1,16 +1,16 @@
 package mbfb.db.core;
 
-import static mbfb.db.core.Common.ACKS;
-import static mbfb.db.core.Common.ACKT;
-import static mbfb.db.core.Common.AMSG;
-import static mbfb.db.core.Common.DISS;
-import static mbfb.db.core.Common.NAMSG;
-import static mbfb.db.core.Common.NSEV;
-import static mbfb.db.core.Common.NSTA;
-import static mbfb.db.core.Common.SEVR;
-import static mbfb.db.core.Common.STAT;
-import static mbfb.db.core.Common.UDF;
-import static mbfb.db.core.Common.UDFS;
+import static mbfb.db.core.DbCommon.ACKS;
+import static mbfb.db.core.DbCommon.ACKT;
+import static mbfb.db.core.DbCommon.AMSG;
+import static mbfb.db.core.DbCommon.DISS;
+import static mbfb.db.core.DbCommon.NAMSG;
+import static mbfb.db.core.DbCommon.NSEV;
+import static mbfb.db.core.DbCommon.NSTA;
+import static mbfb.db.core.DbCommon.SEVR;
+import static mbfb.db.core.DbCommon.STAT;
+import static mbfb.db.core.DbCommon.UDF;
+import static mbfb.db.core.DbCommon.UDFS;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import mbfb.db.value.AlarmStatus;
@@ -18,8 +18,8 @@ import mbfb.db.value.EventMask;
 import mbfb.db.value.Severity;
 
 /**
- * A record's alarm state. While a record processes, the worst alarm raised so far collects in NSTA
- * and NSEV; {@link #commit} then makes it the one that clients see.
+ * Raises and publishes a record's alarms. While the record is processed, NSTA and NSEV hold the
+ * worst alarm raised so far. {@link #commit} then moves it to STAT and SEVR, which clients see.
  */
 public final class Alarms {
   private Alarms() {}
@@ -32,7 +32,10 @@ public final class Alarms {
     raise(record, status, Severity.INVALID, "");
   }
 
-  /** Raises the severity that a menu field holds, and says whether it is the worst so far. */
+  /**
+   * Raises an alarm whose severity is held in a menu field, such as HHSV. Returns whether it is
+   * worse than any raised so far.
+   */
   @CanIgnoreReturnValue
   public static boolean raise(DbRecord record, AlarmStatus status, Field severity) {
     return raise(record, status.code(), record.getInt(severity), "");
@@ -49,7 +52,9 @@ public final class Alarms {
     return true;
   }
 
-  /** Raises the UDF alarm if the value is undefined, and says whether it is. */
+  /**
+   * Raises the UDF alarm if the record's value is undefined, and returns whether it is undefined.
+   */
   @CanIgnoreReturnValue
   public static boolean raiseIfUndefined(DbRecord record) {
     return raiseIfUndefined(record, "");
@@ -62,7 +67,9 @@ public final class Alarms {
     return record.is(UDF);
   }
 
-  /** Notes a broken link in the status alone, if there is no alarm so far. */
+  /**
+   * Sets the status to LINK without raising the severity, unless an alarm has already been raised.
+   */
   public static void noteBrokenLink(DbRecord record) {
     if (!record.is(NSEV)) {
       record.set(NSTA, AlarmStatus.LINK.code());
@@ -73,7 +80,10 @@ public final class Alarms {
     return record.getInt(NSEV) >= Severity.INVALID.code();
   }
 
-  /** Publishes the alarm raised so far; returns {@link EventMask#ALARM} if it changed, or 0. */
+  /**
+   * Publishes the alarm raised so far, as Base's {@code recGblResetAlarms} does. Returns {@link
+   * EventMask#ALARM} if the alarm changed, and otherwise 0.
+   */
   public static int commit(DbRecord record) {
     int severity = Math.min(record.getInt(NSEV), Severity.INVALID.code());
     String message = record.getText(NAMSG);

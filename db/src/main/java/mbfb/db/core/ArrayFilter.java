@@ -6,7 +6,10 @@ import mbfb.db.value.NumberParser;
 import mbfb.db.value.Reading;
 import mbfb.db.value.ValueException;
 
-/** {@code arr}: part of an array. The end is inclusive, and negatives count from the end. */
+/**
+ * The {@code arr} filter, which selects part of an array. The end is inclusive, and a negative
+ * index counts from the end.
+ */
 record ArrayFilter(int start, int step, int end) implements Filter {
   ArrayFilter {
     step = Math.max(1, step);

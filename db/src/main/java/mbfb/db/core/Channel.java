@@ -55,13 +55,16 @@ public final class Channel {
     this.writable = false;
   }
 
-  /** Whether the record and the field exist; modifiers are not checked. Takes no lock. */
+  /**
+   * Returns whether the record and the field exist. It takes no lock, and does not check what
+   * follows the field's name.
+   */
   public static boolean exists(Engine engine, String name) {
     DbRecord record = recordOf(engine, name);
     return record != null && fieldOf(record, name) != null;
   }
 
-  /** Opens a channel, which needs no closing. */
+  /** Opens a channel. It holds no resources, so it need not be closed. */
   public static Channel open(Engine engine, String name) throws ValueException {
     DbRecord record = recordOf(engine, name);
     if (record == null) {
@@ -104,7 +107,7 @@ public final class Channel {
     return end;
   }
 
-  /** The record's own name, even if the channel was opened by an alias. */
+  /** Returns the record's own name, even if the channel was opened by an alias. */
   public String recordName() {
     return record.name();
   }
@@ -152,7 +155,10 @@ public final class Channel {
     }
   }
 
-  /** A scalar read from this channel as the {@linkplain DataType bits} of a number. */
+  /**
+   * Converts a scalar that was read from this channel to a numeric type, and returns its
+   * {@linkplain DataType bits}.
+   */
   public long toBits(Value scalar, DataType target) throws ValueException {
     if (scalar.type() != DataType.STRING || !field.isLink()) {
       return scalar.toBits(target);
@@ -163,7 +169,10 @@ public final class Channel {
     throw new ValueException("a link is not a number");
   }
 
-  /** The first element of a value read from this channel as text, by precision or label. */
+  /**
+   * Formats the first element of a value that was read from this channel. It uses the field's
+   * precision or, for an enum, its labels.
+   */
   public String toText(Value value) throws ValueException {
     record.engine.lock();
     try {
@@ -173,14 +182,17 @@ public final class Channel {
     }
   }
 
-  /** At most {@code limit} elements of a value read from this channel, as {@code target}. */
+  /**
+   * Converts at most {@code limit} elements of a value that was read from this channel to the type
+   * {@code target}.
+   */
   public Elements toElements(Value value, DataType target, int limit) throws ValueException {
     if (asCharacters
         && target.isByte()
         && value.type().isByte()
         && value.length() > 0
         && limit > 0) {
-      // However it is cut, C clients get a string that ends in NUL.
+      // C clients expect a string to end in NUL, even when they ask for only a part of it.
       Elements cut = value.toElements(DataType.CHAR, Math.min(limit, value.length()) - 1, 0);
       return Elements.wrap(
           target, Arrays.copyOf(cut.characters().getBytes(ISO_8859_1), cut.length() + 1));
@@ -201,7 +213,10 @@ public final class Channel {
     return value.toElements(target, limit, precision);
   }
 
-  /** Stores a value and processes the record if the field asks for that. Does not wait. */
+  /**
+   * Stores a value, and processes the record if a put to this field does that. It does not wait for
+   * asynchronous processing; {@link PutCallback} does.
+   */
   public void put(Value value) throws ValueException {
     record.engine.lock();
     try {
@@ -215,28 +230,35 @@ public final class Channel {
     }
   }
 
-  /** Whether this is the VAL of a record that a device support stands behind. */
+  /** Returns whether this is the VAL field of a record that has device support. */
   public boolean belongsToDevice() {
     return field == record.type().value() && record.type().hasDevice(record);
   }
 
-  /** The value to save, or null if it is an undefined VAL, or a device's that is not settled. */
+  /**
+   * Returns the value to save, or null if there is none worth saving. That is so for a VAL that has
+   * never been set, and for a device's VAL that is INVALID or still being written.
+   */
   public @Nullable Value readSetting() {
     record.engine.lock();
     try {
       boolean unsettled =
           belongsToDevice()
-              && (record.is(Common.PACT)
+              && (record.is(DbCommon.PACT)
                   || record.hasUnprocessedPut()
-                  || record.getInt(Common.SEVR) >= Severity.INVALID.code());
-      boolean unset = field == record.type().value() && record.is(Common.UDF) && record.time() == 0;
+                  || record.getInt(DbCommon.SEVR) >= Severity.INVALID.code());
+      boolean unset =
+          field == record.type().value() && record.is(DbCommon.UDF) && record.time() == 0;
       return unsettled || unset ? null : FieldAccess.read(record, field, new Value());
     } finally {
       record.engine.unlock();
     }
   }
 
-  /** Stores a saved value before the database starts, as if the file had given it. */
+  /**
+   * Stores a saved value as if the database file had given it. Call this before the database
+   * starts.
+   */
   public void restore(Value value) throws ValueException {
     record.engine.lock();
     try {
@@ -246,26 +268,32 @@ public final class Channel {
       store(value);
       if (field == record.type().value()) {
         record.type().valueRestored(record);
-        record.set(Common.SEVR, 0);
+        record.set(DbCommon.SEVR, 0);
       }
     } finally {
       record.engine.unlock();
     }
   }
 
-  /** The highest severity that nobody has acknowledged: the record's ACKS. */
+  /** Returns the record's ACKS, the highest severity that nobody has acknowledged. */
   public int unacknowledgedSeverity() {
-    return readNumber(Common.ACKS);
+    return readNumber(DbCommon.ACKS);
   }
 
-  /** Whether alarms that have gone again need acknowledging: the record's ACKT. */
+  /**
+   * Returns the record's ACKT, which says whether an alarm that has already cleared still needs
+   * acknowledging.
+   */
   public int transientAcknowledgement() {
-    return readNumber(Common.ACKT);
+    return readNumber(DbCommon.ACKT);
   }
 
-  /** The record's ACKT, or else its ACKS: what an acknowledgement changes. */
+  /**
+   * Returns a read-only channel to the field that an acknowledgement changes: ACKT if {@code
+   * transients} is true, and otherwise ACKS.
+   */
   public Channel acknowledgementField(boolean transients) {
-    return new Channel(record, transients ? Common.ACKT : Common.ACKS);
+    return new Channel(record, transients ? DbCommon.ACKT : DbCommon.ACKS);
   }
 
   /** Acknowledges alarms up to {@code severity}. */
@@ -290,7 +318,7 @@ public final class Channel {
     }
   }
 
-  /** The unfiltered value, under the lock. */
+  /** Reads the value without applying the filters. The caller holds the database lock. */
   void sample(Reading out) {
     Value value = FieldAccess.read(record, field, out.value());
     if (field.is(Trait.LONG_STRING) && !record.type().isLongStringSet(record, field)) {
@@ -298,7 +326,7 @@ public final class Channel {
     } else if (asCharacters) {
       value.set(Elements.ofCharacters(value.toString()));
     }
-    out.stamp(record.getInt(Common.STAT), record.getInt(Common.SEVR), record.time());
+    out.stamp(record.getInt(DbCommon.STAT), record.getInt(DbCommon.SEVR), record.time());
   }
 
   void storeForClient(Value value) throws ValueException {
@@ -306,7 +334,7 @@ public final class Channel {
     store(value);
   }
 
-  /** Stores without regard to DISP, as a database link does. */
+  /** Stores a value even if DISP is set, as a database link does. */
   void store(Value value) throws ValueException {
     if (asCharacters && !field.isLink()) {
       FieldAccess.put(
@@ -319,11 +347,11 @@ public final class Channel {
   }
 
   boolean processesOnPut() {
-    return field == Common.PROC || (field.is(Trait.PROCESSES) && record.isPassive());
+    return field == DbCommon.PROC || (field.is(Trait.PROCESSES) && record.isPassive());
   }
 
   private void checkPutsEnabled() throws ValueException {
-    if (record.is(Common.DISP) && field != Common.DISP) {
+    if (record.is(DbCommon.DISP) && field != DbCommon.DISP) {
       throw new ValueException("puts are disabled by DISP");
     }
   }
@@ -337,7 +365,7 @@ public final class Channel {
     }
   }
 
-  /** The record and field, without modifiers. */
+  /** Returns the name of the record and field, without a {@code $} or filters. */
   @Override
   public String toString() {
     return field == record.type().value() ? record.name() : record.name() + "." + field;

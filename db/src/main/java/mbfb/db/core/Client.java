@@ -5,16 +5,19 @@ import java.util.Set;
 import java.util.regex.Pattern;
 
 /**
- * Who makes a request, as {@linkplain mbfb.db.value.ByteText byte text}.
+ * The client behind a request. All three strings are {@linkplain mbfb.db.value.ByteText byte text}.
  *
- * @param user the name that the client claims
+ * @param user the user name that the client claims
  * @param host the host name that the client claims
  * @param address the IP address that it really connects from
  */
 public record Client(String user, String host, String address) {
   private static final Pattern ADDRESS = Pattern.compile("[\\d.]+|.*:.*");
 
-  /** An entry that is an IP address is matched only by the real one, never by a claim. */
+  /**
+   * Returns whether the client is on one of these hosts. An entry that is an IP address matches
+   * only the client's real address, never the host name that it claims.
+   */
   boolean isOnAnyOf(Set<String> lowerCaseHosts) {
     return lowerCaseHosts.contains(address)
         || (lowerCaseHosts.contains(host.toLowerCase(Locale.ROOT))

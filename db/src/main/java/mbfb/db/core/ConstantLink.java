@@ -24,7 +24,7 @@ final class ConstantLink extends Link {
     this.items = items;
   }
 
-  /** The constant that {@code text} is, or null if it names a PV. */
+  /** Parses a constant link. Returns null if {@code text} is not a constant, and so names a PV. */
   static @Nullable ConstantLink parse(String text) throws ValueException {
     if (text.isEmpty()) {
       return EMPTY;
@@ -71,7 +71,7 @@ final class ConstantLink extends Link {
     throw new ValueException("a constant holds numbers or strings, not " + item);
   }
 
-  /** The constant's elements for a field of {@code type}, or null if the link is empty. */
+  /** Returns the constant's elements for a field of this type, or null if the link is empty. */
   @Nullable List<Value> items(DataType type) throws ValueException {
     if (items != null || text.isEmpty()) {
       return items;

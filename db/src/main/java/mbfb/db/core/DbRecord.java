@@ -1,21 +1,21 @@
 package mbfb.db.core;
 
-import static mbfb.db.core.Common.AMSG;
-import static mbfb.db.core.Common.DISA;
-import static mbfb.db.core.Common.DISV;
-import static mbfb.db.core.Common.FLNK;
-import static mbfb.db.core.Common.LCNT;
-import static mbfb.db.core.Common.NAME;
-import static mbfb.db.core.Common.PACT;
-import static mbfb.db.core.Common.PUTF;
-import static mbfb.db.core.Common.RPRO;
-import static mbfb.db.core.Common.SCAN;
-import static mbfb.db.core.Common.SDIS;
-import static mbfb.db.core.Common.SEVR;
-import static mbfb.db.core.Common.STAT;
-import static mbfb.db.core.Common.TPRO;
-import static mbfb.db.core.Common.TSE;
-import static mbfb.db.core.Common.TSEL;
+import static mbfb.db.core.DbCommon.AMSG;
+import static mbfb.db.core.DbCommon.DISA;
+import static mbfb.db.core.DbCommon.DISV;
+import static mbfb.db.core.DbCommon.FLNK;
+import static mbfb.db.core.DbCommon.LCNT;
+import static mbfb.db.core.DbCommon.NAME;
+import static mbfb.db.core.DbCommon.PACT;
+import static mbfb.db.core.DbCommon.PUTF;
+import static mbfb.db.core.DbCommon.RPRO;
+import static mbfb.db.core.DbCommon.SCAN;
+import static mbfb.db.core.DbCommon.SDIS;
+import static mbfb.db.core.DbCommon.SEVR;
+import static mbfb.db.core.DbCommon.STAT;
+import static mbfb.db.core.DbCommon.TPRO;
+import static mbfb.db.core.DbCommon.TSE;
+import static mbfb.db.core.DbCommon.TSEL;
 
 import java.util.Collections;
 import java.util.Deque;
@@ -31,12 +31,15 @@ import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
 
-/** One record: the values of its fields, its subscribers, and the frame of its processing. */
+/**
+ * One record: the values of its fields, its monitors, and the steps of processing that all record
+ * types share. The caller of any method must hold the database lock.
+ */
 public final class DbRecord {
   private static final Logger LOG = LogManager.getLogger(DbRecord.class);
 
-  /** Requests to process a busy record that pass before it raises a SCAN alarm. */
-  private static final int MOST_MISSED_SCANS = 10;
+  /** A busy record ignores this many requests to process before it raises a SCAN alarm. */
+  private static final int MAX_MISSED_SCANS = 10;
 
   private static final int TIME_FROM_DEVICE = -2;
 
@@ -49,7 +52,9 @@ public final class DbRecord {
   private boolean reprocessQueued;
   private boolean failed;
 
-  /** Whether the record is on the call stack of a chain of links. */
+  /**
+   * Whether the record is in the middle of following one of its links, further up the call stack.
+   */
   boolean inChain;
 
   @Nullable Subscription firstSubscription;
@@ -89,17 +94,19 @@ public final class DbRecord {
     infos.put(name, value);
   }
 
-  /** A numeric field's {@linkplain DataType bits}, which for an integer are its value. */
+  /**
+   * Returns a numeric field's {@linkplain DataType bits}. For an integer field they are its value.
+   */
   public long getBits(Field field) {
     return numbers[field.slot];
   }
 
-  /** An integer or menu field. */
+  /** Returns the value of an integer or menu field. */
   public int getInt(Field field) {
     return (int) numbers[field.slot];
   }
 
-  /** Whether an integer or menu field is other than 0. */
+  /** Returns whether an integer or menu field is not 0. */
   public boolean is(Field field) {
     return numbers[field.slot] != 0;
   }
@@ -145,7 +152,7 @@ public final class DbRecord {
     objects[field.slot] = elements;
   }
 
-  /** The bytes of a text or link field, with the terminating NUL. */
+  /** Returns the size in bytes of a text or link field, including the terminating NUL. */
   int textSize(Field field) {
     return field.is(Field.Trait.LONG_STRING) ? type.longStringSize(this) : field.size();
   }
@@ -155,14 +162,17 @@ public final class DbRecord {
     numbers[to.slot] = to.type().cast(from.type(), numbers[from.slot]);
   }
 
-  /** Tells the subscribers of {@code field}, or of all fields if null, whose masks match. */
+  /**
+   * Posts an event to the monitors on {@code field} whose masks match. A null field stands for all
+   * fields of the record.
+   */
   public void post(@Nullable Field field, int mask) {
     for (Subscription s = firstSubscription; s != null; s = s.next) {
       s.offer(field, mask);
     }
   }
 
-  /** Posts a numeric field if it differs from its {@code last} posted value, and updates that. */
+  /** Posts a numeric field if it differs from the field {@code last}, and then copies it there. */
   public void postIfChanged(Field field, Field last, int mask) {
     if (differ(field, last)) {
       post(field, mask);
@@ -170,7 +180,7 @@ public final class DbRecord {
     }
   }
 
-  /** Compares numeric fields of one type; NaN differs from everything. */
+  /** Returns whether two numeric fields of the same type differ. NaN differs from everything. */
   public boolean differ(Field one, Field other) {
     return one.type().isFloatingPoint()
         ? getDouble(one) != getDouble(other)
@@ -210,7 +220,7 @@ public final class DbRecord {
     return !is(SCAN);
   }
 
-  /** Processes the record unless it is busy or disabled. */
+  /** Processes the record unless it is busy or disabled, as Base's {@code dbProcess} does. */
   public void process() {
     failed = false;
     if (is(PACT)) {
@@ -232,12 +242,18 @@ public final class DbRecord {
     type.process(this);
   }
 
-  /** Notes that the read or write failed, which fails the put or link that asked for it. */
+  /**
+   * Notes that the device's read or write failed, so that the put or link that caused the
+   * processing fails too.
+   */
   public void markFailed() {
     failed = true;
   }
 
-  /** Throws if the read or write of the latest {@link #process} failed at once. */
+  /**
+   * Throws if the latest {@link #process} failed before it returned. An asynchronous failure is not
+   * seen here.
+   */
   void requireSuccess() throws ValueException {
     if (failed) {
       failed = false;
@@ -257,7 +273,9 @@ public final class DbRecord {
     release();
   }
 
-  /** Ends processing without the forward link: completes put-callbacks and clears PACT. */
+  /**
+   * Ends processing without following the forward link. It clears PACT and completes put-callbacks.
+   */
   public void release() {
     if (is(RPRO)) {
       set(RPRO, false);
@@ -281,7 +299,7 @@ public final class DbRecord {
     }
   }
 
-  /** Processes the record for a put, now or, if it is busy, once more afterwards. */
+  /** Processes the record after a put. A busy record is processed again when it has finished. */
   void processForPut() {
     if (is(PACT)) {
       failed = false;
@@ -307,7 +325,7 @@ public final class DbRecord {
     }
     int missed = getInt(LCNT);
     set(LCNT, missed + 1L);
-    if (missed >= MOST_MISSED_SCANS && getInt(SEVR) < Severity.INVALID.code()) {
+    if (missed >= MAX_MISSED_SCANS && getInt(SEVR) < Severity.INVALID.code()) {
       Alarms.raise(this, AlarmStatus.SCAN, Severity.INVALID, "Async in progress");
       post(type.value(), Alarms.commit(this) | EventMask.CHANGE);
     }

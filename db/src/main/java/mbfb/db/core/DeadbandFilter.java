@@ -6,7 +6,10 @@ import mbfb.db.value.Reading;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 
-/** {@code dbnd}: drops a number's value events until it has moved far enough. */
+/**
+ * The {@code dbnd} filter, which drops value events until the number has moved by more than a
+ * deadband.
+ */
 final class DeadbandFilter implements Filter {
   private final boolean inPercent;
   private final double width;

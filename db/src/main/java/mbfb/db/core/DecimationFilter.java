@@ -4,7 +4,10 @@ import mbfb.db.value.EventMask;
 import mbfb.db.value.Reading;
 import mbfb.db.value.ValueException;
 
-/** {@code dec}: passes the first event and then every nth. Property events always pass. */
+/**
+ * The {@code dec} filter, which passes the first event and then every nth. Property events always
+ * pass.
+ */
 final class DecimationFilter implements Filter {
   private final int period;
   private int phase;

@@ -23,7 +23,10 @@ import org.jspecify.annotations.Nullable;
 public final class Engine implements AutoCloseable {
   private static final Logger LOG = LogManager.getLogger(Engine.class);
 
-  /** Records that a chain of links may nest on a thread whose stack size we did not choose. */
+  /**
+   * A chain of links may go this many records deep on the caller's thread, whose stack size is
+   * unknown.
+   */
   private static final int DEPTH_ON_CALLER = 128;
 
   private static final int DEPTH_ON_DEEP_STACK = 10_000;
@@ -39,7 +42,9 @@ public final class Engine implements AutoCloseable {
   private @Nullable Thread deepStack;
   private int depth;
 
-  /** A task that was put off, and can be cancelled under the lock until it runs. */
+  /**
+   * A delayed task. It can be cancelled until it runs, by a caller that holds the database lock.
+   */
   public static final class Delay {
     private @Nullable Future<?> future;
     private boolean cancelled;
@@ -90,12 +95,12 @@ public final class Engine implements AutoCloseable {
     }
   }
 
-  /** Runs {@code task} under the lock on the engine's thread, after those given earlier. */
+  /** Queues {@code task} for the scan thread, which runs such tasks in order and under the lock. */
   public void later(Runnable task) {
     worker.execute(guarded(() -> locked(task)));
   }
 
-  /** Like {@link #later}, after a delay. */
+  /** Runs {@code task} on the scan thread, under the lock, after a delay. */
   @CanIgnoreReturnValue
   public Delay after(double seconds, Runnable task) {
     Delay delay = new Delay();
@@ -119,7 +124,10 @@ public final class Engine implements AutoCloseable {
     return scanner;
   }
 
-  /** The record with this name or alias. Needs no lock: the names are fixed once loaded. */
+  /**
+   * Returns the record with this name or alias, or null. It needs no lock, because the names do not
+   * change after loading.
+   */
   public @Nullable DbRecord find(String name) {
     return records.get(name);
   }
@@ -128,12 +136,15 @@ public final class Engine implements AutoCloseable {
     return records;
   }
 
-  /** Runs {@code task} on the engine's thread without the lock. */
+  /** Runs {@code task} on the scan thread after a delay, without taking the lock. */
   void schedule(long delayNanos, Runnable task) {
     Future<?> unused = worker.schedule(guarded(task), delayNanos, TimeUnit.NANOSECONDS);
   }
 
-  /** Where a Channel Access link to {@code name} leads: a local record needs no network. */
+  /**
+   * Returns the client that a Channel Access link to {@code name} should use. A local record is
+   * reached without the network.
+   */
   RemoteChannels channelsFor(String name) {
     if (!Channel.exists(this, name)) {
       return remoteChannels;
@@ -144,7 +155,10 @@ public final class Engine implements AutoCloseable {
     return loopbackChannels;
   }
 
-  /** Follows a link one step deeper, moving to a new stack before this one can overflow. */
+  /**
+   * Runs one step of a chain of links. In a long chain, it moves to a new thread before the stack
+   * can overflow.
+   */
   void nested(Runnable step) {
     depth++;
     try {
@@ -158,7 +172,10 @@ public final class Engine implements AutoCloseable {
     }
   }
 
-  /** Lends the lock to a new thread and waits for it, so the order of processing is unchanged. */
+  /**
+   * Runs the step on a new thread with a large stack. This thread keeps the lock on its behalf and
+   * waits, so the order of processing does not change.
+   */
   private void runOnDeepStack(Runnable step) {
     Thread lender = deepStack;
     CompletableFuture<Void> done =

@@ -18,13 +18,13 @@ import org.jspecify.annotations.Nullable;
  * @param <S> the client's kind of subscription
  */
 public final class EventQueue<S extends Subscription> {
-  /** The length beyond which a subscription has only one more event waiting. */
+  /** Once the queue is this long, a new event replaces its subscription's newest waiting event. */
   private static final int LONG_QUEUE = 16_384;
 
-  /** The bytes of an array beyond which only the newest is kept waiting. */
+  /** For an array of more than this many bytes, only the newest event is kept in the queue. */
   private static final int LARGE_ARRAY = 1024;
 
-  private static final int MOST_SPARE_EVENTS = 4096;
+  private static final int MAX_SPARE_EVENTS = 4096;
 
   /** A queue entry, reused so that posting allocates nothing. */
   static final class Event {
@@ -65,12 +65,12 @@ public final class EventQueue<S extends Subscription> {
     }
   }
 
-  /** Queues the present value for a running subscription, as at its start. */
+  /** Queues the present value again for a subscription that has already started. */
   public void repeat(S subscription) {
     engine.locked(() -> subscription.offer(null, ~0));
   }
 
-  /** Ends a subscription for good; {@link #poll} gives none of its events afterwards. */
+  /** Ends a subscription for good. {@link #poll} returns none of its events afterwards. */
   public void cancel(S subscription) {
     engine.lock();
     try {
@@ -81,7 +81,10 @@ public final class EventQueue<S extends Subscription> {
     }
   }
 
-  /** While merging, each subscription keeps only its newest event: for a client that lags. */
+  /**
+   * Turns merging on or off. While it is on, a new event replaces its subscription's newest waiting
+   * event. This is for a client that cannot keep up.
+   */
   public void setMerging(boolean merging) {
     engine.locked(() -> this.merging = merging);
   }
@@ -89,7 +92,7 @@ public final class EventQueue<S extends Subscription> {
   /**
    * Moves the oldest event into {@code out} and returns its subscription, or null if none waits.
    */
-  @SuppressWarnings("unchecked") // Only subscribe lets subscriptions in.
+  @SuppressWarnings("unchecked") // Only subscribe() adds subscriptions, and it takes an S.
   public @Nullable S poll(Reading out) {
     Subscription subscription = null;
     engine.lock();
@@ -124,7 +127,7 @@ public final class EventQueue<S extends Subscription> {
         append(subscription);
       }
     }
-    value.set(DataType.LONG, 0); // Lets go of an array.
+    value.set(DataType.LONG, 0); // Drops the reference to any array.
   }
 
   private void append(Subscription subscription) {
@@ -150,7 +153,10 @@ public final class EventQueue<S extends Subscription> {
     }
   }
 
-  /** Keeps a client that subscribes and cancels, but takes nothing, from growing the queue. */
+  /**
+   * Now and then removes the events of cancelled subscriptions. Otherwise a client that keeps
+   * subscribing and cancelling, but never reads, would make the queue grow without bound.
+   */
   private void dropCancelledEvents() {
     if (++cancelsSinceSweep < Math.max(64, length / 2)) {
       return;
@@ -182,7 +188,7 @@ public final class EventQueue<S extends Subscription> {
     event.reading.value().set(DataType.LONG, 0);
     event.next = null;
     length--;
-    if (spares < MOST_SPARE_EVENTS) {
+    if (spares < MAX_SPARE_EVENTS) {
       event.next = spare;
       spare = event;
       spares++;

@@ -18,19 +18,22 @@ public final class Field {
 
   /** What a field does beyond holding a value. */
   public enum Trait {
-    /** A put processes the record if it is passive. */
+    /** A put to the field processes the record if the record is passive. */
     PROCESSES,
-    /** A put posts a property event. */
+    /** A put to the field posts a property event. */
     PROPERTY,
-    /** Only a database file can set it. */
+    /** Only a database file can set the field. */
     READ_ONLY,
-    /** It shows the record's HOPR and LOPR as its limits. */
+    /** The field reports the record's HOPR and LOPR as its limits. */
     RANGED,
-    /** It does not show the record's EGU, though it has the type of VAL. */
+    /** The field does not report the record's EGU, although it has the same type as VAL. */
     UNITLESS,
-    /** Its size is the record's to choose, and it has no element until it has been set. */
+    /**
+     * The field is a long string. Each record sets its size, and it has no elements until it is
+     * given a value.
+     */
     LONG_STRING,
-    /** Access rules of level 0 apply to it, as they do to every VAL. */
+    /** The field has access security level 0 (ASL0), as every VAL has. */
     LEVEL_ZERO
   }
 
@@ -71,12 +74,15 @@ public final class Field {
     return kind;
   }
 
-  /** The declared type. {@link RecordType#typeOf} gives the type in one record. */
+  /**
+   * Returns the declared type. Some fields have a type of their own in each record, which {@link
+   * RecordType#typeOf} gives.
+   */
   public DataType type() {
     return type;
   }
 
-  /** The bytes of a text or link, with the terminating NUL. */
+  /** Returns the size in bytes of a text or link field, including the terminating NUL. */
   int size() {
     return size;
   }
@@ -97,7 +103,7 @@ public final class Field {
     return kind == Kind.NUMBER || kind == Kind.MENU;
   }
 
-  @SuppressWarnings("EnumOrdinal") // A bit set that never leaves this class.
+  @SuppressWarnings("EnumOrdinal") // The bit set never leaves this class.
   private static int bit(Trait trait) {
     return 1 << trait.ordinal();
   }

@@ -29,7 +29,10 @@ public final class FieldAccess {
     };
   }
 
-  /** A scalar read from the field, as text: with the field's precision, or its state's name. */
+  /**
+   * Formats a scalar that was read from the field. It uses the field's precision or, for an enum,
+   * the state's name.
+   */
   static String toText(DbRecord record, Field field, Value scalar) throws ValueException {
     if (scalar.type() != DataType.ENUM || record.type().typeOf(record, field) != DataType.ENUM) {
       return scalar.toText(precision(record, field));
@@ -42,7 +45,7 @@ public final class FieldAccess {
     if (index < choices.size()) {
       return choices.get(index);
     }
-    return field == Common.DTYP ? "" : Integer.toString(index);
+    return field == DbCommon.DTYP ? "" : Integer.toString(index);
   }
 
   static int precision(DbRecord record, Field field) {
@@ -50,7 +53,7 @@ public final class FieldAccess {
   }
 
   static List<String> labels(DbRecord record, Field field) {
-    if (field == Common.DTYP) {
+    if (field == DbCommon.DTYP) {
       return record.type().deviceNames();
     }
     boolean hasStates =
@@ -58,11 +61,11 @@ public final class FieldAccess {
     return hasStates ? record.type().states(record) : field.choices();
   }
 
-  /** Stores a put and posts it, but does not process the record. */
+  /** Stores the value of a put and posts monitors, but does not process the record. */
   static void put(DbRecord record, Field field, Value value) throws ValueException {
     RecordType type = record.type();
-    // Base offers write access to these two, but fails every put.
-    if (!type.isWritable(record, field) || field == Common.RTYP || field == Common.VERS) {
+    // Base reports RTYP and VERS as writable, but fails every put to them.
+    if (!type.isWritable(record, field) || field == DbCommon.RTYP || field == DbCommon.VERS) {
       throw new ValueException(field + " is read-only");
     }
     type.beforePut(record, field, value);
@@ -78,13 +81,13 @@ public final class FieldAccess {
     if (Scanner.dependsOn(field)) {
       record.engine.scanner().reschedule(record);
     }
-    if (field == Common.ASG) {
+    if (field == DbCommon.ASG) {
       record.engine.access().announceChange();
     }
     type.afterPut(record, field);
     boolean isValue = field == type.value();
     if (isValue) {
-      record.set(Common.UDF, false);
+      record.set(DbCommon.UDF, false);
     }
     if (!isValue || !field.is(Trait.PROCESSES)) {
       record.post(field, EventMask.CHANGE);
@@ -106,7 +109,7 @@ public final class FieldAccess {
     }
   }
 
-  /** Converts and clips {@code value} for an array field. */
+  /** Converts {@code value} to an array field's type, and drops the elements that do not fit. */
   public static Elements toElements(DbRecord record, Field field, Value value)
       throws ValueException {
     RecordType type = record.type();
@@ -114,7 +117,10 @@ public final class FieldAccess {
         type.typeOf(record, field), type.capacityOf(record, field), precision(record, field));
   }
 
-  /** The choice or state with this label or, failing that, this number. */
+  /**
+   * Returns the index of the choice or state with this label. If no label matches, the text may be
+   * the index itself.
+   */
   private static int indexOf(DbRecord record, Field field, String text) throws ValueException {
     List<String> labels = labels(record, field);
     int index =

@@ -5,7 +5,10 @@ import mbfb.db.value.Reading;
 
 /** One filter of one channel. See {@link Filters} for when each step runs. */
 interface Filter {
-  /** Whether the filter has any effect on a channel of this capacity. */
+  /**
+   * Returns whether the filter has any effect on a channel of this many elements. If not, it is
+   * left out.
+   */
   default boolean suits(int capacity) {
     return true;
   }
@@ -18,13 +21,13 @@ interface Filter {
     return capacity;
   }
 
-  /** Whether an event that was posted for {@code reasons} goes on. */
+  /** Returns whether to pass on an event. {@code reasons} is the event's mask. */
   default boolean admit(Reading reading, int reasons) {
     return true;
   }
 
   default void restamp(Reading reading) {}
 
-  /** Changes the value, using no state that changes. */
+  /** Changes the value. This runs outside the database lock, so it must not use mutable state. */
   default void transform(Reading reading) {}
 }

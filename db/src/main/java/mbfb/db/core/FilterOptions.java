@@ -51,7 +51,10 @@ final class FilterOptions {
     return (int) number;
   }
 
-  /** One of {@code choices}, or empty if the option is not given. */
+  /**
+   * Returns the option's value, which must be one of {@code choices}, or an empty string if it is
+   * not given.
+   */
   String choice(String key, String... choices) throws ValueException {
     if (!has(key)) {
       return "";

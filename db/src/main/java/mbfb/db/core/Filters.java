@@ -11,8 +11,9 @@ import mbfb.db.value.Reading;
 import mbfb.db.value.ValueException;
 
 /**
- * The filters of one channel. Those that drop or restamp events run when an event is posted; those
- * that change the value run when it is taken, outside the lock.
+ * The filters of one channel. Filters that drop an event or change its time stamp run when the
+ * event is posted, under the database lock. Filters that change the value run when the client takes
+ * the event, outside the lock.
  */
 final class Filters {
   private static final Pattern RANGE = Pattern.compile("\\[([^]]*)]");
@@ -92,7 +93,10 @@ final class Filters {
     return capacity;
   }
 
-  /** Whether an event posted for {@code reasons} is to be queued. Needs the lock. */
+  /**
+   * Returns whether to queue an event whose mask is {@code reasons}. The caller holds the database
+   * lock.
+   */
   boolean admitEvent(Reading reading, int reasons) {
     for (Filter filter : chain) {
       if (!filter.admit(reading, reasons)) {
@@ -103,7 +107,10 @@ final class Filters {
     return true;
   }
 
-  /** A read is never dropped, and leaves the state of the filters alone. */
+  /**
+   * Applies the filters' time stamps to a read. A read is never dropped, and does not change the
+   * filters' state.
+   */
   void admitRead(Reading reading) {
     for (Filter filter : chain) {
       filter.restamp(reading);

@@ -24,7 +24,10 @@ public abstract class Link {
     return !(this instanceof PvLink);
   }
 
-  /** The most elements the target can give, or 0 if there is no target now. */
+  /**
+   * Returns the most elements that the target can give, or 0 if the link is constant or
+   * disconnected.
+   */
   public int capacity() {
     return 0;
   }
@@ -34,12 +37,14 @@ public abstract class Link {
     return false;
   }
 
-  /** The target's time stamp, or {@code fallback} if there is no target now. */
+  /**
+   * Returns the target's time stamp, or {@code fallback} if the link is constant or disconnected.
+   */
   public long time(long fallback) {
     return fallback;
   }
 
-  /** The target's metadata, or null if there is no target now. */
+  /** Returns the target's metadata, or null if the link is constant or disconnected. */
   public @Nullable Metadata describe() {
     return null;
   }
@@ -47,7 +52,7 @@ public abstract class Link {
   /** Processes the target, as a forward link of {@code owner}. */
   public void forward(DbRecord owner) {}
 
-  /** The link as a client reads it. */
+  /** Returns the link's text, as a client reads it. */
   @Override
   public abstract String toString();
 }

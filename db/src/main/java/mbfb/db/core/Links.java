@@ -14,8 +14,8 @@ import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads and writes through a record's link fields. A constant link gives and takes nothing after
- * start-up; a link that fails raises a LINK alarm in the record.
+ * Reads and writes through a record's link fields. After start-up, reading or writing a constant
+ * link does nothing. A link that fails raises a LINK alarm in the record.
  */
 public final class Links {
   private static final Logger LOG = LogManager.getLogger(Links.class);
@@ -23,7 +23,7 @@ public final class Links {
 
   private Links() {}
 
-  /** Reads a link into a numeric or text field, and says whether nothing went wrong. */
+  /** Reads a link into a numeric or text field. Returns false if the link failed. */
   @CanIgnoreReturnValue
   public static boolean fetch(DbRecord record, Field link, Field target) {
     return fetch(record, link, target, numberType(target));
@@ -75,7 +75,7 @@ public final class Links {
     }
   }
 
-  /** Writes a value, and says whether nothing went wrong. */
+  /** Writes a value through a link. Returns false if the link failed. */
   @CanIgnoreReturnValue
   public static boolean send(DbRecord record, Field link, Value value) {
     try {
@@ -95,7 +95,10 @@ public final class Links {
         || send(record, link, FieldAccess.read(record, source, new Value()));
   }
 
-  /** Stores a constant link's value in a numeric or text field, and says whether there was one. */
+  /**
+   * Stores a constant link's value in a numeric or text field. Returns false if the link holds no
+   * usable constant.
+   */
   @CanIgnoreReturnValue
   public static boolean loadConstant(DbRecord record, Field link, Field target) {
     return loadConstant(record, link, target, numberType(target));
@@ -121,7 +124,10 @@ public final class Links {
     }
   }
 
-  /** At most {@code limit} elements of a constant link, or null if it holds none that fit. */
+  /**
+   * Returns at most {@code limit} elements of a constant link, or null if it holds no constant that
+   * converts to this type.
+   */
   public static @Nullable Elements constantElements(
       DbRecord record, Field link, DataType type, int limit) {
     try {
@@ -139,7 +145,7 @@ public final class Links {
     }
   }
 
-  /** Makes the link that {@code text} describes; one that needs a client is not yet open. */
+  /** Makes the link that {@code text} describes. A Channel Access link is returned unopened. */
   static Link parse(DbRecord record, Field field, String text) throws ValueException {
     String trimmed = text.strip();
     if (record.type().isDeviceAddress(record, field)) {
@@ -183,7 +189,10 @@ public final class Links {
     }
   }
 
-  /** A link gives an enum its index, never a label. */
+  /**
+   * Returns the type in which to read a link for this field. An enum field takes an index from a
+   * link, never a label.
+   */
   private static DataType numberType(Field field) {
     return field.type() == DataType.ENUM ? DataType.USHORT : field.type();
   }
@@ -207,7 +216,7 @@ public final class Links {
     return record.link(link) instanceof ConstantLink constant ? constant.items(type) : null;
   }
 
-  /** As much of a text as a plain EPICS string holds. */
+  /** Cuts a text to the length of an ordinary EPICS string. */
   static String shortString(String text) {
     return text.substring(0, Math.min(text.length(), LONGEST_STRING));
   }

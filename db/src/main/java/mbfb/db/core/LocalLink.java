@@ -1,11 +1,11 @@
 package mbfb.db.core;
 
-import static mbfb.db.core.Common.NSEV;
-import static mbfb.db.core.Common.NSTA;
-import static mbfb.db.core.Common.PACT;
-import static mbfb.db.core.Common.PROC;
-import static mbfb.db.core.Common.PUTF;
-import static mbfb.db.core.Common.RPRO;
+import static mbfb.db.core.DbCommon.NSEV;
+import static mbfb.db.core.DbCommon.NSTA;
+import static mbfb.db.core.DbCommon.PACT;
+import static mbfb.db.core.DbCommon.PROC;
+import static mbfb.db.core.DbCommon.PUTF;
+import static mbfb.db.core.DbCommon.RPRO;
 
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
@@ -45,7 +45,10 @@ final class LocalLink extends PvLink {
     return target.record.time();
   }
 
-  /** A calc input shows its source's metadata, which may lead back here. */
+  /**
+   * Guards against endless recursion: a calc record's input reports the metadata of its source,
+   * whose own link may lead back here.
+   */
   @Override
   public @Nullable Metadata describe() {
     if (describing) {
@@ -77,7 +80,7 @@ final class LocalLink extends PvLink {
     Reading reading = new Reading();
     target.read(reading);
     if (owner != target.record) {
-      address.passOn(owner, reading.status(), reading.severity());
+      address.inheritAlarm(owner, reading.status(), reading.severity());
     }
     return reading.value();
   }
@@ -102,7 +105,7 @@ final class LocalLink extends PvLink {
       boolean cut = isString && !target.field.is(Field.Trait.LONG_STRING);
       target.store(cut ? Value.of(Links.shortString(value.toString())) : value);
     } finally {
-      address.passOn(target.record, owner.getInt(NSTA), owner.getInt(NSEV));
+      address.inheritAlarm(target.record, owner.getInt(NSTA), owner.getInt(NSEV));
     }
     if (target.field == PROC
         || (address.mode() == PvAddress.Mode.PP && target.record.isPassive())) {
@@ -111,7 +114,10 @@ final class LocalLink extends PvLink {
     }
   }
 
-  /** The owner counts as busy meanwhile, which is what ends a loop of links. */
+  /**
+   * Processes the target. The link's owner is marked as busy meanwhile, so that a loop of links
+   * ends when it comes back to the owner.
+   */
   private void processTarget(DbRecord owner) {
     DbRecord record = target.record;
     boolean ownerWasActive = owner.is(PACT);

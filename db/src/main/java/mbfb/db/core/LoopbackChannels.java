@@ -9,11 +9,17 @@ import mbfb.db.value.ValueException;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 
-/** Serves CA, CP and CPP links to local records: deferred as over the network, but without it. */
+/**
+ * Serves CA, CP and CPP links whose target is in this database. Their updates arrive later, as they
+ * would over the network, but no socket is used.
+ */
 final class LoopbackChannels implements RemoteChannels {
   private static final Logger LOG = LogManager.getLogger(LoopbackChannels.class);
 
-  /** Events passed on in one go, so that a loop of CP links leaves room for other work. */
+  /**
+   * At most this many events are delivered at a time, so that a loop of CP links cannot starve
+   * other work.
+   */
   private static final int BATCH = 100;
 
   private final Engine engine;

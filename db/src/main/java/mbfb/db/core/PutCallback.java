@@ -12,9 +12,9 @@ import mbfb.db.value.ValueException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A put that reports when all the processing it caused has ended, through links and asynchronous
- * devices. Puts to a busy record wait, unstored, in the order they came. An instance can be started
- * again once it has completed.
+ * A put that reports when all the processing that it caused has ended, including that of linked
+ * records and asynchronous devices. If the record is busy, the put waits its turn and is not stored
+ * until then. An instance can be started again once it has completed.
  */
 public abstract class PutCallback {
   private final Value value = new Value();
@@ -32,8 +32,8 @@ public abstract class PutCallback {
   protected abstract void completed(@Nullable String failure);
 
   /**
-   * Starts a put-callback. The result says why it failed, if it did; it is completed under the
-   * lock.
+   * Starts a put-callback. The future holds the reason if the put failed, and is empty if it
+   * succeeded. It is completed under the database lock, so what depends on it must not block.
    */
   public static CompletableFuture<Optional<String>> put(Channel target, Value value) {
     CompletableFuture<Optional<String>> outcome = new CompletableFuture<>();
@@ -67,8 +67,8 @@ public abstract class PutCallback {
   }
 
   /**
-   * Silences the completion, and drops the put if it still waits; processing that has begun goes
-   * on. The instance cannot be started again. Call it on the thread that started it.
+   * Cancels the callback, and drops the put if it is still waiting. Processing that has begun goes
+   * on. The instance cannot be started again. Call this on the thread that started it.
    */
   public final void cancel() {
     Channel target = channel;
@@ -83,12 +83,12 @@ public abstract class PutCallback {
     }
   }
 
-  /** Extends the put-callback that {@code source} is processing for to {@code target}. */
+  /** If a put-callback is waiting for {@code source}, makes it wait for {@code target} too. */
   static void extend(DbRecord source, DbRecord target) {
     PutCallback callback = source.callback;
     if (callback != null
         && target.callback == null
-        && !target.is(Common.PACT)
+        && !target.is(DbCommon.PACT)
         && requireNonNull(callback.channel).record != target) {
       target.callback = callback;
       callback.busyRecords++;
@@ -126,7 +126,7 @@ public abstract class PutCallback {
   }
 
   private static boolean isIdle(DbRecord record) {
-    return record.callback == null && !record.is(Common.PACT) && !record.hasUnprocessedPut();
+    return record.callback == null && !record.is(DbCommon.PACT) && !record.hasUnprocessedPut();
   }
 
   private void run(Channel target) {
@@ -145,7 +145,7 @@ public abstract class PutCallback {
   }
 
   private void complete() {
-    value.set(DataType.LONG, 0); // Lets go of an array.
+    value.set(DataType.LONG, 0); // Drops the reference to any array.
     if (!cancelled) {
       completed(failure);
     }

@@ -6,12 +6,17 @@ import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.Severity;
 
 /**
- * The text of a link to a PV: {@code name [NPP|PP|CA|CP|CPP] [NMS|MS|MSI|MSS]}.
+ * The parsed text of a link to a PV: {@code name [NPP|PP|CA|CP|CPP] [NMS|MS|MSI|MSS]}.
  *
- * @param wantsTime whether this is a TSEL that names a TIME field, which {@code name} then lacks
+ * @param wantsTime whether this is a TSEL link to a TIME field; {@code name} is then given without
+ *     the {@code .TIME}
  */
-record PvAddress(String name, Mode mode, Inherit inherit, Kind kind, boolean wantsTime) {
-  /** How the target is reached and processed, in the order in which Base looks for the words. */
+record PvAddress(
+    String name, Mode mode, MaximizeSeverity maximizeSeverity, Kind kind, boolean wantsTime) {
+  /**
+   * How the target is reached and processed. The order is the one in which Base searches the link's
+   * text for these words.
+   */
   enum Mode {
     NPP,
     CPP,
@@ -20,8 +25,11 @@ record PvAddress(String name, Mode mode, Inherit inherit, Kind kind, boolean wan
     CP
   }
 
-  /** What an alarm does across the link, in the order in which Base looks for the words. */
-  enum Inherit {
+  /**
+   * How an alarm is passed across the link. The order is the one in which Base searches the link's
+   * text for these words.
+   */
+  enum MaximizeSeverity {
     NMS,
     MSI,
     MSS,
@@ -32,16 +40,16 @@ record PvAddress(String name, Mode mode, Inherit inherit, Kind kind, boolean wan
     String[] parts = text.split("[ \t]", 2);
     String options = parts.length > 1 ? parts[1] : "";
     Mode mode = firstIn(options, Mode.values());
-    Inherit inherit = firstIn(options, Inherit.values());
+    MaximizeSeverity maximizeSeverity = firstIn(options, MaximizeSeverity.values());
     if (field.kind() == Kind.FORWARD_LINK) {
       mode = mode == Mode.CA ? Mode.CA : Mode.NPP;
-      inherit = Inherit.NMS;
+      maximizeSeverity = MaximizeSeverity.NMS;
     } else if (field.kind() == Kind.OUTPUT_LINK && mode == Mode.CPP) {
       mode = Mode.NPP;
     }
-    int time = field == Common.TSEL ? parts[0].indexOf(".TIME") : -1;
+    int time = field == DbCommon.TSEL ? parts[0].indexOf(".TIME") : -1;
     String name = time < 0 ? parts[0] : parts[0].substring(0, time);
-    return new PvAddress(name, mode, inherit, field.kind(), time >= 0);
+    return new PvAddress(name, mode, maximizeSeverity, field.kind(), time >= 0);
   }
 
   private static <E extends Enum<E>> E firstIn(String options, E[] words) {
@@ -56,13 +64,16 @@ record PvAddress(String name, Mode mode, Inherit inherit, Kind kind, boolean wan
     return mode != Mode.NPP && mode != Mode.PP;
   }
 
-  /** Raises in {@code heir} what the link passes on of an alarm. */
-  void passOn(DbRecord heir, int status, int severity) {
-    if (inherit == Inherit.MSS) {
-      Alarms.raise(heir, status, severity, "");
-    } else if (inherit == Inherit.MS
-        || (inherit == Inherit.MSI && severity >= Severity.INVALID.code())) {
-      Alarms.raise(heir, AlarmStatus.LINK.code(), severity, "");
+  /**
+   * Raises an alarm from the other end of the link in {@code receiver}, as far as the link's MS
+   * option asks for that.
+   */
+  void inheritAlarm(DbRecord receiver, int status, int severity) {
+    if (maximizeSeverity == MaximizeSeverity.MSS) {
+      Alarms.raise(receiver, status, severity, "");
+    } else if (maximizeSeverity == MaximizeSeverity.MS
+        || (maximizeSeverity == MaximizeSeverity.MSI && severity >= Severity.INVALID.code())) {
+      Alarms.raise(receiver, AlarmStatus.LINK.code(), severity, "");
     }
   }
 
@@ -71,6 +82,6 @@ record PvAddress(String name, Mode mode, Inherit inherit, Kind kind, boolean wan
     if (kind == Kind.FORWARD_LINK) {
       return mode == Mode.CA ? name + " CA" : name;
     }
-    return name + (wantsTime ? ".TIME " : " ") + mode + " " + inherit;
+    return name + (wantsTime ? ".TIME " : " ") + mode + " " + maximizeSeverity;
   }
 }

@@ -16,10 +16,10 @@ abstract class PvLink extends Link {
   /** Reads the target's value in its own type, and lets {@code owner} inherit its alarm. */
   abstract Value read(DbRecord owner) throws ValueException;
 
-  /** The first element of a value that was read, as text. */
+  /** Formats the first element of a value that {@link #read} returned. */
   abstract String toText(Value value) throws ValueException;
 
-  /** At most {@code limit} elements of a value that was read. */
+  /** Converts at most {@code limit} elements of a value that {@link #read} returned. */
   abstract Elements toElements(Value value, DataType type, int limit) throws ValueException;
 
   abstract void write(DbRecord owner, Value value) throws ValueException;

@@ -19,15 +19,21 @@ import mbfb.db.value.NumberParser;
 import mbfb.db.value.ValueException;
 import org.jspecify.annotations.Nullable;
 
-/** Makes the records of an engine from definitions, and notes every problem with its place. */
+/**
+ * Creates records from their definitions, and notes every mistake with its file and line. One
+ * thread calls {@link #accept} for each definition, and then {@link #finish}.
+ */
 public final class RecordLoader {
   /** The most records and aliases in one database. */
-  static final int MOST_NAMES = 1_000_000;
+  static final int MAX_NAMES = 1_000_000;
 
   private static final Set<String> SAVE_TAGS = Set.of("autosaveFields", "autosaveFields_pass0");
-  private static final int MOST_SAVED_ELEMENTS = 1_000_000;
+  private static final int MAX_SAVED_ELEMENTS = 1_000_000;
 
-  /** Where a record was first defined, and its links, which can be resolved only at the end. */
+  /**
+   * Where a record was first defined, and the text of its links. The links can be resolved only
+   * when all records are known.
+   */
   private record Origin(Location location, Map<Field, Entry> links) {}
 
   private final Engine engine;
@@ -37,7 +43,10 @@ public final class RecordLoader {
 
   private final Map<DbRecord, Map<String, Entry>> saveTags = new LinkedHashMap<>();
 
-  /** Records with a problem, whose consequences are not worth reporting. */
+  /**
+   * The names of records that have a reported mistake. Further errors that follow from it are not
+   * reported.
+   */
   private final Set<String> broken = new HashSet<>();
 
   public RecordLoader(Engine engine, List<RecordType> recordTypes, Problems problems) {
@@ -68,7 +77,10 @@ public final class RecordLoader {
     return List.copyOf(origins.keySet());
   }
 
-  /** After {@link #finish}: the fields that are tagged to be saved, each record's VAL last. */
+  /**
+   * Returns the fields that are tagged to be saved, with all VAL fields last. Call this after
+   * {@link #finish}.
+   */
   public List<Channel> savedFields() {
     Map<String, Channel> channels = new LinkedHashMap<>();
     saveTags.forEach(
@@ -97,12 +109,12 @@ public final class RecordLoader {
     Field field = fieldOf(record.type(), name);
     Channel channel = Channel.open(engine, record + "." + name);
     if (!channel.isWritable()
-        || field == Common.DTYP
+        || field == DbCommon.DTYP
         || record.type().isDeviceAddress(record, field)) {
       throw new ValueException("it cannot change while the IOC runs");
     }
-    if (channel.capacity() > MOST_SAVED_ELEMENTS) {
-      throw new ValueException("a saved array has at most " + MOST_SAVED_ELEMENTS + " elements");
+    if (channel.capacity() > MAX_SAVED_ELEMENTS) {
+      throw new ValueException("a saved array has at most " + MAX_SAVED_ELEMENTS + " elements");
     }
     return channel;
   }
@@ -127,7 +139,8 @@ public final class RecordLoader {
         }
       }
     }
-    // Within one PHAS, a C IOC takes its records by type, and then as they were defined.
+    // Within one PHAS, a C IOC processes records by type, and then in the order of their
+    // definition.
     Comparator<DbRecord> byType = Comparator.comparing(record -> record.type().name());
     engine.scanner().start(records.stream().sorted(byType).toList());
   }
@@ -215,9 +228,9 @@ public final class RecordLoader {
     RecordType type = record.type();
     Field field = fieldOf(type, entry.name());
     String text = entry.value();
-    if (field == Common.NAME
-        || field == Common.RTYP
-        || field == Common.PACT
+    if (field == DbCommon.NAME
+        || field == DbCommon.RTYP
+        || field == DbCommon.PACT
         || field.kind() == Field.Kind.ARRAY) {
       throw new ValueException("a file cannot set this field");
     }
@@ -231,7 +244,7 @@ public final class RecordLoader {
       }
     }
     if (field == type.value()) {
-      record.set(Common.UDF, false);
+      record.set(DbCommon.UDF, false);
     }
     type.checkLoaded(record, field);
   }
@@ -264,8 +277,8 @@ public final class RecordLoader {
   }
 
   private static void prepare(DbRecord record) throws ValueException {
-    if (record.is(Common.UDF) && record.getInt(Common.STAT) == AlarmStatus.UDF.code()) {
-      record.copy(Common.UDFS, Common.SEVR);
+    if (record.is(DbCommon.UDF) && record.getInt(DbCommon.STAT) == AlarmStatus.UDF.code()) {
+      record.copy(DbCommon.UDFS, DbCommon.SEVR);
     }
     record.type().prepare(record);
   }
@@ -299,10 +312,10 @@ public final class RecordLoader {
   }
 
   private boolean hasRoom(Location location) {
-    if (engine.recordsByName().size() < MOST_NAMES) {
+    if (engine.recordsByName().size() < MAX_NAMES) {
       return true;
     }
-    report(location, "a database holds at most " + MOST_NAMES + " records and aliases");
+    report(location, "a database holds at most " + MAX_NAMES + " records and aliases");
     return false;
   }
 

@@ -13,11 +13,11 @@ import mbfb.db.value.ValueException;
  */
 public abstract class RecordType {
   private final String name;
-  protected final Schema schema = new Schema(Common.SCHEMA);
+  protected final Schema schema = new Schema(DbCommon.SCHEMA);
 
   protected RecordType(String name) {
     this.name = name;
-    schema.initially(name, Common.RTYP);
+    schema.initially(name, DbCommon.RTYP);
   }
 
   public final String name() {
@@ -32,22 +32,24 @@ public abstract class RecordType {
   public abstract Field value();
 
   /**
-   * Settles what links to this record depend on, such as an array's type, once the files are read.
+   * The first pass of initialisation, after all files are read. It fixes whatever links to this
+   * record depend on, such as an array's type.
    *
-   * @throws ValueException if the fields do not fit together; it becomes a load error
+   * @throws ValueException if the fields contradict each other; this is reported as a load error
    */
   protected void prepare(DbRecord record) throws ValueException {}
 
   /**
-   * Loads constants and connects the device, once all links are resolved.
+   * The second pass of initialisation, after all links are resolved. It loads constants and
+   * connects the device.
    *
-   * @throws ValueException as {@link #prepare}
+   * @throws ValueException if that fails; this is reported as a load error
    */
   protected abstract void initialize(DbRecord record) throws ValueException;
 
   /**
-   * Processes the record and calls {@link DbRecord#finish}, or leaves PACT set and is called again
-   * through {@link DbRecord#resume}.
+   * Processes the record and calls {@link DbRecord#finish}. Asynchronous processing instead returns
+   * with PACT set, and {@link DbRecord#resume} later calls this method again.
    */
   protected abstract void process(DbRecord record);
 
@@ -56,7 +58,10 @@ public abstract class RecordType {
     return List.of();
   }
 
-  /** Whether a device support stands behind the record, which {@code I/O Intr} needs. */
+  /**
+   * Returns whether the record has device support, without which its SCAN cannot be {@code I/O
+   * Intr}.
+   */
   protected boolean hasDevice(DbRecord record) {
     return false;
   }
@@ -66,16 +71,19 @@ public abstract class RecordType {
     return false;
   }
 
-  /** May refuse a value from a database file, which has been stored. */
+  /** Checks a field that a database file has just set, and throws to refuse its value. */
   protected void checkLoaded(DbRecord record, Field field) throws ValueException {}
 
-  /** May refuse a put before it is stored. */
+  /** Checks a put before it is stored, and throws to refuse it. */
   protected void beforePut(DbRecord record, Field field, Value value) throws ValueException {}
 
-  /** Reacts to a put that has been stored, and may still fail it. */
+  /** Reacts to a put that has been stored. Throwing fails the put, but does not undo it. */
   protected void afterPut(DbRecord record, Field field) throws ValueException {}
 
-  /** Derives what follows from a saved VAL that has been stored before the first processing. */
+  /**
+   * Updates the fields that depend on VAL, after a saved VAL has been restored and before the
+   * record is first processed.
+   */
   protected void valueRestored(DbRecord record) {}
 
   /** Reacts to a Channel Access link that has connected or disconnected. */
@@ -95,7 +103,7 @@ public abstract class RecordType {
     return !field.is(Field.Trait.READ_ONLY);
   }
 
-  /** The bytes of the record's long strings, with the terminating NUL. */
+  /** Returns the size in bytes of the record's long strings, including the terminating NUL. */
   protected abstract int longStringSize(DbRecord record);
 
   /** Whether one of the record's long strings has ever been given a value. */
@@ -106,15 +114,21 @@ public abstract class RecordType {
     return record.getElements(field);
   }
 
-  /** Stores a put to an array field, already converted and clipped. */
+  /**
+   * Stores a put to an array field. The elements already have the field's type and fit its
+   * capacity.
+   */
   protected abstract void putElements(DbRecord record, Field field, Elements elements);
 
-  /** The decimals of a real field, or {@code fallback} if the record does not say. */
+  /**
+   * Returns how many decimal places a floating-point field shows, or {@code fallback} if the record
+   * does not set that.
+   */
   protected int precisionOf(DbRecord record, Field field, int fallback) {
     return fallback;
   }
 
-  /** Adds units and limits to metadata that is still clear. */
+  /** Fills in a field's units and limits. The metadata has been cleared beforehand. */
   protected void describe(DbRecord record, Field field, Metadata metadata) {}
 
   /** The states that an enum VAL offers to clients. */
@@ -122,12 +136,12 @@ public abstract class RecordType {
     return List.of();
   }
 
-  /** The text of a state of an enum VAL, offered or not. */
+  /** Returns the name of a state of an enum VAL, even of one that {@link #states} leaves out. */
   protected String stateText(DbRecord record, int state) throws ValueException {
     throw new ValueException("the states have no names");
   }
 
-  /** The state of an enum VAL with this text, or -1. */
+  /** Returns the index of the state with this name, or -1 if there is none. */
   protected int stateNamed(DbRecord record, String text) {
     return -1;
   }

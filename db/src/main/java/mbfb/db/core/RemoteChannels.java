@@ -8,7 +8,7 @@ import mbfb.db.value.Value;
 /** The Channel Access client behind links to other IOCs. None of its methods may block. */
 @FunctionalInterface
 public interface RemoteChannels {
-  /** For a name that can never connect. */
+  /** A connection that does nothing, for a name that can never connect. */
   Connection NEVER_CONNECTED =
       new Connection() {
         @Override
@@ -25,7 +25,7 @@ public interface RemoteChannels {
    */
   Connection open(String name, boolean monitored, Listener listener);
 
-  /** One PV. */
+  /** The connection to one PV. */
   interface Connection {
     /** Puts a value that is a string or has the PV's own type. */
     void put(Value value);
@@ -33,9 +33,12 @@ public interface RemoteChannels {
     void close();
   }
 
-  /** Called on any thread. Each call takes the database lock, and copies what it is given. */
+  /**
+   * Receives a connection's news. Its methods may be called on any thread. They take the database
+   * lock and copy their arguments, so the caller may reuse those.
+   */
   interface Listener {
-    /** The PV is reachable, or its access rights have changed. */
+    /** Called when the PV has connected, and again when its access rights change. */
     default void connected(DataType type, int capacity, boolean writable) {}
 
     default void described(Metadata metadata) {}

@@ -15,8 +15,11 @@ import org.jspecify.annotations.Nullable;
 
 /** A Channel Access link: it reads the last value that arrived, and writes in the background. */
 final class RemoteLink extends PvLink implements RemoteChannels.Listener {
-  /** Writes that may wait to be sent; beyond that the newest replaces the one before it. */
-  private static final int MOST_UNSENT = 64;
+  /**
+   * At most this many writes wait to be sent. After that, a new write replaces the last one in the
+   * queue.
+   */
+  private static final int MAX_UNSENT = 64;
 
   private final DbRecord owner;
   private final Field field;
@@ -26,7 +29,7 @@ final class RemoteLink extends PvLink implements RemoteChannels.Listener {
   private @Nullable Reading latest;
   private DataType type = DataType.DOUBLE;
 
-  /** 0 while disconnected. */
+  /** The PV's element count, or 0 while it is disconnected. */
   private int capacity;
 
   private boolean writable;
@@ -74,7 +77,7 @@ final class RemoteLink extends PvLink implements RemoteChannels.Listener {
     return capacity > 0 ? metadata : null;
   }
 
-  /** Only a put to PROC makes a remote record process. */
+  /** A forward link over Channel Access works only if it names the PROC field, as in a C IOC. */
   @Override
   public void forward(DbRecord source) {
     if (address.name().endsWith(".PROC") && writable) {
@@ -87,7 +90,7 @@ final class RemoteLink extends PvLink implements RemoteChannels.Listener {
     if (latest == null) {
       throw new ValueException(address.name() + " is not connected");
     }
-    address.passOn(reader, latest.status(), latest.severity());
+    address.inheritAlarm(reader, latest.status(), latest.severity());
     return latest.value();
   }
 
@@ -117,7 +120,7 @@ final class RemoteLink extends PvLink implements RemoteChannels.Listener {
   }
 
   private void send(Value value) {
-    if (unsent.size() < MOST_UNSENT) {
+    if (unsent.size() < MAX_UNSENT) {
       owner.engine.later(this::sendOldest);
     } else {
       unsent.removeLast();

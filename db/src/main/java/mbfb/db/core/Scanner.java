@@ -1,10 +1,10 @@
 package mbfb.db.core;
 
-import static mbfb.db.core.Common.EVNT;
-import static mbfb.db.core.Common.PHAS;
-import static mbfb.db.core.Common.PINI;
-import static mbfb.db.core.Common.PRIO;
-import static mbfb.db.core.Common.SCAN;
+import static mbfb.db.core.DbCommon.EVNT;
+import static mbfb.db.core.DbCommon.PHAS;
+import static mbfb.db.core.DbCommon.PINI;
+import static mbfb.db.core.DbCommon.PRIO;
+import static mbfb.db.core.DbCommon.SCAN;
 
 import java.util.Comparator;
 import java.util.HashMap;
@@ -39,7 +39,7 @@ public final class Scanner {
     return running;
   }
 
-  /** How many periodic scans have ended later than the next was due. Needs no lock. */
+  /** Returns how many periodic scans were still running when the next was due. It needs no lock. */
   public long overruns() {
     return overruns.get();
   }
@@ -65,7 +65,7 @@ public final class Scanner {
         .forEachOrdered(DbRecord::process);
   }
 
-  /** Puts the record on the list that its fields now ask for. */
+  /** Moves the record to the scan list that its SCAN, EVNT, PHAS and PRIO now ask for. */
   public void reschedule(DbRecord record) {
     if (record.scanEntry != null) {
       record.scanEntry.list().remove(record.scanEntry);
@@ -84,7 +84,7 @@ public final class Scanner {
     }
   }
 
-  /** Processes the records that wait for this event, soon. */
+  /** Has the scan thread process the records that wait for this event. */
   public void postEvent(String event) {
     ScanList list = event.isEmpty() ? null : byEvent.get(eventName(event));
     if (list != null) {
@@ -92,7 +92,10 @@ public final class Scanner {
     }
   }
 
-  /** Numbers below 256 name the same event however they are written, and 0 names none. */
+  /**
+   * Returns the standard form of an event's name. A number below 256 names the same event however
+   * it is written, and 0 names no event.
+   */
   private static String eventName(String text) {
     Double number = NumberParser.exactly(text);
     if (number != null && number >= 0 && number < 256) {
@@ -110,8 +113,8 @@ public final class Scanner {
 
   /** The records of one period or event. */
   final class ScanList {
-    /** Scans that may wait at once; an event posted beyond that merges with them. */
-    private static final int MOST_WAITING = 1000;
+    /** At most this many scans of the list are queued. Further events are merged with them. */
+    private static final int MAX_WAITING = 1000;
 
     private final TreeSet<Entry> entries =
         new TreeSet<>(Comparator.comparingInt(Entry::rank).thenComparingLong(Entry::arrival));
@@ -130,7 +133,7 @@ public final class Scanner {
     }
 
     private void scanSoon() {
-      if (waiting.get() < MOST_WAITING) {
+      if (waiting.get() < MAX_WAITING) {
         waiting.incrementAndGet();
         engine.schedule(
             0,
@@ -141,7 +144,10 @@ public final class Scanner {
       }
     }
 
-    /** Keeps to the grid of {@code due}; after an overrun it skips ahead instead of bursting. */
+    /**
+     * Scans the list, and schedules the next scan a whole number of periods after {@code due}.
+     * Scans that an overrun has missed are skipped.
+     */
     private void scanEvery(long period, long due) {
       try {
         scan();
@@ -154,7 +160,10 @@ public final class Scanner {
       }
     }
 
-    /** Takes the lock a record at a time, so that a long list holds up no client. */
+    /**
+     * Processes the list. It takes the lock for one record at a time, so that a long list does not
+     * hold up clients.
+     */
     private void scan() {
       List<Entry> current = snapshot;
       while (current == null) {

@@ -25,7 +25,7 @@ public final class Schema {
 
   Schema() {}
 
-  /** A schema that begins with all of {@code base}, whose fields keep their slots. */
+  /** Makes a schema that starts with all the fields of {@code base}, stored in the same slots. */
   Schema(Schema base) {
     fields.putAll(base.fields);
     links.addAll(base.links);
@@ -43,13 +43,15 @@ public final class Schema {
     return addNumber(new Field(name, Kind.MENU, DataType.ENUM, 0, choices, numbers.length, traits));
   }
 
-  /** A string of at most {@code size - 1} bytes. */
+  /** Declares a string field of at most {@code size - 1} bytes. */
   @CanIgnoreReturnValue
   public Field text(String name, int size, Trait... traits) {
     return addObject(name, Kind.TEXT, size, "", traits);
   }
 
-  /** An array, whose type and capacity the record type gives for each record. */
+  /**
+   * Declares an array field. The record type gives its element type and capacity for each record.
+   */
   public Field array(String name, Trait... traits) {
     return addObject(name, Kind.ARRAY, 0, Elements.zeros(DataType.STRING, 0), traits);
   }
@@ -80,7 +82,7 @@ public final class Schema {
     return field;
   }
 
-  /** Reserves a place in each record for something that is no field. */
+  /** Reserves a place in each record for private state that is not a field. */
   public <T> Slot<T> slot(Class<T> type) {
     objects.add(Slot.EMPTY);
     return new Slot<>(type, objects.size() - 1);

@@ -2,7 +2,7 @@ package mbfb.db.core;
 
 import org.jspecify.annotations.Nullable;
 
-/** A record type's private place in each of its records. */
+/** A place in each record where its record type keeps private state, which clients cannot see. */
 public final class Slot<T> {
   static final Object EMPTY = new Object();
 

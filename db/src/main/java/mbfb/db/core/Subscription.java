@@ -9,13 +9,13 @@ public class Subscription {
   private final Channel channel;
   private final int mask;
 
-  // All guarded by the database lock.
+  // The database lock guards these fields.
   @Nullable EventQueue<?> queue;
   @Nullable Subscription next;
   @Nullable Subscription previous;
   EventQueue.@Nullable Event newestEvent;
 
-  /** A monitor for the events in {@code mask}, of {@link EventMask} bits. */
+  /** Makes a monitor for the events in {@code mask}, which is a sum of {@link EventMask} bits. */
   public Subscription(Channel channel, int mask) {
     this.channel = channel;
     this.mask = mask;
@@ -25,14 +25,20 @@ public class Subscription {
     return channel;
   }
 
-  /** Queues an event if it is for this channel's field, or for all fields, and is wanted. */
+  /**
+   * Queues an event if it matches the mask and concerns this channel's field. A null field stands
+   * for all fields.
+   */
   final void offer(@Nullable Field field, int reasons) {
     if ((reasons & mask) != 0 && (field == null || field == channel.field) && queue != null) {
       queue.add(this, reasons & mask);
     }
   }
 
-  /** Joins the end of the record's list, whose first entry has the last as its previous. */
+  /**
+   * Appends this to the record's list of subscriptions. The first entry's {@code previous} points
+   * to the last entry.
+   */
   final void attach(EventQueue<?> newQueue) {
     queue = newQueue;
     Subscription first = channel.record.firstSubscription;

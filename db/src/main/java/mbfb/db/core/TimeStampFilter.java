@@ -10,10 +10,16 @@ import mbfb.db.value.TimeFormat;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 
-/** {@code ts}: stamps with the present time or, with options, gives the time stamp as the value. */
+/**
+ * The {@code ts} filter. Without options it replaces the time stamp with the present time. With
+ * options it returns the time stamp in place of the value.
+ */
 final class TimeStampFilter implements Filter {
 
-  /** The {@code str} option, else the {@code num} option, else empty. */
+  /**
+   * The value of the {@code str} option or, failing that, of {@code num}. It is empty if neither is
+   * given.
+   */
   private final String form;
 
   private final TimeFormat textFormat;

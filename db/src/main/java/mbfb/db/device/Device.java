@@ -19,11 +19,11 @@ public interface Device {
   @Nullable DeviceResult process(Value value);
 
   /**
-   * Lets the device refuse a put to VAL before anything is stored.
+   * Lets the device refuse a put to VAL, by throwing, before anything is stored.
    *
-   * @param requested the value before it is cast or clipped to the field. For a numeric field,
-   *     labels and strings that are wholly numbers have become numbers, so a string that is left is
-   *     junk.
+   * @param requested the value before it is cast or clipped to the field's type. For a numeric
+   *     field, labels and numeric strings have already been converted, so a value that is still a
+   *     string is not a number.
    */
   default void checkPut(Value requested) throws ValueException {}
 }

@@ -24,8 +24,8 @@ public interface DeviceRecord {
   int capacity();
 
   /**
-   * Stamps the record as its TSE and TSEL ask, and returns that time. Only within {@link
-   * Device#process}.
+   * Sets the record's time stamp as its TSE and TSEL ask, and returns it. Call this only from
+   * within {@link Device#process}.
    */
   long stampTime();
 
@@ -41,8 +41,9 @@ public interface DeviceRecord {
   boolean publish(DeviceResult result);
 
   /**
-   * Ends the processing for which {@link Device#process} returned null; call it exactly once for
-   * each. An output takes the result's value as its setpoint unless a newer put is waiting.
+   * Ends the processing for which {@link Device#process} returned null. Call it exactly once for
+   * each such call. An output takes the result's value as its setpoint, unless a newer put is
+   * waiting.
    */
   void complete(DeviceResult result);
 }

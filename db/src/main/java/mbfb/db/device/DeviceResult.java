@@ -9,10 +9,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a device read, or how a write went.
  *
- * @param value the new VAL, in engineering units and for an enum its index; null keeps the old one
- * @param message for the AMSG field, as {@linkplain mbfb.db.value.ByteText byte text}
- * @param failed whether the put-callback that caused this fails, with {@code message} as the reason
- * @param time used if the record's TSE is -2; null for now
+ * @param value the new VAL in engineering units, or an enum's index; null keeps the old value
+ * @param message the text for the AMSG field, as {@linkplain mbfb.db.value.ByteText byte text}
+ * @param failed whether the put-callback that caused the processing fails, with {@code message} as
+ *     the reason
+ * @param time the time stamp if the record's TSE is -2; null stands for the present time
  */
 public record DeviceResult(
     @Nullable Value value,
@@ -30,7 +31,7 @@ public record DeviceResult(
     return DONE.withValue(value);
   }
 
-  /** An INVALID alarm that also fails the put-callback. */
+  /** Returns a result that raises an INVALID alarm and fails the put-callback. */
   public static DeviceResult failure(AlarmStatus status, String reason) {
     return DONE.withAlarm(status, Severity.INVALID, reason).failing(reason);
   }
@@ -43,7 +44,7 @@ public record DeviceResult(
     return new DeviceResult(value, newStatus, newSeverity, newMessage, failed, time);
   }
 
-  /** Fails the put-callback, with no alarm of its own. */
+  /** Returns a copy that fails the put-callback, without changing the alarm. */
   public DeviceResult failing(String reason) {
     return new DeviceResult(value, status, severity, reason, true, time);
   }

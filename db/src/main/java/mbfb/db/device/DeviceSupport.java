@@ -6,11 +6,13 @@ import mbfb.db.value.ValueException;
 @FunctionalInterface
 public interface DeviceSupport {
   /**
-   * Called once a record while the database is built, and also when it is only checked, so it must
-   * not touch hardware. It may keep {@code record} but not yet publish to it.
+   * Returns the device for one record. It is called once for each record while the database is
+   * built. That also happens when a database is only checked, so it must not touch hardware. It may
+   * keep {@code record}, but must not publish to it yet.
    *
    * @param address the INP or OUT link without its {@code @}; empty if there is none
-   * @throws ValueException if the address or the record does not suit; it becomes a load error
+   * @throws ValueException if the address or the record type is wrong; this is reported as a load
+   *     error
    */
   Device connect(DeviceRecord record, String address) throws ValueException;
 }

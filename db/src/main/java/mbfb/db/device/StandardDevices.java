@@ -15,7 +15,7 @@ import mbfb.db.value.ValueException;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 
-/** The device supports that come with EPICS Base, and that its users' files take for granted. */
+/** The device supports that come with EPICS Base, which existing database files expect to find. */
 public final class StandardDevices {
   private static final Logger LOG = LogManager.getLogger(StandardDevices.class);
 
@@ -30,7 +30,9 @@ public final class StandardDevices {
         "stdio", StandardDevices::printer);
   }
 
-  /** The record's own time stamp: as seconds in an ai, and formatted in a stringin. */
+  /**
+   * Reads the record's own time stamp. An ai gets it in seconds, and a stringin as formatted text.
+   */
   private static Device timeStamp(DeviceRecord record, String format) throws ValueException {
     requireType(record, "ai", "stringin");
     if (record.valueType() == DataType.DOUBLE) {
@@ -41,7 +43,10 @@ public final class StandardDevices {
         DeviceResult.of(Value.of(text.format(record.stampTime(), ZoneId.systemDefault())));
   }
 
-  /** There is one time provider, the system's clock, which has no errors to count. */
+  /**
+   * Serves the "General Time" DTYP. The only time provider is the system clock, so the error count
+   * is always 0.
+   */
   private static Device generalTime(DeviceRecord record, String address) throws ValueException {
     return switch (record.typeName() + " " + address.strip().toUpperCase(Locale.ROOT)) {
       case "ai TIME" -> value -> seconds(EpicsTime.now());
@@ -65,7 +70,7 @@ public final class StandardDevices {
     return value -> result;
   }
 
-  /** Every stream is the log. */
+  /** Serves the "stdio" DTYP. The text goes to the IOC's log, whichever stream the record names. */
   private static Device printer(DeviceRecord record, String stream) throws ValueException {
     requireType(record, "stringout", "lso");
     if (!List.of("stdout", "stderr", "errlog").contains(stream.strip())) {

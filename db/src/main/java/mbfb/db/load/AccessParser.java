@@ -19,9 +19,12 @@ import mbfb.db.load.AccessRules.Rule;
 import mbfb.db.value.ByteText;
 import org.jspecify.annotations.Nullable;
 
-/** Parses an access security file. A fault of syntax ends the reading; other faults do not. */
+/**
+ * Parses an access security file. It stops at the first syntax error, but reads on after other
+ * mistakes.
+ */
 final class AccessParser {
-  private static final int MOST_INPUTS = 12;
+  private static final int MAX_INPUTS = 12;
 
   private final Tokens tokens;
   private final Problems problems;
@@ -36,13 +39,14 @@ final class AccessParser {
 
   static AccessRules parse(Source source, Map<String, String> macros, Problems problems) {
     Location wholeFile = new Location(source.name(), 0);
-    Reading reading = new Reading(new Sources(source, null), macros, problems, definition -> {});
+    LoadContext context =
+        new LoadContext(new Sources(source, null), macros, problems, definition -> {});
     Map<String, Group> groups = Map.of();
     try {
       Sources.Text text = new Sources.Text(source, source.identity(), source.read());
       groups =
           new AccessParser(
-                  new Tokens(new Lines(reading, text, reading.givenMacros, null)), problems)
+                  new Tokens(new Lines(context, text, context.givenMacros, null)), problems)
               .file();
     } catch (IOException | LimitException e) {
       problems.add(wholeFile, String.valueOf(e.getMessage()));
@@ -99,7 +103,7 @@ final class AccessParser {
 
   private Group group() throws SyntaxException {
     List<String> keywords = new ArrayList<>(List.of("RULE"));
-    IntStream.range(0, MOST_INPUTS).forEach(index -> keywords.add("INP" + (char) ('A' + index)));
+    IntStream.range(0, MAX_INPUTS).forEach(index -> keywords.add("INP" + (char) ('A' + index)));
     Group group = new Group(new HashMap<>(), new ArrayList<>());
     Map<Location, Integer> inputsUsed = new LinkedHashMap<>();
     for (boolean open = tokens.accept('{'); open && !tokens.accept('}'); ) {

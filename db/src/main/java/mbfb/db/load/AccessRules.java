@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param groups the access security groups (ASG) by name
  */
 public record AccessRules(Map<String, Group> groups) {
-  /** The group of the records whose ASG names no other. */
+  /** The group for records whose ASG field is empty or names an unknown group. */
   public static final String DEFAULT_GROUP = "DEFAULT";
 
   /** What a rule grants. Each includes those before it. */

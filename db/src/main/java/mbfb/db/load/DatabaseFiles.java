@@ -30,9 +30,10 @@ public final class DatabaseFiles {
   }
 
   /**
-   * Reads a file that may also name bundled templates.
+   * Reads a file that may also use templates from the class path.
    *
-   * @param folder where they are, as {@code anchor.getResource} takes it: empty or ending in /
+   * @param folder the folder of those templates, as {@code anchor.getResource} takes it; it is
+   *     empty or ends in a slash
    */
   public static void read(
       Path file,
@@ -68,11 +69,11 @@ public final class DatabaseFiles {
       problems.add(new Location(source.name(), 0), String.valueOf(e.getMessage()));
       return;
     }
-    Reading reading = new Reading(new Sources(source, bundled), macros, problems, sink);
+    LoadContext context = new LoadContext(new Sources(source, bundled), macros, problems, sink);
     if (SUBSTITUTION_FILE.matcher(source.name()).find()) {
-      SubstitutionParser.parse(reading, text);
+      SubstitutionParser.parse(context, text);
     } else {
-      DatabaseParser.parse(reading, text, reading.givenMacros, null);
+      DatabaseParser.parse(context, text, context.givenMacros, null);
     }
   }
 }

@@ -24,7 +24,10 @@ final class DatabaseParser {
           "variable",
           "breaktable");
 
-  /** The record being read. It has no name if its head was faulty, and is then dropped. */
+  /**
+   * The record being read. If its {@code record(...)} line had a mistake, it has no name and is
+   * dropped at its end.
+   */
   private static final class OpenRecord {
     final Location location;
     final List<Entry> fields = new ArrayList<>();
@@ -33,7 +36,9 @@ final class DatabaseParser {
     String type = "";
     String name = "";
 
-    /** Whether text was skipped, and with it perhaps the closing brace. */
+    /**
+     * Whether text was skipped after a syntax error. The closing brace may have been skipped too.
+     */
     boolean damaged;
 
     OpenRecord(Location location) {
@@ -41,34 +46,38 @@ final class DatabaseParser {
     }
   }
 
-  private final Reading reading;
+  private final LoadContext context;
   private final Tokens tokens;
   private @Nullable OpenRecord open;
-  private int unsoundAtStart;
+  private int unexpandedAtStart;
 
-  private DatabaseParser(Reading reading, Lines lines) {
-    this.reading = reading;
+  private DatabaseParser(LoadContext context, Lines lines) {
+    this.context = context;
     this.tokens = new Tokens(lines);
   }
 
-  /** Reads {@code text}, as the template of a substitution file's {@code row} if there is one. */
-  static void parse(Reading reading, Sources.Text text, MacroScope macros, @Nullable Location row) {
-    Lines lines = new Lines(reading, text, macros, row);
+  /**
+   * Parses {@code text}. If it is a template, {@code row} is the row of the substitution file that
+   * loads it.
+   */
+  static void parse(
+      LoadContext context, Sources.Text text, MacroScope macros, @Nullable Location row) {
+    Lines lines = new Lines(context, text, macros, row);
     try {
-      new DatabaseParser(reading, lines).statements();
+      new DatabaseParser(context, lines).statements();
     } catch (LimitException e) {
-      reading.abandon(lines.location(), e);
+      context.abandon(lines.location(), e);
     }
   }
 
   private void statements() {
     while (tokens.peek() != Tokens.END) {
-      unsoundAtStart = tokens.unsoundTaken();
+      unexpandedAtStart = tokens.unexpandedTokens();
       try {
         statement(tokens.location());
       } catch (SyntaxException e) {
-        if (isSound() && tokens.isLineSound() && !reading.isOver()) {
-          reading.problems.add(tokens.lastTaken(), e.reason());
+        if (isExpanded() && tokens.isLineExpanded() && !context.isOver()) {
+          context.problems.add(tokens.lastTaken(), e.reason());
         }
         if (open != null) {
           open.damaged = true;
@@ -91,8 +100,8 @@ final class DatabaseParser {
       case "info" -> entry(at, enclosingRecord(at, keyword).infos);
       case "alias" -> alias(at);
       case "include" -> include();
-      case "path" -> reading.sources.setPath(tokens.name("a list of folders"));
-      case "addpath" -> reading.sources.addPath(tokens.name("a list of folders"));
+      case "path" -> context.sources.setPath(tokens.name("a list of folders"));
+      case "addpath" -> context.sources.addPath(tokens.name("a list of folders"));
       case "" -> {
         SyntaxException fault = tokens.expected(open == null ? "record(...)" : "field(...) or '}'");
         tokens.skip();
@@ -112,11 +121,11 @@ final class DatabaseParser {
     String name = tokens.name("a record name");
     tokens.expect(')');
     String bytes = ByteText.fromUnicode(name);
-    if (isSound() && isValidName(at, name)) {
+    if (isExpanded() && isValidName(at, name)) {
       if (bytes.length() <= MAX_RECORD_NAME) {
         started.name = bytes;
       } else {
-        reading.problems.add(
+        context.problems.add(
             at, "name " + Problems.quote(name) + " is longer than " + MAX_RECORD_NAME + " bytes");
       }
     }
@@ -127,7 +136,7 @@ final class DatabaseParser {
 
   private OpenRecord enclosingRecord(Location at, String keyword) {
     if (open == null) {
-      reading.problems.add(at, keyword + "(...) is outside a record; is a '{' missing above?");
+      context.problems.add(at, keyword + "(...) is outside a record; is a '{' missing above?");
       open = new OpenRecord(at);
       open.damaged = true;
     }
@@ -141,8 +150,8 @@ final class DatabaseParser {
     String value = FieldValues.parse(tokens);
     tokens.expect(')');
     if (name.isEmpty()) {
-      reading.problems.add(at, "the name is empty");
-    } else if (isSound()) {
+      context.problems.add(at, "the name is empty");
+    } else if (isExpanded()) {
       entries.add(new Entry(at, ByteText.fromUnicode(name), value));
     }
   }
@@ -152,7 +161,7 @@ final class DatabaseParser {
     String first = tokens.name("a name");
     OpenRecord owner = open;
     if (owner != null && tokens.accept(')')) {
-      if (isSound() && isValidName(at, first)) {
+      if (isExpanded() && isValidName(at, first)) {
         owner.aliases.add(new Definition.OfAlias(at, owner.name, ByteText.fromUnicode(first)));
       }
       return;
@@ -161,22 +170,22 @@ final class DatabaseParser {
     String second = tokens.name("an alias");
     tokens.expect(')');
     endUnclosedRecord();
-    if (isSound() && isValidName(at, first) && isValidName(at, second)) {
-      reading.emit(
+    if (isExpanded() && isValidName(at, first) && isValidName(at, second)) {
+      context.emit(
           new Definition.OfAlias(at, ByteText.fromUnicode(first), ByteText.fromUnicode(second)));
     }
   }
 
   private void include() throws SyntaxException {
     String name = tokens.name("a file name");
-    if (isSound()) {
+    if (isExpanded()) {
       tokens.include(name);
     }
   }
 
   private void unknown(Location at, String keyword) throws SyntaxException {
     if (DBD_STATEMENTS.contains(keyword)) {
-      reading.problems.add(
+      context.problems.add(
           at, keyword + "(...) belongs in a .dbd file and is not supported; remove it");
       skipBracketed('(', ')');
       skipBracketed('{', '}');
@@ -187,7 +196,8 @@ final class DatabaseParser {
             ? "; the name of a substitution file must end in .substitutions"
             : Problems.suggestion(keyword, STATEMENTS);
     if (open == null && tokens.peek() == '(') {
-      // Probably a misspelt record, whose fields should not be reported as strays.
+      // This is probably a misspelt "record". Its fields should not each be reported as outside a
+      // record.
       open = new OpenRecord(at);
     }
     throw new SyntaxException("unknown statement " + Problems.quote(keyword) + hint);
@@ -203,8 +213,8 @@ final class DatabaseParser {
   }
 
   private void endUnclosedRecord() {
-    if (open != null && !open.damaged && !reading.isOver()) {
-      reading.problems.add(open.location, "this record has no closing '}'");
+    if (open != null && !open.damaged && !context.isOver()) {
+      context.problems.add(open.location, "this record has no closing '}'");
     }
     endRecord();
   }
@@ -213,27 +223,27 @@ final class DatabaseParser {
     OpenRecord done = open;
     open = null;
     if (done != null && !done.name.isEmpty()) {
-      reading.emit(
+      context.emit(
           new Definition.OfRecord(done.location, done.type, done.name, done.fields, done.infos));
-      done.aliases.forEach(reading::emit);
+      done.aliases.forEach(context::emit);
     }
   }
 
   /** Whether every macro of the current statement was expanded. */
-  private boolean isSound() {
-    return tokens.unsoundTaken() == unsoundAtStart;
+  private boolean isExpanded() {
+    return tokens.unexpandedTokens() == unexpandedAtStart;
   }
 
   private boolean isValidName(Location at, String name) {
     for (int i = 0; i < name.length(); i++) {
       char c = name.charAt(i);
       if (c <= ' ' || "\"'.$".indexOf(c) >= 0) {
-        reading.problems.add(at, "name " + Problems.quote(name) + " may not contain '" + c + "'");
+        context.problems.add(at, "name " + Problems.quote(name) + " may not contain '" + c + "'");
         return false;
       }
     }
     if (name.isEmpty()) {
-      reading.problems.add(at, "the name is empty");
+      context.problems.add(at, "the name is empty");
     }
     return !name.isEmpty();
   }

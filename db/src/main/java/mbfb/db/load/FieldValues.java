@@ -65,7 +65,10 @@ final class FieldValues {
     out.append('}');
   }
 
-  /** A trailing comma stays: it tells an array of one element from a PV name in brackets. */
+  /**
+   * Copies a JSON array. A trailing comma is kept, because it distinguishes an array of one element
+   * from a PV name in brackets.
+   */
   private static void array(Tokens tokens, StringBuilder out, int depth) throws SyntaxException {
     out.append('[');
     while (!tokens.accept(']')) {

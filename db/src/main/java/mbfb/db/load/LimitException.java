@@ -1,6 +1,8 @@
 package mbfb.db.load;
 
-/** Input passed a stated limit. It ends the reading of the whole file. */
+/**
+ * Thrown when input exceeds one of the documented limits. It ends the reading of the whole file.
+ */
 final class LimitException extends RuntimeException {
   private static final long serialVersionUID = 1;
 

@@ -14,18 +14,18 @@ final class Lines {
   private static final Pattern NAMES_FILES = Pattern.compile("\\s*(include|path|addpath)\\b");
 
   /**
-   * A line.
+   * One line, with its macros expanded.
    *
-   * @param sound false if a macro failed, which has been reported
+   * @param expanded false if a macro could not be expanded; that has already been reported
    */
-  record Line(Location location, String text, boolean sound) {}
+  record Line(Location location, String text, boolean expanded) {}
 
   private static final class OpenFile {
     final Sources.Text text;
     int offset;
     int lineNumber;
 
-    /** What followed an include statement on its line. */
+    /** The rest of the line after an include statement, to be read when the included file ends. */
     @Nullable Line rest;
 
     OpenFile(Sources.Text text) {
@@ -33,15 +33,15 @@ final class Lines {
     }
   }
 
-  private final Reading reading;
+  private final LoadContext context;
   private final MacroScope macros;
   private final @Nullable Location row;
   private final Deque<OpenFile> including = new ArrayDeque<>();
   private OpenFile file;
   private int includes;
 
-  Lines(Reading reading, Sources.Text text, MacroScope macros, @Nullable Location row) {
-    this.reading = reading;
+  Lines(LoadContext context, Sources.Text text, MacroScope macros, @Nullable Location row) {
+    this.context = context;
     this.macros = new MacroScope(macros);
     this.row = row;
     this.file = new OpenFile(text);
@@ -54,14 +54,14 @@ final class Lines {
 
   /** Returns the next line, or null after the last. */
   @Nullable Line next() {
-    while (!reading.isOver()) {
+    while (!context.isOver()) {
       String content = file.text.content();
       if (file.offset < content.length()) {
         int end = content.indexOf('\n', file.offset);
         String raw = content.substring(file.offset, end < 0 ? content.length() : end);
         file.offset += raw.length() + 1;
         file.lineNumber++;
-        reading.charge(raw.length() + 1L);
+        context.charge(raw.length() + 1L);
         if (!obeySubstitute(raw)) {
           return expand(raw);
         }
@@ -75,7 +75,9 @@ final class Lines {
     return null;
   }
 
-  /** Goes on with the lines of another file, and after them with {@code rest}. */
+  /**
+   * Continues with the lines of another file. When that file ends, {@code rest} is the next line.
+   */
   void include(String name, Line rest) throws SyntaxException {
     if (++includes > MAX_INCLUDES) {
       throw new LimitException("more than " + MAX_INCLUDES + " includes");
@@ -83,9 +85,9 @@ final class Lines {
     if (including.size() >= MAX_INCLUDE_DEPTH) {
       throw new LimitException("includes nest more than " + MAX_INCLUDE_DEPTH + " deep");
     }
-    Sources.Text text = reading.sources.find(name, file.text.source());
+    Sources.Text text = context.sources.find(name, file.text.source());
     requireNoCycle(text);
-    reading.charge(rest.text().length());
+    context.charge(rest.text().length());
     file.rest = rest;
     including.push(file);
     file = new OpenFile(text);
@@ -103,7 +105,10 @@ final class Lines {
     }
   }
 
-  /** Obeys a {@code substitute "A=1,B=2"} line, whose values are expanded only when used. */
+  /**
+   * Applies a {@code substitute "A=1,B=2"} line, and returns false for any other line. The values
+   * are expanded only when they are used.
+   */
   private boolean obeySubstitute(String raw) {
     if (!raw.contains("substitute")) {
       return false;
@@ -115,7 +120,7 @@ final class Lines {
     try {
       Macros.parse(line.group(1)).forEach(macros::define);
     } catch (IllegalArgumentException e) {
-      reading.problems.add(location(), String.valueOf(e.getMessage()));
+      context.problems.add(location(), String.valueOf(e.getMessage()));
     }
     return true;
   }
@@ -127,26 +132,28 @@ final class Lines {
     }
     MacroExpansion expansion =
         new MacroExpansion(raw, macros, NAMES_FILES.matcher(raw).lookingAt());
-    reading.charge(expansion.cost());
+    context.charge(expansion.cost());
     String text = expansion.text();
-    boolean sound = true;
+    boolean expanded = true;
     if (!expansion.failures().isEmpty()) {
-      // Only now is it known where the comment starts, since a macro may give the #.
+      // A failed macro inside a comment is no error. The comment's start is known only after
+      // expansion, because a macro may supply the #.
       int comment = commentStart(text);
       for (MacroExpansion.Failure failure : expansion.failures()) {
         if (failure.offset() < comment) {
-          reading.report(location, failure, macros);
-          sound = false;
+          context.report(location, failure, macros);
+          expanded = false;
         }
       }
     }
-    if (sound && row != null && MacroExpansion.mayHoldReference(text)) {
-      // Rows written for msi say \$(P) to leave a macro for the IOC that loads the result.
-      expansion = new MacroExpansion(text, reading.givenMacros, false);
-      reading.charge(expansion.cost());
+    if (expanded && row != null && MacroExpansion.mayHoldReference(text)) {
+      // A row written for msi uses \$(P) to leave a macro for the IOC to expand, so expand once
+      // more.
+      expansion = new MacroExpansion(text, context.givenMacros, false);
+      context.charge(expansion.cost());
       text = expansion.text();
     }
-    return new Line(location, text, sound);
+    return new Line(location, text, expanded);
   }
 
   private static int commentStart(String text) {

@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import java.util.List;
 
-/** Input files had faults. The message lists them, one a line. */
+/** Thrown when input files have mistakes. The message lists them, one on each line. */
 public final class LoadException extends Exception {
   private static final long serialVersionUID = 1;
 

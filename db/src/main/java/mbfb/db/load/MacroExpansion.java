@@ -15,7 +15,10 @@ final class MacroExpansion {
   private static final int MAX_DEPTH = 100;
   private static final int MAX_GROWTH = 1 << 20;
 
-  /** What a reference costs beside its text, so that a flood of empty ones meets the limit too. */
+  /**
+   * Each reference counts as this many extra characters, so that very many empty ones also reach
+   * the limit.
+   */
   private static final int REFERENCE_COST = 8;
 
   enum Cause {
@@ -57,14 +60,17 @@ final class MacroExpansion {
     return failures;
   }
 
-  /** The work done, in characters. */
+  /**
+   * Returns how many characters the expansion has read, which counts towards the limit on a file's
+   * size.
+   */
   long cost() {
     return cost;
   }
 
   /**
-   * Expands text up to one of the {@code stops} and returns the index reached. Without {@code out}
-   * it only finds that index.
+   * Expands text up to one of the characters in {@code stops}, and returns the index reached. If
+   * {@code out} is null, it only finds that index.
    */
   private int copy(
       String text,

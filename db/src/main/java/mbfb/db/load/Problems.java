@@ -44,7 +44,10 @@ public final class Problems {
     }
   }
 
-  /** Returns {@code "; did you mean X?"} for the known word nearest to a slip, or {@code ""}. */
+  /**
+   * Returns {@code "; did you mean X?"} if a known word is close to the misspelt one, and otherwise
+   * an empty string.
+   */
   public static String suggestion(String wrong, Collection<String> known) {
     if (wrong.length() > MAX_QUOTED_LENGTH) {
       return "";
@@ -54,9 +57,9 @@ public final class Problems {
     int toBeat = Math.min(3, (typed.length() + 1) / 3) + 1;
     for (String word : known) {
       if (Math.abs(word.length() - typed.length()) < toBeat && !word.equals(wrong)) {
-        int slips = slips(typed, word.toLowerCase(Locale.ROOT));
-        if (slips < toBeat) {
-          toBeat = slips;
+        int distance = editDistance(typed, word.toLowerCase(Locale.ROOT));
+        if (distance < toBeat) {
+          toBeat = distance;
           suggestion = "; did you mean " + word + "?";
         }
       }
@@ -64,7 +67,7 @@ public final class Problems {
     return suggestion;
   }
 
-  /** Whether further faults would be dropped, so that reading on is of no use. */
+  /** Returns whether the list is full, in which case there is no point in reading on. */
   boolean isFull() {
     return problems.size() > MAX_PROBLEMS;
   }
@@ -93,8 +96,11 @@ public final class Problems {
     return otherRows.size() >= MAX_ROWS_A_LINE;
   }
 
-  /** Counts the insertions, deletions, replacements and swaps of neighbours between two words. */
-  private static int slips(String a, String b) {
+  /**
+   * Returns the edit distance between two words: the fewest insertions, deletions, replacements and
+   * swaps of neighbouring letters.
+   */
+  private static int editDistance(String a, String b) {
     int[][] cost = new int[a.length() + 1][b.length() + 1];
     for (int i = 0; i <= a.length(); i++) {
       for (int j = 0; j <= b.length(); j++) {

@@ -6,7 +6,10 @@ import java.util.HexFormat;
 final class Quoted {
   private Quoted() {}
 
-  /** Returns the index after the string that opens at {@code start}, or -1 if its line ends. */
+  /**
+   * Returns the index after the string that opens at {@code start}, or -1 if the string is not
+   * closed on its line.
+   */
   static int end(String text, int start) {
     char quote = text.charAt(start);
     boolean escaped = false;
@@ -37,7 +40,10 @@ final class Quoted {
     }
   }
 
-  /** Translates the checked escapes of a field's value, which ends at a NUL. */
+  /**
+   * Translates the escapes in a field's value, which {@link #checkEscapes} must have accepted. A
+   * NUL ends the value.
+   */
   static String unescape(String text) {
     if (text.indexOf('\\') < 0) {
       return text;

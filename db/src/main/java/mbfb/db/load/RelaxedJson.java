@@ -37,8 +37,8 @@ public final class RelaxedJson {
   }
 
   /**
-   * Returns an ordered Map, a List, String, Long, Double, Boolean or null. Of a repeated key the
-   * last value counts.
+   * Parses one JSON5 value into an ordered Map, a List, a String, a Long, a Double, a Boolean or
+   * null. If a key is repeated, its last value counts.
    *
    * @throws IllegalArgumentException naming the cause, if {@code text} is not one JSON5 value
    */
@@ -123,7 +123,7 @@ public final class RelaxedJson {
     int i = 0;
     while (i < body.length()) {
       if (body.startsWith("\\u", i)) {
-        // A run is converted as a whole, since two escapes may be halves of one character.
+        // Adjacent escapes are converted together, since two of them may be a surrogate pair.
         StringBuilder unicode = new StringBuilder();
         for (; body.startsWith("\\u", i); i += 6) {
           unicode.append((char) HexFormat.fromHexDigits(body, i + 2, i + 6));

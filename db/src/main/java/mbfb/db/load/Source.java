@@ -9,20 +9,25 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A place that text is read from. */
+/** A file or class path resource that text is read from. */
 sealed interface Source {
-  /** The name for messages. */
+  /** Returns the name to use in messages. */
   String name();
 
   String read() throws IOException;
 
-  /** Returns the existing source that {@code name} means, seen from this one's folder. */
+  /**
+   * Returns the source called {@code name} relative to this one's folder, or null if there is none.
+   */
   @Nullable Source sibling(String name);
 
   /** Returns a value that is equal for all names of the same source. */
   Object identity();
 
-  /** Returns names in this source's folder to suggest, which may be none. */
+  /**
+   * Returns names in this source's folder, to suggest in place of a misspelt one. The list may be
+   * empty.
+   */
   default List<String> siblingNames() {
     return List.of();
   }

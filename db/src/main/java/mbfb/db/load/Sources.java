@@ -28,9 +28,9 @@ final class Sources {
   private final Map<Object, String> contents = new HashMap<>();
 
   /**
-   * Prepares to read {@code first} and what it names.
+   * Prepares to read {@code first} and the files that it names.
    *
-   * @param bundled a source whose folder is searched last
+   * @param bundled a source whose folder is searched last, or null
    */
   Sources(Source first, @Nullable Source bundled) {
     this.bundled = bundled;
@@ -55,7 +55,7 @@ final class Sources {
     }
   }
 
-  /** Reads the file that {@code from} calls {@code name}. */
+  /** Finds and reads the file that the source {@code from} refers to as {@code name}. */
   Text find(String name, Source from) throws SyntaxException {
     Request request = new Request(from, name);
     SyntaxException failure = failed.get(request);

@@ -18,7 +18,9 @@ final class SubstitutionParser {
     Sources.@Nullable Text template;
     @Nullable List<String> pattern;
 
-    /** Whether text was skipped, and with it perhaps the closing brace. */
+    /**
+     * Whether text was skipped after a syntax error. The closing brace may have been skipped too.
+     */
     boolean damaged;
 
     Block(Location location) {
@@ -26,35 +28,35 @@ final class SubstitutionParser {
     }
   }
 
-  private final Reading reading;
+  private final LoadContext context;
   private final Source source;
   private final SubstitutionTokens tokens;
   private final MacroScope globals;
   private @Nullable Block block;
 
-  private SubstitutionParser(Reading reading, Sources.Text text) {
-    this.reading = reading;
+  private SubstitutionParser(LoadContext context, Sources.Text text) {
+    this.context = context;
     this.source = text.source();
     this.tokens = new SubstitutionTokens(text);
-    this.globals = new MacroScope(reading.givenMacros);
+    this.globals = new MacroScope(context.givenMacros);
   }
 
-  static void parse(Reading reading, Sources.Text text) {
-    new SubstitutionParser(reading, text).statements();
+  static void parse(LoadContext context, Sources.Text text) {
+    new SubstitutionParser(context, text).statements();
   }
 
   private void statements() {
-    while (!reading.isOver() && tokens.peek() != Tokens.END) {
+    while (!context.isOver() && tokens.peek() != Tokens.END) {
       try {
         statement(tokens.location());
       } catch (SyntaxException e) {
-        reading.problems.add(tokens.location(), e.reason());
+        context.problems.add(tokens.location(), e.reason());
         if (block != null) {
           block.damaged = true;
         }
         tokens.skipLine();
       } catch (LimitException e) {
-        reading.abandon(tokens.location(), e);
+        context.abandon(tokens.location(), e);
       }
     }
     endUnclosedBlock();
@@ -78,11 +80,11 @@ final class SubstitutionParser {
 
   private void unknown(Location at, String word) {
     String suggestion = Problems.suggestion(word, KEYWORDS);
-    // Old files label their rows with a word, which means nothing.
+    // Old files put a label before each row. The label has no meaning.
     if (block != null && suggestion.isEmpty() && tokens.peek() == '{') {
       return;
     }
-    reading.problems.add(at, "unknown statement " + Problems.quote(word) + suggestion);
+    context.problems.add(at, "unknown statement " + Problems.quote(word) + suggestion);
     block = new Block(at);
     block.damaged = true;
     if (tokens.location().equals(at)) {
@@ -96,13 +98,13 @@ final class SubstitutionParser {
     block = started;
     String written = tokens.value("a template's name").replace("\"", "");
     MacroExpansion name = new MacroExpansion(written, globals, true);
-    reading.charge(name.cost());
-    name.failures().forEach(failure -> reading.report(at, failure, globals));
+    context.charge(name.cost());
+    name.failures().forEach(failure -> context.report(at, failure, globals));
     if (name.failures().isEmpty()) {
       try {
-        started.template = reading.sources.find(name.text(), source);
+        started.template = context.sources.find(name.text(), source);
       } catch (SyntaxException e) {
-        reading.problems.add(at, e.reason());
+        context.problems.add(at, e.reason());
       }
     }
     tokens.expect('{');
@@ -110,7 +112,7 @@ final class SubstitutionParser {
 
   private Block enclosingBlock(Location at) {
     if (block == null) {
-      reading.problems.add(at, "this is outside any block; start one with: file NAME {");
+      context.problems.add(at, "this is outside any block; start one with: file NAME {");
       block = new Block(at);
       block.damaged = true;
     }
@@ -140,7 +142,7 @@ final class SubstitutionParser {
       assignments(macros);
     }
     if (owner.template != null) {
-      DatabaseParser.parse(reading, owner.template, macros, at);
+      DatabaseParser.parse(context, owner.template, macros, at);
     }
   }
 
@@ -154,7 +156,7 @@ final class SubstitutionParser {
       }
     }
     if (count > names.size()) {
-      // Only a warning, as in a C IOC: published modules have such rows.
+      // This is only a warning, as in a C IOC, because published modules have such rows.
       LogManager.getLogger(DatabaseFiles.class)
           .warn("{}", new Problem(at, count + " values for a pattern of " + names.size()));
     }
@@ -173,8 +175,8 @@ final class SubstitutionParser {
   }
 
   private void endUnclosedBlock() {
-    if (block != null && !block.damaged && !reading.isOver()) {
-      reading.problems.add(block.location, "this block has no closing '}'");
+    if (block != null && !block.damaged && !context.isOver()) {
+      context.problems.add(block.location, "this block has no closing '}'");
     }
     block = null;
   }

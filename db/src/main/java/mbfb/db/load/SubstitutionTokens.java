@@ -12,7 +12,9 @@ final class SubstitutionTokens {
     this.text = source.content();
   }
 
-  /** The place of the cursor, which {@link #peek} moves to the next token. */
+  /**
+   * Returns the place of the cursor. Call {@link #peek} first to get the place of the next token.
+   */
   Location location() {
     return new Location(file, line);
   }
@@ -55,13 +57,16 @@ final class SubstitutionTokens {
     return piece(wanted, "{}=,\"").replace("\"", "");
   }
 
-  /** Takes a word or a string as macro text, in which a string has double quotes. */
+  /** Reads a word or a string as a macro's value. A string is returned in double quotes. */
   String value(String wanted) throws SyntaxException {
     peek();
     return piece(wanted, "{},\"");
   }
 
-  /** Takes what follows an equals sign: nothing, or words and strings that touch each other. */
+  /**
+   * Reads the value after an equals sign. It may be empty, or consist of several words and strings
+   * with no blank between them.
+   */
   String assignedValue() throws SyntaxException {
     while (isAt(" \t")) {
       position++;

@@ -1,6 +1,9 @@
 package mbfb.db.load;
 
-/** A fault that ends one statement. The parser reports it and goes on at the next. */
+/**
+ * A syntax error, which ends one statement. The parser reports it and continues with the next
+ * statement.
+ */
 final class SyntaxException extends Exception {
   private static final long serialVersionUID = 1;
 

@@ -17,7 +17,9 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Objects;
 
-/** Reads text files however an editor saved them. */
+/**
+ * Reads text files in whichever common encoding and with whichever line ends an editor saved them.
+ */
 public final class TextFile {
   private static final int MAX_MEBIBYTES = 128;
   private static final int MAX_BYTES = MAX_MEBIBYTES << 20;
@@ -56,7 +58,7 @@ public final class TextFile {
     if (text.indexOf(0) >= 0) {
       throw new IOException("is not a text file (it holds NUL bytes)");
     }
-    // Files joined with cat have a mark at the start of each part.
+    // Files that were joined with cat have a byte order mark at the start of each part.
     text = text.replace(String.valueOf(BYTE_ORDER_MARK), "");
     if (text.endsWith(String.valueOf(DOS_END_OF_FILE))) {
       text = text.substring(0, text.length() - 1);
@@ -90,7 +92,10 @@ public final class TextFile {
     return (c >= ' ' && c <= '~') || Character.isWhitespace(c);
   }
 
-  /** Decides byte by byte, since a file that several people edited may hold both encodings. */
+  /**
+   * Decodes UTF-8, and reads each invalid byte as Windows-1252. A file that several people have
+   * edited may hold both encodings.
+   */
   private static String decodeMixed(byte[] bytes) {
     byte[] all = new byte[256];
     for (int i = 0; i < all.length; i++) {

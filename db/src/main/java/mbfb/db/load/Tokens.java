@@ -15,7 +15,7 @@ final class Tokens {
   private int position;
   private boolean ended;
   private Location lastTaken;
-  private int unsoundTaken;
+  private int unexpandedTokens;
 
   Tokens(Lines lines) {
     this.lines = lines;
@@ -50,15 +50,16 @@ final class Tokens {
   }
 
   /**
-   * Counts the tokens taken from lines in which a macro failed. If it grows during a statement, the
-   * statement's faults are consequences and its content is not to be trusted.
+   * Counts the tokens taken from lines in which a macro could not be expanded. If the count grows
+   * during a statement, the statement is dropped and its syntax errors are not reported, since they
+   * follow from the macro.
    */
-  int unsoundTaken() {
-    return unsoundTaken;
+  int unexpandedTokens() {
+    return unexpandedTokens;
   }
 
-  boolean isLineSound() {
-    return line.sound();
+  boolean isLineExpanded() {
+    return line.expanded();
   }
 
   boolean accept(char c) {
@@ -110,7 +111,9 @@ final class Tokens {
     return end == position ? "" : takeUpTo(end);
   }
 
-  /** Takes a bare word or a quoted string, whose backslashes stay. */
+  /**
+   * Reads a bare word or a quoted string. The string loses its quotes but keeps its backslashes.
+   */
   String name(String wanted) throws SyntaxException {
     if (atQuote()) {
       String quoted = quoted();
@@ -145,11 +148,14 @@ final class Tokens {
   /** Inserts the named file at the cursor. */
   void include(String name) throws SyntaxException {
     String rest = line.text().substring(position);
-    lines.include(name, new Lines.Line(line.location(), rest, line.sound()));
+    lines.include(name, new Lines.Line(line.location(), rest, line.expanded()));
     position = line.text().length();
   }
 
-  /** Whether {@code c} is white space, the no-break space of text pasted from a page included. */
+  /**
+   * Returns whether {@code c} is white space. That includes the no-break space, which comes with
+   * text pasted from a web page.
+   */
   static boolean isBlank(char c) {
     return c == ' ' || Character.isWhitespace(c) || c == 0xA0;
   }
@@ -162,7 +168,7 @@ final class Tokens {
     String taken = line.text().substring(position, end);
     position = end;
     lastTaken = line.location();
-    unsoundTaken += line.sound() ? 0 : 1;
+    unexpandedTokens += line.expanded() ? 0 : 1;
     return taken;
   }
 

@@ -1,6 +1,6 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.UDF;
 import static mbfb.db.value.DataType.ULONG;
 
 import java.util.Map;
@@ -43,12 +43,15 @@ final class AaoType extends OutputType {
   }
 
   @Override
-  Transfer settleValue(DbRecord record) {
+  Transfer computeValue(DbRecord record) {
     record.set(UDF, false);
     return Transfer.doneIf(!desired.isFetched(record) || array.fetch(record, desired.link));
   }
 
-  /** There is no IVOA; only an array that could not be fetched is held back. */
+  /**
+   * An aao has no IVOA field. It skips the write only if it reads its array from DOL, which may be
+   * what failed.
+   */
   @Override
   boolean writesWhenInvalid(DbRecord record) {
     return !desired.isFetched(record);

@@ -1,6 +1,6 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.UDF;
 import static mbfb.db.core.Field.Trait.PROCESSES;
 import static mbfb.db.core.Field.Trait.RANGED;
 import static mbfb.db.core.Field.Trait.UNITLESS;
@@ -20,10 +20,12 @@ final class AiType extends InputType {
   private final Field val = schema.number("VAL", DOUBLE, PROCESSES, RANGED);
   private final Field simulated = schema.number("SVAL", DOUBLE, RANGED);
   private final Field smoothing = schema.number("SMOO", DOUBLE, UNITLESS);
-  private final Measurement measurement = new Measurement(schema, val, true);
+  private final AnalogFields analog = new AnalogFields(schema, val, true);
   private final Conversion conversion = new Conversion(schema, 1);
 
-  /** Whether the last soft read worked, so that VAL is fit to smooth with. */
+  /**
+   * Whether the last soft read succeeded. Only then may SMOO blend the new value with the old VAL.
+   */
   private final Slot<Boolean> hasHistory = schema.slot(Boolean.class);
 
   AiType(Map<String, DeviceSupport> devices) {
@@ -36,8 +38,8 @@ final class AiType extends InputType {
   }
 
   @Override
-  protected Measurement measurementOf() {
-    return measurement;
+  protected AnalogFields analogFields() {
+    return analog;
   }
 
   @Override
@@ -57,10 +59,10 @@ final class AiType extends InputType {
     if (raw) {
       return Transfer.rawIf(fetch(record, conversion.raw));
     }
-    if (record.link(port).isConstant()) {
+    if (record.link(ioLink).isConstant()) {
       return Transfer.DONE;
     }
-    Double number = Links.fetchDouble(record, port);
+    Double number = Links.fetchDouble(record, ioLink);
     if (number != null) {
       takeTimeOfInput(record);
       smoothIn(record, number, Boolean.TRUE.equals(hasHistory.get(record)));
@@ -101,7 +103,7 @@ final class AiType extends InputType {
 
   @Override
   void postMonitors(DbRecord record, int alarmMask) {
-    int mask = measurement.deadbands.post(record, alarmMask);
+    int mask = analog.deadbands.post(record, alarmMask);
     if (mask != 0) {
       record.postIfChanged(conversion.raw, conversion.lastRaw, mask);
     }

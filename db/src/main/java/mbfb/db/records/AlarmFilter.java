@@ -10,12 +10,18 @@ import mbfb.db.core.Slot;
 
 /** AFTC: a low-pass filter on the alarm level, so that a brief excursion raises no alarm. */
 final class AlarmFilter {
-  /** How far towards another level the filter must have gone to switch: one time constant. */
+  /**
+   * The alarm changes once the filter has moved this far towards a new level, which takes one time
+   * constant.
+   */
   private static final double SWITCH_POINT = 0.6321;
 
   private final Field timeConstant;
 
-  /** The filtered level, whose sign says which way it rounds; 0 when the filter is at rest. */
+  /**
+   * AFVL, the filtered alarm level. Its sign says which way it is rounded, and it is 0 before the
+   * filter has started.
+   */
   private final Field state;
 
   private final Slot<Long> lastTime;

@@ -19,7 +19,10 @@ import org.jspecify.annotations.Nullable;
 
 /** HIHI, HIGH, LOW and LOLO with their severities and hysteresis. */
 final class AlarmLimits {
-  /** A limit and its place among the five ranges, counted from LOLO as 1. */
+  /**
+   * One alarm limit. {@code range} numbers the five ranges of the value, from 1 for LOLO to 5 for
+   * HIHI.
+   */
   private record Limit(Field level, Field severity, AlarmStatus status, int range) {
     boolean isUpper() {
       return range > NORMAL;
@@ -93,7 +96,10 @@ final class AlarmLimits {
     }
   }
 
-  /** Base's 64-bit records show a limit even when it has no severity. */
+  /**
+   * Returns a limit as clients see it: NaN if it has no severity. Base's 64-bit records report the
+   * limit even then.
+   */
   private double shown(DbRecord record, Limit limit) {
     return record.is(limit.severity()) || value.type() == INT64
         ? record.getDouble(limit.level())

@@ -1,6 +1,6 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.UDF;
 import static mbfb.db.core.Field.Trait.PROCESSES;
 import static mbfb.db.core.Field.Trait.RANGED;
 import static mbfb.db.core.Field.Trait.READ_ONLY;
@@ -29,7 +29,7 @@ final class AoType extends OutputType {
   private final Field substitute = schema.number("IVOV", DOUBLE, RANGED);
   private final InvalidOutput invalid = new InvalidOutput(schema, substitute);
   private final DriveLimits drive = new DriveLimits(schema, val);
-  private final Measurement measurement = new Measurement(schema, val, false);
+  private final AnalogFields analog = new AnalogFields(schema, val, false);
   private final Conversion conversion = new Conversion(schema, 0);
 
   AoType(Map<String, DeviceSupport> devices) {
@@ -44,8 +44,8 @@ final class AoType extends OutputType {
   }
 
   @Override
-  protected Measurement measurementOf() {
-    return measurement;
+  protected AnalogFields analogFields() {
+    return analog;
   }
 
   @Override
@@ -64,14 +64,14 @@ final class AoType extends OutputType {
       record.set(UDF, Double.isNaN(record.getDouble(val)));
     }
     conversion.initialize(record);
-    measurement.initialize(record);
+    analog.initialize(record);
     record.copy(val, output);
     record.copy(val, previous);
     record.copy(conversion.raw, conversion.lastRaw);
   }
 
   @Override
-  Transfer settleValue(DbRecord record) {
+  Transfer computeValue(DbRecord record) {
     boolean fetched = !desired.isFetched(record) || fetchDesired(record);
     if (fetched) {
       limitAndConvert(record);
@@ -80,7 +80,7 @@ final class AoType extends OutputType {
     return Transfer.doneIf(fetched);
   }
 
-  /** A put to VAL counts for nothing while the loop is closed. */
+  /** Reads DOL into VAL. While OMSL is closed_loop, any put to VAL is discarded first. */
   private boolean fetchDesired(DbRecord record) {
     record.copy(previous, val);
     Double number = Links.fetchDouble(record, desired.link);
@@ -120,7 +120,7 @@ final class AoType extends OutputType {
 
   @Override
   Transfer transferSoft(DbRecord record, boolean raw) {
-    return Transfer.doneIf(Links.send(record, port, raw ? conversion.raw : output));
+    return Transfer.doneIf(Links.send(record, ioLink, raw ? conversion.raw : output));
   }
 
   @Override
@@ -131,8 +131,7 @@ final class AoType extends OutputType {
   @Override
   void postMonitors(DbRecord record, int alarmMask) {
     int mask =
-        measurement.deadbands.post(record, alarmMask)
-            | (record.is(outputMoved) ? EventMask.CHANGE : 0);
+        analog.deadbands.post(record, alarmMask) | (record.is(outputMoved) ? EventMask.CHANGE : 0);
     if (mask != 0) {
       record.set(outputMoved, false);
       record.post(output, mask);

@@ -1,6 +1,6 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.UDF;
 import static mbfb.db.value.DataType.ULONG;
 
 import java.util.Map;
@@ -9,7 +9,7 @@ import mbfb.db.core.Field;
 import mbfb.db.device.DeviceSupport;
 import mbfb.db.value.ValueException;
 
-/** aai, and most of waveform: an array input. */
+/** aai: an array input. The waveform record extends it. */
 class ArrayInType extends InputType {
   final ArrayValue array = new ArrayValue(schema, "NELM", ULONG);
   private final ArrayPosting posting = new ArrayPosting(schema, array.value);
@@ -35,12 +35,12 @@ class ArrayInType extends InputType {
 
   @Override
   void initializeValue(DbRecord record) {
-    array.loadConstant(record, port);
+    array.loadConstant(record, ioLink);
   }
 
   @Override
   Transfer transferSoft(DbRecord record, boolean raw) {
-    boolean fetched = array.fetch(record, port);
+    boolean fetched = array.fetch(record, ioLink);
     if (fetched) {
       takeTimeOfInput(record);
     }

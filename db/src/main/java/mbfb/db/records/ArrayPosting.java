@@ -12,7 +12,8 @@ import mbfb.db.value.Elements;
 import mbfb.db.value.EventMask;
 
 /**
- * MPST and APST of an array: whether it posts at each processing, or only when its hash changes.
+ * MPST and APST of an array record, which say whether it posts at each processing or only when its
+ * hash changes.
  */
 final class ArrayPosting {
   private final Field value;
@@ -44,7 +45,10 @@ final class ArrayPosting {
     record.post(value, mask | alarmMask);
   }
 
-  /** Partow's AP hash of the elements as little-endian bytes: what HASH shows on a PC's C IOC. */
+  /**
+   * Returns Partow's AP hash of the elements as little-endian bytes. That is the value that HASH
+   * has in a C IOC on a PC.
+   */
   private static int hashOf(Elements elements) {
     ByteBuffer bytes = elements.bytes();
     int swap = elements.type() == STRING ? 0 : elements.type().size() - 1;

@@ -1,6 +1,6 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.UDF;
 import static mbfb.db.core.Field.Trait.PROCESSES;
 import static mbfb.db.core.Field.Trait.RANGED;
 import static mbfb.db.core.Field.Trait.READ_ONLY;
@@ -87,7 +87,7 @@ final class ArrayValue {
         Links.constantElements(record, link, typeOf(record, value), record.getInt(capacity)));
   }
 
-  /** Reads a link into VAL, and says whether nothing went wrong. */
+  /** Reads a link into VAL. Returns false if the link failed. */
   @CanIgnoreReturnValue
   boolean fetch(DbRecord record, Field link) {
     return record.link(link).isConstant()

@@ -22,7 +22,7 @@ final class BitField {
     shift = schema.number("SHFT", USHORT);
   }
 
-  /** Derives MASK; only the raw soft support shifts and uses it. */
+  /** Derives MASK from NOBT. Only the Raw Soft Channel support shifts the mask and uses it. */
   void initialize(DbRecord record, boolean rawSoft) {
     int bits = record.getInt(width);
     if (!record.is(word.mask) && bits <= Integer.SIZE) {

@@ -23,12 +23,12 @@ final class BitFlags {
     }
   }
 
-  /** The bit that a field stands for, or -1. */
+  /** Returns the number of the bit that a field stands for, or -1 for any other field. */
   int bitOf(Field field) {
     return field.type() == UCHAR ? flags.indexOf(field) : -1;
   }
 
-  /** The word that the flags spell. */
+  /** Returns the 32 bit fields combined into one word. */
   int word(DbRecord record) {
     int word = 0;
     for (int bit = 0; bit < Integer.SIZE; bit++) {
@@ -43,7 +43,10 @@ final class BitFlags {
     }
   }
 
-  /** Posts the flags in {@code changed} as changes, and all flags for {@code everyMask}. */
+  /**
+   * Posts a change event for each bit that is set in {@code changed}. The events in {@code
+   * everyMask} are posted for all bits.
+   */
   void post(DbRecord record, int changed, int everyMask) {
     for (int bit = 0; bit < Integer.SIZE; bit++) {
       record.post(

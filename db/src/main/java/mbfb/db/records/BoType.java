@@ -1,7 +1,7 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.PACT;
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.PACT;
+import static mbfb.db.core.DbCommon.UDF;
 import static mbfb.db.core.Field.Trait.PROCESSES;
 import static mbfb.db.value.DataType.DOUBLE;
 import static mbfb.db.value.DataType.ENUM;
@@ -17,7 +17,7 @@ import mbfb.db.core.Slot;
 import mbfb.db.device.DeviceSupport;
 import mbfb.db.value.Metadata;
 
-/** bo: a binary output, which can fall back to 0 by itself. */
+/** bo: a binary output. If HIGH is set, it returns to 0 after that many seconds. */
 final class BoType extends OutputType {
   private final Field val = schema.number("VAL", ENUM, PROCESSES);
   private final Field holdSeconds = schema.number("HIGH", DOUBLE);
@@ -52,7 +52,7 @@ final class BoType extends OutputType {
   }
 
   @Override
-  Transfer settleValue(DbRecord record) {
+  Transfer computeValue(DbRecord record) {
     boolean fetched = fetchDesiredValue(record);
     followValue(record);
     return Transfer.doneIf(fetched);
@@ -70,7 +70,7 @@ final class BoType extends OutputType {
 
   @Override
   Transfer transferSoft(DbRecord record, boolean raw) {
-    return Transfer.doneIf(Links.send(record, port, raw ? word.raw : val));
+    return Transfer.doneIf(Links.send(record, ioLink, raw ? word.raw : val));
   }
 
   @Override

@@ -1,7 +1,7 @@
 package mbfb.db.records;
 
 import static java.util.Objects.requireNonNull;
-import static mbfb.db.core.Common.PACT;
+import static mbfb.db.core.DbCommon.PACT;
 import static mbfb.db.core.Field.Trait.READ_ONLY;
 import static mbfb.db.value.DataType.DOUBLE;
 import static mbfb.db.value.DataType.LONG;
@@ -36,7 +36,7 @@ final class CalcoutType extends FormulaType {
   private final OutputCondition condition = new OutputCondition(schema, val);
   private final InvalidOutput invalid = new InvalidOutput(schema, schema.number("IVOV", DOUBLE));
 
-  /** INAV to INLV and OUTV, by the link whose state each shows. */
+  /** Maps each link to the field that shows its state: INAV to INLV, and OUTV. */
   private final Map<Field, Field> linkStates = new LinkedHashMap<>();
 
   CalcoutType() {
@@ -66,7 +66,7 @@ final class CalcoutType extends FormulaType {
     outputFormula.initialize(record);
     linkStates.keySet().forEach(link -> showLinkState(record, link));
     condition.remember(record);
-    measurement.initialize(record);
+    analog.initialize(record);
     record.copy(output, lastOutput);
   }
 
@@ -80,7 +80,7 @@ final class CalcoutType extends FormulaType {
       calculate(record, "calcPerform");
       checkAlarms(record);
       record.stampTime();
-      writes = condition.advance(record, measurement.deadbands.monitorBand(record));
+      writes = condition.advance(record, analog.deadbands.monitorBand(record));
       if (writes && record.getDouble(delay) > 0) {
         showDelaying(record, true);
         record.engine().after(record.getDouble(delay), record::resume);
@@ -128,7 +128,10 @@ final class CalcoutType extends FormulaType {
     }
   }
 
-  /** Unlike calc, a bad expression does not fail the put; the error field shows it. */
+  /**
+   * Compiles a changed expression. Unlike in a calc record, a bad one does not fail the put; CLCV
+   * or OCLV shows the error.
+   */
   private static void recompile(DbRecord record, Formula changed, Field error) {
     try {
       changed.compile(record);

@@ -1,7 +1,7 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.PACT;
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.PACT;
+import static mbfb.db.core.DbCommon.UDF;
 import static mbfb.db.core.Field.Trait.PROCESSES;
 import static mbfb.db.core.Field.Trait.RANGED;
 import static mbfb.db.core.Field.Trait.READ_ONLY;
@@ -60,7 +60,7 @@ final class CompressType extends StandardType {
   private final Field partial = schema.number("CVB", DOUBLE, READ_ONLY);
   private final Field gathered = schema.number("INX", ULONG, READ_ONLY);
   private final Display display = new Display(schema, DOUBLE);
-  private final Slot<SampleRing> ring = schema.slot(SampleRing.class);
+  private final Slot<CircularBuffer> ring = schema.slot(CircularBuffer.class);
   private final Slot<double[]> sums = schema.slot(double[].class);
 
   CompressType() {
@@ -123,7 +123,7 @@ final class CompressType extends StandardType {
     return samples == null ? new double[0] : samples.toDoubles();
   }
 
-  /** Says whether the samples gave a result. */
+  /** Feeds the samples to the algorithm, and returns whether it added a result to the buffer. */
   private boolean compress(DbRecord record, double[] samples) {
     if (record.getInt(algorithm) == HISTORY) {
       append(record, samples);
@@ -154,7 +154,9 @@ final class CompressType extends StandardType {
     return true;
   }
 
-  /** A median of scalars is their mean, as in Base. */
+  /**
+   * Takes one sample of a scalar input. As in Base, the median algorithm gives the mean of scalars.
+   */
   private boolean gatherScalar(DbRecord record, double sample) {
     int count = record.getInt(gathered);
     double soFar = record.getDouble(partial);
@@ -213,9 +215,9 @@ final class CompressType extends StandardType {
   }
 
   private void append(DbRecord record, double... samples) {
-    SampleRing history = ring.get(record);
+    CircularBuffer history = ring.get(record);
     if (history == null) {
-      history = new SampleRing(record.getInt(capacity), record.is(newestFirst));
+      history = new CircularBuffer(record.getInt(capacity), record.is(newestFirst));
       ring.set(record, history);
     }
     for (double sample : samples) {
@@ -248,7 +250,7 @@ final class CompressType extends StandardType {
 
   @Override
   protected Elements elementsOf(DbRecord record, Field field) {
-    SampleRing history = ring.get(record);
+    CircularBuffer history = ring.get(record);
     return history == null ? Elements.zeros(DOUBLE, 0) : history.snapshot();
   }
 

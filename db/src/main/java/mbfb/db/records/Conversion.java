@@ -19,7 +19,7 @@ import mbfb.db.value.ValueException;
 
 /** The linear conversion between the raw and the engineering value of an ai or ao. */
 final class Conversion {
-  /** The last twelve name breakpoint tables, which are in the menu but not supported. */
+  /** The choices of LINR. The last twelve name breakpoint tables, which are not supported. */
   private static final List<String> KINDS =
       List.of(
           "NO CONVERSION",
@@ -44,7 +44,10 @@ final class Conversion {
   final Field raw;
   final Field lastRaw;
 
-  /** Set until the first processing after the conversion changed, which skips the smoothing. */
+  /**
+   * INIT, which is set from a change of the conversion until the next processing. That processing
+   * skips the smoothing.
+   */
   final Field fresh;
 
   private final Field kind;

@@ -10,7 +10,7 @@ import mbfb.db.core.Field;
 import mbfb.db.core.Schema;
 import mbfb.db.value.EventMask;
 
-/** MDEL and ADEL: how far VAL must move before monitors and archivers hear of it. */
+/** MDEL and ADEL: how far VAL must move before it is posted to monitors and to archivers. */
 final class Deadbands {
   private final Field value;
   private final Field monitorBand;
@@ -35,7 +35,10 @@ final class Deadbands {
     return record.getDouble(monitorBand);
   }
 
-  /** Posts VAL for the alarm and for each deadband it has left, and returns the mask it used. */
+  /**
+   * Posts VAL if the alarm changed or a deadband was exceeded, and returns the event mask that it
+   * used.
+   */
   @CanIgnoreReturnValue
   int post(DbRecord record, int alarmMask) {
     int mask =

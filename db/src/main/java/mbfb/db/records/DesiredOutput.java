@@ -7,7 +7,7 @@ import mbfb.db.core.DbRecord;
 import mbfb.db.core.Field;
 import mbfb.db.core.Schema;
 
-/** DOL and OMSL: where an output's value comes from while its loop is closed. */
+/** DOL and OMSL: the link from which an output reads its value while OMSL is closed_loop. */
 final class DesiredOutput {
   final Field link;
   private final Field mode;

@@ -1,6 +1,6 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.PACT;
+import static mbfb.db.core.DbCommon.PACT;
 import static mbfb.db.value.DataType.STRING;
 
 import mbfb.db.core.Alarms;
@@ -110,7 +110,10 @@ final class DeviceBinding implements DeviceRecord {
     return result != null;
   }
 
-  /** Takes the result that is ready, or else asks the device for one. */
+  /**
+   * Applies the device's result to the record. If the device has not already delivered one, it is
+   * asked now.
+   */
   Transfer transfer() {
     DeviceResult taken = result != null ? result : ask();
     result = null;
@@ -140,7 +143,10 @@ final class DeviceBinding implements DeviceRecord {
     device.checkPut(needsParsing ? asNumbers(requested) : requested.copy());
   }
 
-  /** Strings as the numbers they are or name; left as they are if any is junk. */
+  /**
+   * Converts numeric strings and state labels to numbers. If any string is neither, all are
+   * returned unchanged.
+   */
   private Value asNumbers(Value strings) throws ValueException {
     Elements elements = strings.toElements(STRING, Integer.MAX_VALUE, 0);
     double[] numbers = new double[elements.length()];
@@ -148,7 +154,8 @@ final class DeviceBinding implements DeviceRecord {
       String text = elements.get(i, new Value()).toString();
       int state = type.stateLabelled(record, text);
       Double number = state >= 0 ? Double.valueOf(state) : NumberParser.exactly(text);
-      // The field must read the text as the same number: an integer field reads "1e3" as 1.
+      // Convert only text that the field itself would read as the same number. An integer field
+      // reads "1e3" as 1.
       if (number == null
           || (state < 0 && !valueType().isFloatingPoint() && !text.matches("[-+.\\d\\s]+"))) {
         return strings.copy();
@@ -158,7 +165,10 @@ final class DeviceBinding implements DeviceRecord {
     return strings.elements() == null ? Value.of(numbers[0]) : Value.of(Elements.of(numbers));
   }
 
-  /** A fault in a driver must not leave the record busy for ever. */
+  /**
+   * Calls the device. An exception becomes a failed result, so that a bug in a driver cannot leave
+   * the record busy for ever.
+   */
   private @Nullable DeviceResult ask() {
     try {
       return device.process(FieldAccess.read(record, type.deviceValue(), new Value()));

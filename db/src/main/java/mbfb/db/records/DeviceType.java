@@ -1,8 +1,8 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.DTYP;
-import static mbfb.db.core.Common.PACT;
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.DTYP;
+import static mbfb.db.core.DbCommon.PACT;
+import static mbfb.db.core.DbCommon.UDF;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 /** A record type with an INP or OUT link, a DTYP that says how to use it, and a simulation mode. */
 abstract class DeviceType extends StandardType {
   /** The INP or OUT link. */
-  final Field port;
+  final Field ioLink;
 
   final Simulation simulation;
   private final Slot<DeviceBinding> binding = schema.slot(DeviceBinding.class);
@@ -35,7 +35,7 @@ abstract class DeviceType extends StandardType {
       boolean hasRawValue,
       Map<String, DeviceSupport> deviceSupports) {
     super(name);
-    this.port = isOutput ? schema.outputLink("OUT") : schema.inputLink("INP");
+    this.ioLink = isOutput ? schema.outputLink("OUT") : schema.inputLink("INP");
     this.simulation = new Simulation(schema, isOutput, hasRawValue);
     this.hasRawValue = hasRawValue;
     this.deviceSupports = deviceSupports;
@@ -48,7 +48,10 @@ abstract class DeviceType extends StandardType {
   /** Loads the constants and sets up the type's own fields. */
   abstract void initializeValue(DbRecord record);
 
-  /** Reads or writes {@code port} as the soft or raw soft support does. */
+  /**
+   * Reads INP or writes OUT as the Soft Channel support does or, if {@code raw} is true, as Raw
+   * Soft Channel does.
+   */
   abstract Transfer transferSoft(DbRecord record, boolean raw);
 
   /** Reads or writes SIOL. */
@@ -57,7 +60,7 @@ abstract class DeviceType extends StandardType {
   /** Posts the type's own fields; {@code alarmMask} says whether the alarm changed. */
   abstract void postMonitors(DbRecord record, int alarmMask);
 
-  /** The field that a device is given. */
+  /** Returns the field whose value is passed to the device. */
   Field deviceValue() {
     return value();
   }
@@ -72,14 +75,17 @@ abstract class DeviceType extends StandardType {
     record.set(UDF, false);
   }
 
-  /** Processes the record with a result that its device has ready, unasked. */
+  /** Processes the record with a result that the device has published by itself. */
   abstract void processPublished(DbRecord record);
 
   final boolean isRawSoft(DbRecord record) {
     return hasRawValue && record.getInt(DTYP) == 1;
   }
 
-  /** Reads or writes by simulation, device or soft support, whichever applies. */
+  /**
+   * Does the record's read or write: through SIOL in simulation mode, and otherwise through its
+   * device support.
+   */
   final Transfer transfer(DbRecord record) {
     boolean resuming = record.is(PACT);
     DeviceBinding device = binding.get(record);
@@ -115,7 +121,7 @@ abstract class DeviceType extends StandardType {
     initializeValue(record);
     DeviceSupport support = supportOf(record);
     if (support != null) {
-      String address = record.link(port) instanceof AddressLink link ? link.address() : "";
+      String address = record.link(ioLink) instanceof AddressLink link ? link.address() : "";
       binding.set(record, new DeviceBinding(this, record, support, address));
     }
   }
@@ -132,7 +138,7 @@ abstract class DeviceType extends StandardType {
 
   @Override
   protected final boolean isDeviceAddress(DbRecord record, Field link) {
-    return link == port && supportOf(record) != null;
+    return link == ioLink && supportOf(record) != null;
   }
 
   @Override
@@ -154,7 +160,7 @@ abstract class DeviceType extends StandardType {
     simulation.afterPut(record, field);
   }
 
-  /** The state of an enum VAL that has this label, or -1. */
+  /** Returns the index of the state with this label, or -1 if there is none. */
   final int stateLabelled(DbRecord record, String label) {
     return label.isEmpty() ? -1 : states(record).indexOf(label);
   }

@@ -1,7 +1,7 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.PACT;
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.PACT;
+import static mbfb.db.core.DbCommon.UDF;
 import static mbfb.db.core.Field.Trait.PROCESSES;
 import static mbfb.db.core.Field.Trait.RANGED;
 import static mbfb.db.value.DataType.DOUBLE;
@@ -21,7 +21,7 @@ final class DfanoutType extends StandardType {
       Stream.of("ABCDEFGH".split("")).map(letter -> schema.outputLink("OUT" + letter)).toList();
   private final Selection selection = new Selection(schema);
   private final DesiredOutput desired = new DesiredOutput(schema, false);
-  private final Measurement measurement = new Measurement(schema, val, false);
+  private final AnalogFields analog = new AnalogFields(schema, val, false);
 
   DfanoutType() {
     super("dfanout");
@@ -33,8 +33,8 @@ final class DfanoutType extends StandardType {
   }
 
   @Override
-  protected Measurement measurementOf() {
-    return measurement;
+  protected AnalogFields analogFields() {
+    return analog;
   }
 
   @Override
@@ -55,13 +55,13 @@ final class DfanoutType extends StandardType {
     record.stampTime();
     selection.fetch(record);
     checkAlarms(record);
-    // Specified links count from 1 here, and 0 selects none.
+    // In a dfanout, SELN counts the links from 1, and 0 selects none.
     int selected =
         selection.specifiesZero(record) ? 0 : selection.links(record, outputs.size(), -1, 0);
     for (int left = selected; left != 0; left &= left - 1) {
       Links.send(record, outputs.get(Integer.numberOfTrailingZeros(left)), val);
     }
-    measurement.deadbands.post(record, Alarms.commit(record));
+    analog.deadbands.post(record, Alarms.commit(record));
     record.finish();
     if (failed) {
       record.markFailed();
@@ -71,7 +71,7 @@ final class DfanoutType extends StandardType {
   @Override
   protected void describe(DbRecord record, Field field, Metadata metadata) {
     super.describe(record, field, metadata);
-    if (measurement.limits.isLimit(field)) {
+    if (analog.limits.isLimit(field)) {
       Display.showTypeRange(field, metadata.control);
     }
   }

@@ -15,7 +15,10 @@ import mbfb.db.value.DataType;
 import mbfb.db.value.Metadata;
 import org.jspecify.annotations.Nullable;
 
-/** EGU, HOPR, LOPR and, for real values, PREC; and the metadata that follows from them. */
+/**
+ * The display fields EGU, HOPR, LOPR and PREC, and the metadata that they give. Only floating-point
+ * records have PREC.
+ */
 final class Display {
   static final int DELAY_PRECISION = 2;
 
@@ -48,7 +51,10 @@ final class Display {
     return precision == null ? fallback : precisionOf(record, field, precision);
   }
 
-  /** PREC as it stands for VAL; for another field, within what a double can show. */
+  /**
+   * Returns a field's precision. VAL gets PREC unchanged. Other fields get 15 if PREC is outside 0
+   * to 15.
+   */
   static int precisionOf(DbRecord record, Field field, Field precision) {
     int decimals = record.getInt(precision);
     return field == record.type().value() || (decimals >= 0 && decimals <= 15) ? decimals : 15;
@@ -81,7 +87,7 @@ final class Display {
     metadata.control.set(0, 100_000);
   }
 
-  /** Describes a field that a link fills, by what the link leads to. */
+  /** Gives a field that is read from a link the units and limits of the link's target. */
   static void describeAsSource(Link link, Metadata metadata) {
     Metadata source = Objects.requireNonNullElseGet(link.describe(), Metadata::new);
     metadata.units = source.units;

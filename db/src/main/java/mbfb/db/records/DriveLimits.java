@@ -9,7 +9,9 @@ import mbfb.db.core.Field;
 import mbfb.db.core.Schema;
 import mbfb.db.value.Metadata;
 
-/** DRVH and DRVL: the range to which an output is clamped, if the one is above the other. */
+/**
+ * DRVH and DRVL: the range to which an output is clamped. They apply only if DRVH is above DRVL.
+ */
 final class DriveLimits {
   private final Field value;
   private final Field high;

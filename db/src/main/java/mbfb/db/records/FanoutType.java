@@ -1,6 +1,6 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.PACT;
+import static mbfb.db.core.DbCommon.PACT;
 
 import java.util.List;
 import mbfb.db.core.DbRecord;

@@ -1,6 +1,6 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.UDF;
 import static mbfb.db.core.Field.Trait.PROCESSES;
 
 import mbfb.db.calc.Expression;
@@ -24,7 +24,10 @@ final class Formula {
     compiled = schema.slot(Expression.class);
   }
 
-  /** Compiles the field's text; if that fails, evaluating fails until it is put right. */
+  /**
+   * Compiles the field's text. If that fails, each evaluation raises a CALC alarm until a valid
+   * expression is put.
+   */
   void compile(DbRecord record) throws ValueException {
     compiled.set(record, null);
     try {
@@ -41,7 +44,10 @@ final class Formula {
     }
   }
 
-  /** Evaluates into {@code result} and settles UDF, or raises a CALC alarm with this message. */
+  /**
+   * Evaluates the expression into {@code result} and updates UDF. If the expression is invalid, it
+   * raises a CALC alarm with the message {@code failure}.
+   */
   void evaluate(DbRecord record, Operands operands, Field result, String failure) {
     Expression expression = compiled.get(record);
     if (expression == null) {

@@ -1,6 +1,6 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.PACT;
+import static mbfb.db.core.DbCommon.PACT;
 import static mbfb.db.core.Field.Trait.RANGED;
 import static mbfb.db.value.DataType.DOUBLE;
 
@@ -11,16 +11,16 @@ import mbfb.db.core.Field;
 import mbfb.db.value.Metadata;
 import mbfb.db.value.ValueException;
 
-/** What calc and calcout share: VAL is an expression of twelve inputs. */
+/** The base of calc and calcout, whose VAL is an expression of twelve inputs. */
 abstract class FormulaType extends StandardType {
   final Field val = schema.number("VAL", DOUBLE, RANGED);
   final Formula formula = new Formula(schema, "CALC");
   final Operands operands = new Operands(schema, false);
-  final Measurement measurement;
+  final AnalogFields analog;
 
   FormulaType(String name, boolean filtersAlarms) {
     super(name);
-    measurement = new Measurement(schema, val, filtersAlarms);
+    analog = new AnalogFields(schema, val, filtersAlarms);
   }
 
   @Override
@@ -29,8 +29,8 @@ abstract class FormulaType extends StandardType {
   }
 
   @Override
-  protected final Measurement measurementOf() {
-    return measurement;
+  protected final AnalogFields analogFields() {
+    return analog;
   }
 
   @Override
@@ -58,7 +58,7 @@ abstract class FormulaType extends StandardType {
   @CanIgnoreReturnValue
   final int postMonitors(DbRecord record) {
     int alarmMask = Alarms.commit(record);
-    int mask = measurement.deadbands.post(record, alarmMask);
+    int mask = analog.deadbands.post(record, alarmMask);
     operands.post(record, mask, alarmMask != 0);
     return mask;
   }

@@ -1,7 +1,7 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.PACT;
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.PACT;
+import static mbfb.db.core.DbCommon.UDF;
 
 import java.util.Map;
 import mbfb.db.core.DbRecord;
@@ -21,7 +21,7 @@ abstract class InputType extends DeviceType {
   /** Derives VAL from RVAL, in a type that has one. */
   void convertRaw(DbRecord record) {}
 
-  /** Converts RVAL if that is what was read, and settles UDF. */
+  /** Finishes a read: converts RVAL if a raw value was read, and updates UDF. */
   void accept(DbRecord record, Transfer transfer) {
     if (transfer == Transfer.RAW) {
       convertRaw(record);
@@ -51,7 +51,7 @@ abstract class InputType extends DeviceType {
 
   /** Reads INP into a field, with its time stamp if TSE asks for that. */
   final boolean fetch(DbRecord record, Field target) {
-    boolean fetched = Links.fetch(record, port, target);
+    boolean fetched = Links.fetch(record, ioLink, target);
     if (fetched) {
       takeTimeOfInput(record);
     }
@@ -59,20 +59,20 @@ abstract class InputType extends DeviceType {
   }
 
   final void takeTimeOfInput(DbRecord record) {
-    record.offerDeviceTime(record.link(port).time(record.time()));
+    record.offerDeviceTime(record.link(ioLink).time(record.time()));
   }
 
   /** Loads a constant INP into RVAL for the raw support, or else into VAL. */
   final void loadConstantInput(DbRecord record, Field rawValue) {
     if (isRawSoft(record)) {
-      Links.loadConstant(record, port, rawValue);
+      Links.loadConstant(record, ioLink, rawValue);
     } else {
       loadConstantInput(record);
     }
   }
 
   final void loadConstantInput(DbRecord record) {
-    if (Links.loadConstant(record, port, value())) {
+    if (Links.loadConstant(record, ioLink, value())) {
       record.set(UDF, false);
     }
   }

@@ -14,13 +14,13 @@ import mbfb.db.value.DataType;
 final class IntegerInType extends InputType {
   private final Field val;
   private final Field simulated;
-  private final Measurement measurement;
+  private final AnalogFields analog;
 
   IntegerInType(String name, DataType type, Map<String, DeviceSupport> devices) {
     super(name, false, devices);
     val = schema.number("VAL", type, PROCESSES, RANGED);
     simulated = schema.number("SVAL", type, RANGED);
-    measurement = new Measurement(schema, val, true);
+    analog = new AnalogFields(schema, val, true);
   }
 
   @Override
@@ -29,15 +29,15 @@ final class IntegerInType extends InputType {
   }
 
   @Override
-  protected Measurement measurementOf() {
-    return measurement;
+  protected AnalogFields analogFields() {
+    return analog;
   }
 
   @Override
   void initializeValue(DbRecord record) {
     Links.loadConstant(record, simulation.link, simulated);
     loadConstantInput(record);
-    measurement.initialize(record);
+    analog.initialize(record);
   }
 
   @Override
@@ -52,6 +52,6 @@ final class IntegerInType extends InputType {
 
   @Override
   void postMonitors(DbRecord record, int alarmMask) {
-    measurement.deadbands.post(record, alarmMask);
+    analog.deadbands.post(record, alarmMask);
   }
 }

@@ -12,19 +12,19 @@ import mbfb.db.value.DataType;
 import mbfb.db.value.Metadata;
 import mbfb.db.value.Value;
 
-/** int64out, and most of longout: an integer output. */
+/** int64out: an integer output. The longout record extends it. */
 class IntegerOutType extends OutputType {
   private final Field val;
   private final InvalidOutput invalid;
   private final DriveLimits drive;
-  private final Measurement measurement;
+  private final AnalogFields analog;
 
   IntegerOutType(String name, DataType type, Map<String, DeviceSupport> devices) {
     super(name, false, devices);
     val = schema.number("VAL", type, PROCESSES, RANGED);
     invalid = new InvalidOutput(schema, schema.number("IVOV", type));
     drive = new DriveLimits(schema, val);
-    measurement = new Measurement(schema, val, false);
+    analog = new AnalogFields(schema, val, false);
   }
 
   @Override
@@ -33,18 +33,18 @@ class IntegerOutType extends OutputType {
   }
 
   @Override
-  protected Measurement measurementOf() {
-    return measurement;
+  protected AnalogFields analogFields() {
+    return analog;
   }
 
   @Override
   void initializeValue(DbRecord record) {
     loadDesiredValue(record);
-    measurement.initialize(record);
+    analog.initialize(record);
   }
 
   @Override
-  Transfer settleValue(DbRecord record) {
+  Transfer computeValue(DbRecord record) {
     if (!fetchDesiredValue(record)) {
       return Transfer.FAILED;
     }
@@ -69,7 +69,7 @@ class IntegerOutType extends OutputType {
 
   @Override
   void postMonitors(DbRecord record, int alarmMask) {
-    measurement.deadbands.post(record, alarmMask);
+    analog.deadbands.post(record, alarmMask);
   }
 
   @Override

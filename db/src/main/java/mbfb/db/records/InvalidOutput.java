@@ -22,8 +22,8 @@ final class InvalidOutput {
   }
 
   /**
-   * Says whether to write. If IVOV is to be written, it first copies that to {@code target} and
-   * runs {@code afterSubstitution}.
+   * Applies IVOA, and returns whether to write. If IVOV is to be written, it first copies IVOV to
+   * {@code target} and runs {@code afterSubstitution}.
    */
   boolean apply(DbRecord record, Field target, Consumer<DbRecord> afterSubstitution) {
     if (record.getInt(action) != SUBSTITUTE) {

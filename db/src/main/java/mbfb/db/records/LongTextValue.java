@@ -1,6 +1,6 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.UDF;
 import static mbfb.db.core.Field.Trait.PROCESSES;
 import static mbfb.db.core.Field.Trait.READ_ONLY;
 import static mbfb.db.value.DataType.CHAR;
@@ -16,14 +16,17 @@ import mbfb.db.value.EventMask;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 
-/** A string VAL of SIZV bytes, which links carry as an array of characters where they can. */
+/**
+ * A long string VAL of SIZV bytes. A link carries it as an array of characters if its target is
+ * one, and otherwise as an ordinary string.
+ */
 final class LongTextValue extends TextValue {
   private static final int SMALLEST = 16;
   private static final int LARGEST = Short.MAX_VALUE;
 
   private final Field size;
 
-  /** The bytes of VAL with its NUL; 0 until it has been set. */
+  /** LEN, the length of VAL including its NUL. It is 0 until VAL has been set. */
   private final Field length;
 
   private final Field lastLength;
@@ -65,7 +68,7 @@ final class LongTextValue extends TextValue {
     }
   }
 
-  /** Reads a link into VAL, and says whether nothing went wrong. */
+  /** Reads a link into VAL. Returns false if the link failed. */
   boolean fetch(DbRecord record, Field link) {
     if (record.link(link).isConstant()) {
       return true;

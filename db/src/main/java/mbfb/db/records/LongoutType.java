@@ -1,6 +1,6 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.PACT;
+import static mbfb.db.core.DbCommon.PACT;
 import static mbfb.db.value.DataType.LONG;
 
 import java.util.Map;
@@ -16,7 +16,10 @@ final class LongoutType extends IntegerOutType {
   private final OutputCondition condition = new OutputCondition(schema, value());
   private final Field writesToNewLink = schema.initially(1, schema.menu("OOCH", Menus.NO_YES));
 
-  /** Empty until the present OUT has been offered a value, which "On Change" then always writes. */
+  /**
+   * Whether the record has been processed since OUT was last set. The first time, "On Change"
+   * writes even an unchanged value.
+   */
   private final Slot<Boolean> offered = schema.slot(Boolean.class);
 
   LongoutType(Map<String, DeviceSupport> devices) {
@@ -46,7 +49,7 @@ final class LongoutType extends IntegerOutType {
   @Override
   protected void afterPut(DbRecord record, Field field) throws ValueException {
     super.afterPut(record, field);
-    if (field == port && record.getInt(writesToNewLink) == 1) {
+    if (field == ioLink && record.getInt(writesToNewLink) == 1) {
       offered.set(record, null);
     }
   }

@@ -37,13 +37,13 @@ final class LsiType extends InputType {
 
   @Override
   void initializeValue(DbRecord record) {
-    text.loadConstant(record, port);
+    text.loadConstant(record, ioLink);
   }
 
   /** As in Base, a soft read leaves UDF as it is. */
   @Override
   Transfer transferSoft(DbRecord record, boolean raw) {
-    if (!text.fetch(record, port)) {
+    if (!text.fetch(record, ioLink)) {
       return Transfer.FAILED;
     }
     takeTimeOfInput(record);

@@ -1,6 +1,6 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.UDF;
 import static mbfb.db.value.DataType.STRING;
 
 import java.util.Map;
@@ -46,7 +46,7 @@ final class LsoType extends OutputType {
   }
 
   @Override
-  Transfer settleValue(DbRecord record) {
+  Transfer computeValue(DbRecord record) {
     if (desired.isClosedLoop(record) && text.fetch(record, desired.link)) {
       record.set(UDF, false);
     }
@@ -65,7 +65,7 @@ final class LsoType extends OutputType {
 
   @Override
   Transfer transferSoft(DbRecord record, boolean raw) {
-    return Transfer.doneIf(text.send(record, port));
+    return Transfer.doneIf(text.send(record, ioLink));
   }
 
   @Override

@@ -1,6 +1,6 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.UDF;
 import static mbfb.db.core.Field.Trait.PROCESSES;
 import static mbfb.db.value.DataType.LONG;
 import static mbfb.db.value.DataType.SHORT;
@@ -34,7 +34,7 @@ final class MbbiDirectType extends InputType {
   void initializeValue(DbRecord record) {
     Links.loadConstant(record, simulation.link, simulated, ULONG);
     bits.initialize(record, isRawSoft(record));
-    if (Links.loadConstant(record, port, isRawSoft(record) ? word.raw : val, ULONG)
+    if (Links.loadConstant(record, ioLink, isRawSoft(record) ? word.raw : val, ULONG)
         && !isRawSoft(record)) {
       record.set(UDF, false);
     }
@@ -44,7 +44,7 @@ final class MbbiDirectType extends InputType {
 
   @Override
   Transfer transferSoft(DbRecord record, boolean raw) {
-    boolean fetched = Links.fetch(record, port, raw ? word.raw : val, ULONG);
+    boolean fetched = Links.fetch(record, ioLink, raw ? word.raw : val, ULONG);
     if (fetched) {
       takeTimeOfInput(record);
     }

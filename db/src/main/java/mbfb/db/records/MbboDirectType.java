@@ -1,6 +1,6 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.UDF;
 import static mbfb.db.core.Field.Trait.PROCESSES;
 import static mbfb.db.core.Field.Trait.READ_ONLY;
 import static mbfb.db.value.DataType.LONG;

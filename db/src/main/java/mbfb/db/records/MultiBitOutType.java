@@ -15,7 +15,10 @@ import mbfb.db.device.DeviceSupport;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Value;
 
-/** What mbbo and mbboDirect share: VAL goes out as it is, or as a field of bits in RVAL. */
+/**
+ * The base of mbbo and mbboDirect, which write either VAL itself or RVAL, in which it is a field of
+ * bits.
+ */
 abstract class MultiBitOutType extends OutputType {
   final Field val;
   final RawWord word;
@@ -37,7 +40,7 @@ abstract class MultiBitOutType extends OutputType {
   }
 
   @Override
-  final Transfer settleValue(DbRecord record) {
+  final Transfer computeValue(DbRecord record) {
     if (!fetchDesiredValue(record)
         || Alarms.raiseIfUndefined(record, val.type() == ENUM ? "" : "UDFS")) {
       return Transfer.NOTHING;

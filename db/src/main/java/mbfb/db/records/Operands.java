@@ -24,7 +24,10 @@ final class Operands {
   final List<Field> values = new ArrayList<>();
   private final List<Field> lastValues = new ArrayList<>();
 
-  /** With {@code ranged}, the operands show the record's own HOPR and LOPR. */
+  /**
+   * Declares the fields. If {@code ranged} is true, they report the record's own HOPR and LOPR as
+   * their limits.
+   */
   Operands(Schema schema, boolean ranged) {
     for (char letter = 'A'; letter < 'A' + COUNT; letter++) {
       links.add(schema.inputLink("INP" + letter));
@@ -43,7 +46,7 @@ final class Operands {
     return Links.fetch(record, links.get(index), values.get(index));
   }
 
-  /** Reads every link, and says whether all worked. */
+  /** Reads every link. Returns false if any of them failed. */
   @CanIgnoreReturnValue
   boolean fetchAll(DbRecord record) {
     boolean all = true;

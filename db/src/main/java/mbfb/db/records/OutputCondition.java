@@ -32,7 +32,8 @@ final class OutputCondition {
   }
 
   /**
-   * Says whether to write, where a change must exceed {@code deadband}, and remembers the value.
+   * Returns whether OOPT asks for a write now, and stores the value as the previous one. Only a
+   * change of more than {@code deadband} counts as a change.
    */
   boolean advance(DbRecord record, double deadband) {
     double now = record.getDouble(value);

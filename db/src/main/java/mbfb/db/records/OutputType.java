@@ -1,7 +1,7 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.PACT;
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.PACT;
+import static mbfb.db.core.DbCommon.UDF;
 import static mbfb.db.value.DataType.ENUM;
 import static mbfb.db.value.DataType.USHORT;
 
@@ -14,7 +14,10 @@ import mbfb.db.value.DataType;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 
-/** The processing of all output records: settle the value, check alarms, write, post. */
+/**
+ * The processing that all output records share: work out the value, check alarms, write, and post
+ * monitors.
+ */
 abstract class OutputType extends DeviceType {
   final DesiredOutput desired = new DesiredOutput(schema, name().equals("mbboDirect"));
 
@@ -23,16 +26,17 @@ abstract class OutputType extends DeviceType {
   }
 
   /**
-   * Reads DOL if the loop is closed, applies limits and converts.
+   * Works out the value to write: reads DOL if OMSL is closed_loop, applies limits and converts.
    *
-   * @return FAILED if DOL failed, or NOTHING if there is no value worth a time stamp
+   * @return FAILED if DOL failed, or NOTHING if there is no valid value and the time stamp is to
+   *     stay
    */
-  abstract Transfer settleValue(DbRecord record);
+  abstract Transfer computeValue(DbRecord record);
 
   /** Derives the fields that follow from VAL, such as RVAL, without applying limits. */
   void followValue(DbRecord record) {}
 
-  /** Does what IVOA asks in an INVALID alarm, and says whether to write. */
+  /** Applies IVOA while the record is in an INVALID alarm, and returns whether to write. */
   abstract boolean writesWhenInvalid(DbRecord record);
 
   /** Runs after each write, before the monitors are posted. */
@@ -46,13 +50,13 @@ abstract class OutputType extends DeviceType {
       postAndFinish(record, result);
       return;
     }
-    Transfer settled = settleValue(record);
-    if (settled != Transfer.NOTHING) {
+    Transfer computed = computeValue(record);
+    if (computed != Transfer.NOTHING) {
       record.stampTime();
     }
     checkAlarms(record);
     boolean writes = !Alarms.isInvalidSoFar(record) || writesWhenInvalid(record);
-    Transfer transfer = writes ? transfer(record) : settled;
+    Transfer transfer = writes ? transfer(record) : computed;
     record.set(PACT, true);
     if (transfer != Transfer.PENDING) {
       afterWrite(record);
@@ -84,13 +88,16 @@ abstract class OutputType extends DeviceType {
     return result;
   }
 
-  /** Writes OUT for the soft supports that, as in Base, report a failure by the alarm alone. */
+  /**
+   * Writes OUT, and returns DONE even if the link fails. Some of Base's soft supports report a
+   * failure only through the alarm.
+   */
   final Transfer sendUnchecked(DbRecord record, Value output) {
-    Links.send(record, port, output);
+    Links.send(record, ioLink, output);
     return Transfer.DONE;
   }
 
-  /** The type as which DOL is read. */
+  /** Returns the type in which DOL is read. */
   DataType desiredType() {
     return value().type() == ENUM ? USHORT : value().type();
   }
@@ -102,7 +109,7 @@ abstract class OutputType extends DeviceType {
     }
   }
 
-  /** Reads DOL into VAL if the loop is closed, and says whether nothing went wrong. */
+  /** Reads DOL into VAL if OMSL is closed_loop. Returns false if the link failed. */
   final boolean fetchDesiredValue(DbRecord record) {
     if (!desired.isFetched(record)) {
       return true;

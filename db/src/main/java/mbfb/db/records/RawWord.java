@@ -10,7 +10,7 @@ import mbfb.db.core.Field;
 import mbfb.db.core.Schema;
 import mbfb.db.value.EventMask;
 
-/** RVAL and its companions in the binary and multi-bit records, and how they post. */
+/** RVAL, MASK and the last posted values of the binary and multi-bit records. */
 final class RawWord {
   final Field raw;
   final Field mask;
@@ -30,7 +30,7 @@ final class RawWord {
     }
   }
 
-  /** Takes the initial values as posted. */
+  /** Records the initial VAL and RVAL as the last values that were posted. */
   void initialize(DbRecord record) {
     record.copy(value, lastPosted);
     record.copy(raw, lastRaw);

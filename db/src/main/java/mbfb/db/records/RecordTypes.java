@@ -12,7 +12,10 @@ import mbfb.db.value.DataType;
 public final class RecordTypes {
   private RecordTypes() {}
 
-  /** All types, with {@code deviceSupports} as further choices for DTYP where there is one. */
+  /**
+   * Returns all record types. Those that take device support offer {@code deviceSupports} as
+   * further choices of DTYP.
+   */
   public static List<RecordType> all(Map<String, DeviceSupport> deviceSupports) {
     Map<String, DeviceSupport> devices = new TreeMap<>(StandardDevices.all());
     devices.putAll(deviceSupports);

@@ -1,7 +1,7 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.PACT;
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.PACT;
+import static mbfb.db.core.DbCommon.UDF;
 import static mbfb.db.core.Field.Trait.RANGED;
 import static mbfb.db.core.Field.Trait.READ_ONLY;
 import static mbfb.db.value.DataType.DOUBLE;
@@ -30,8 +30,8 @@ final class SelType extends StandardType {
   private final Field lastNumber = schema.number("NLST", USHORT, READ_ONLY);
   private final Field numberLink = schema.inputLink("NVL");
   private final Operands operands = new Operands(schema, true);
-  private final Measurement measurement =
-      new Measurement(schema, val, false, new Display(schema, DOUBLE, false));
+  private final AnalogFields analog =
+      new AnalogFields(schema, val, false, new Display(schema, DOUBLE, false));
 
   SelType() {
     super("sel");
@@ -43,11 +43,11 @@ final class SelType extends StandardType {
   }
 
   @Override
-  protected Measurement measurementOf() {
-    return measurement;
+  protected AnalogFields analogFields() {
+    return analog;
   }
 
-  /** NaN marks an input that is not in use. */
+  /** Starts all inputs as NaN, which marks an input that is not in use. */
   @Override
   protected void initialize(DbRecord record) {
     Links.loadConstant(record, numberLink, number);
@@ -63,13 +63,16 @@ final class SelType extends StandardType {
     }
     record.stampTime();
     checkAlarms(record);
-    int mask = measurement.deadbands.post(record, Alarms.commit(record)) | EventMask.CHANGE;
+    int mask = analog.deadbands.post(record, Alarms.commit(record)) | EventMask.CHANGE;
     record.postIfChanged(number, lastNumber, mask);
     operands.post(record, mask, false);
     record.finish();
   }
 
-  /** Among many inputs, a broken one raises an alarm but does not stop the selection. */
+  /**
+   * Reads the inputs, and returns whether to go on and select. In the modes that compare inputs, a
+   * broken link raises an alarm but does not stop the selection.
+   */
   private boolean fetch(DbRecord record) {
     if (record.getInt(mode) != SPECIFIED) {
       operands.fetchAll(record);

@@ -43,10 +43,11 @@ final class Selection {
   }
 
   /**
-   * The selected links as a mask, or 0 with an alarm if the selection is out of range.
+   * Returns the selected links as a bit mask. If the selection is out of range, it raises an alarm
+   * and returns 0.
    *
-   * @param offset added to a specified number
-   * @param shift to the right, for a mask
+   * @param offset what to add to SELN in the Specified mode
+   * @param shift how far to shift SELN to the right in the Mask mode
    */
   int links(DbRecord record, int count, int offset, int shift) {
     int selected = record.getInt(number);

@@ -1,6 +1,6 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.PACT;
+import static mbfb.db.core.DbCommon.PACT;
 import static mbfb.db.value.DataType.DOUBLE;
 import static mbfb.db.value.DataType.SHORT;
 import static mbfb.db.value.DataType.USHORT;
@@ -61,7 +61,10 @@ final class SeqType extends SixteenLinkType {
     continueWith(record, toDo);
   }
 
-  /** Even a step with no delay runs later, so a seq is always asynchronous. */
+  /**
+   * Schedules the next step. Even a step with no delay runs later, so a seq record is always
+   * asynchronous.
+   */
   private void continueWith(DbRecord record, Deque<Step> toDo) {
     Step step = toDo.poll();
     if (step == null) {

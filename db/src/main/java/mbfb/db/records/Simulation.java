@@ -1,6 +1,6 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.SCAN;
+import static mbfb.db.core.DbCommon.SCAN;
 import static mbfb.db.core.Field.Trait.READ_ONLY;
 import static mbfb.db.value.DataType.DOUBLE;
 import static mbfb.db.value.DataType.USHORT;
@@ -21,7 +21,7 @@ final class Simulation {
   private static final int RAW = 2;
   private static final int NO_SCAN_CHANGE = 0xFFFF;
 
-  /** SIOL. */
+  /** SIOL, the link that is read or written in simulation mode. */
   final Field link;
 
   private final Field modeLink;

@@ -1,6 +1,6 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.UDF;
 import static mbfb.db.core.Field.Trait.PROCESSES;
 import static mbfb.db.value.DataType.LONG;
 import static mbfb.db.value.DataType.SHORT;
@@ -11,7 +11,10 @@ import mbfb.db.core.DbRecord;
 import mbfb.db.core.Field;
 import mbfb.db.value.EventMask;
 
-/** What fanout and seq share: sixteen links to select from, and a VAL that only triggers. */
+/**
+ * The base of fanout and seq. Both select from sixteen links, and a put to their VAL only makes
+ * them process.
+ */
 abstract class SixteenLinkType extends StandardType {
   static final List<String> SUFFIXES = List.of("0123456789ABCDEF".split(""));
 
@@ -33,7 +36,9 @@ abstract class SixteenLinkType extends StandardType {
     return selection.links(record, SUFFIXES.size(), record.getInt(offset), record.getInt(shift));
   }
 
-  /** Posts the alarm, and SELN if it is no longer {@code lastNumber}, and ends the processing. */
+  /**
+   * Ends the processing. It posts the alarm, and also SELN if that differs from {@code lastNumber}.
+   */
   final void postAndFinish(DbRecord record, int lastNumber) {
     record.set(UDF, false);
     record.stampTime();

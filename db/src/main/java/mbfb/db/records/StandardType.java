@@ -13,8 +13,8 @@ import mbfb.db.value.ValueException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A record type that takes its metadata, states and array layout from the groups of fields that it
- * names, so that each type need not pass every question on.
+ * A record type that is built from shared groups of fields. A subclass returns the groups that it
+ * has, and this class takes metadata, states and the array layout from them.
  */
 abstract class StandardType extends RecordType {
   StandardType(String name) {
@@ -22,7 +22,7 @@ abstract class StandardType extends RecordType {
   }
 
   /** The fields around a numeric VAL, if the type has them. */
-  protected @Nullable Measurement measurementOf() {
+  protected @Nullable AnalogFields analogFields() {
     return null;
   }
 
@@ -43,28 +43,28 @@ abstract class StandardType extends RecordType {
 
   /** Raises the alarms that follow from the value. */
   void checkAlarms(DbRecord record) {
-    Measurement measurement = measurementOf();
-    if (measurement != null) {
-      measurement.limits.check(record);
+    AnalogFields analog = analogFields();
+    if (analog != null) {
+      analog.limits.check(record);
     }
   }
 
   @Override
   protected int precisionOf(DbRecord record, Field field, int fallback) {
-    Measurement measurement = measurementOf();
+    AnalogFields analog = analogFields();
     ArrayValue array = arrayOf();
-    if (measurement != null) {
-      return measurement.display.precisionOf(record, field, fallback);
+    if (analog != null) {
+      return analog.display.precisionOf(record, field, fallback);
     }
     return array == null ? fallback : array.display.precisionOf(record, field, fallback);
   }
 
   @Override
   protected void describe(DbRecord record, Field field, Metadata metadata) {
-    Measurement measurement = measurementOf();
+    AnalogFields analog = analogFields();
     ArrayValue array = arrayOf();
-    if (measurement != null) {
-      measurement.describe(record, field, metadata);
+    if (analog != null) {
+      analog.describe(record, field, metadata);
     } else if (array != null) {
       array.describe(record, field, metadata);
     }

@@ -29,7 +29,7 @@ final class States {
   private final List<Field> labels = new ArrayList<>();
   private final List<Field> severities = new ArrayList<>();
 
-  /** The raw value of each state; empty for two states. */
+  /** The raw value of each state, ZRVL to FFVL. The list is empty in a record with two states. */
   private final List<Field> codes = new ArrayList<>();
 
   private final Field changeSeverity;
@@ -71,7 +71,10 @@ final class States {
         || labels.stream().anyMatch(label -> !record.getText(label).isEmpty());
   }
 
-  /** The labels up to the last that is not empty; both of two if neither is named. */
+  /**
+   * Returns the labels that clients see, up to the last one that is not empty. A two-state record
+   * with no labels returns two empty ones.
+   */
   List<String> offered(DbRecord record) {
     List<String> texts = labels.stream().map(record::getText).toList();
     int count = texts.size();
@@ -94,7 +97,7 @@ final class States {
         : -1;
   }
 
-  /** The first of the sixteen states with this code. */
+  /** Returns the first state with this raw value, or 65535 if there is none. */
   int withCode(DbRecord record, long code) {
     for (int state = 0; state < codes.size(); state++) {
       if (record.getBits(codes.get(state)) == code) {
@@ -104,7 +107,7 @@ final class States {
     return UNKNOWN;
   }
 
-  /** The code of the present state, or -1 if it is none of the sixteen. */
+  /** Returns the raw value of the present state, or -1 if VAL is beyond the sixteen states. */
   long code(DbRecord record) {
     int state = record.getInt(value);
     return state < codes.size() ? record.getBits(codes.get(state)) : -1;
@@ -117,14 +120,18 @@ final class States {
         AlarmStatus.STATE,
         severities.get(Math.min(record.getInt(value), severities.size() - 1)));
     if (record.differ(value, lastAlarmed)) {
-      // Base's sixteen-state records hold the change alarm until the state returns.
+      // As in Base, a sixteen-state record keeps its change-of-state alarm until the old state
+      // returns.
       if (!Alarms.raise(record, AlarmStatus.COS, changeSeverity) || codes.isEmpty()) {
         record.copy(value, lastAlarmed);
       }
     }
   }
 
-  /** Updates {@code defined} after a put to one of the sixteen states, and posts a new label. */
+  /**
+   * Handles a put to a state's label or raw value: updates SDEF, which is {@code defined}, and
+   * posts a changed label.
+   */
   void afterPut(DbRecord record, Field field, Field defined) {
     int state = field == value ? -1 : labels.indexOf(field);
     if (state >= 0 || (field != value && codes.contains(field))) {

@@ -32,7 +32,7 @@ final class StringinType extends InputType {
 
   @Override
   Transfer transferSoft(DbRecord record, boolean raw) {
-    return record.link(port).isConstant()
+    return record.link(ioLink).isConstant()
         ? Transfer.NOTHING
         : Transfer.doneIf(fetch(record, text.value));
   }

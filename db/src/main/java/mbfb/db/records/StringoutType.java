@@ -31,7 +31,7 @@ final class StringoutType extends OutputType {
   }
 
   @Override
-  Transfer settleValue(DbRecord record) {
+  Transfer computeValue(DbRecord record) {
     return Transfer.doneIf(fetchDesiredValue(record));
   }
 
@@ -42,7 +42,7 @@ final class StringoutType extends OutputType {
 
   @Override
   Transfer transferSoft(DbRecord record, boolean raw) {
-    return Transfer.doneIf(Links.send(record, port, text.value));
+    return Transfer.doneIf(Links.send(record, ioLink, text.value));
   }
 
   @Override

@@ -1,7 +1,7 @@
 package mbfb.db.records;
 
-import static mbfb.db.core.Common.PACT;
-import static mbfb.db.core.Common.UDF;
+import static mbfb.db.core.DbCommon.PACT;
+import static mbfb.db.core.DbCommon.UDF;
 import static mbfb.db.core.Field.Trait.PROCESSES;
 import static mbfb.db.core.Field.Trait.READ_ONLY;
 import static mbfb.db.value.DataType.LONG;
@@ -79,7 +79,7 @@ final class SubArrayType extends StandardType {
     record.finish();
   }
 
-  /** Without an input, the record cuts what was put to it. */
+  /** Reads the source array. If INP is empty, the source is whatever was last put to VAL. */
   private @Nullable Elements read(DbRecord record) {
     DataType type = typeOf(record, value());
     if (record.link(input).isConstant()) {

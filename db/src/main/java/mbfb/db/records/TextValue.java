@@ -11,7 +11,7 @@ import mbfb.db.core.Field;
 import mbfb.db.core.Schema;
 import mbfb.db.value.EventMask;
 
-/** A string VAL of 40 bytes, and when it posts. */
+/** A string VAL of 40 bytes, with the fields MPST and APST that say when it is posted. */
 class TextValue {
   final Field value;
   final Field last;
@@ -33,7 +33,7 @@ class TextValue {
     archivesAlways = schema.menu("APST", posting);
   }
 
-  /** Takes VAL as posted, and says whether it had changed. */
+  /** Records VAL as the last posted value, and returns whether it had changed. */
   @CanIgnoreReturnValue
   boolean advance(DbRecord record) {
     boolean changed = !record.getText(value).equals(record.getText(last));

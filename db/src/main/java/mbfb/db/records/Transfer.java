@@ -6,7 +6,7 @@ enum Transfer {
   DONE,
   /** RVAL was read, and is still to be converted. */
   RAW,
-  /** Nothing went wrong, but neither was anything read that makes VAL defined. */
+  /** Nothing failed, but no value was read either, so UDF stays as it is. */
   NOTHING,
   FAILED,
   /** The record stays busy, and is resumed later. */

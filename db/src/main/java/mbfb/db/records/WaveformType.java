@@ -32,7 +32,10 @@ final class WaveformType extends ArrayInType {
     lengthBeforeRead.set(record, record.getInt(array.length));
   }
 
-  /** Posts a new NORD once more, now that it has the time stamp of the new data. */
+  /**
+   * Posts a changed NORD a second time, because only now does the record have the new data's time
+   * stamp.
+   */
   @Override
   void accept(DbRecord record, Transfer transfer) {
     super.accept(record, transfer);

@@ -56,7 +56,8 @@ public final class SavFile {
   }
 
   /**
-   * A line that starts with # is a comment or a PV that autosave could not read; ! is a warning.
+   * Parses one line. Autosave starts a line with # for a comment or a PV that it could not read,
+   * and with ! for a warning; both are skipped.
    */
   private static Optional<Entry> parse(Location location, String line) throws ValueException {
     if (line.isBlank() || line.startsWith("#") || line.startsWith("!")) {
@@ -76,12 +77,12 @@ public final class SavFile {
   private static List<String> elements(String array) throws ValueException {
     List<String> elements = new ArrayList<>();
     StringBuilder element = null;
-    boolean sound = array.startsWith("{") && array.endsWith("}");
-    for (int i = 1; sound && i < array.length() - 1; i++) {
+    boolean valid = array.startsWith("{") && array.endsWith("}");
+    for (int i = 1; valid && i < array.length() - 1; i++) {
       char character = array.charAt(i);
       if (element == null) {
         element = character == '"' ? new StringBuilder() : null;
-        sound = element != null || Character.isWhitespace(character);
+        valid = element != null || Character.isWhitespace(character);
       } else if (character == '"') {
         elements.add(element.toString());
         element = null;
@@ -92,7 +93,7 @@ public final class SavFile {
         element.append(character);
       }
     }
-    if (!sound || element != null) {
+    if (!valid || element != null) {
       throw new ValueException("an array must look like " + ARRAY + " { \"1\" \"2\" }");
     }
     return elements;

@@ -15,15 +15,18 @@ import mbfb.db.value.ValueException;
 import mbfb.db.value.ValueText;
 import org.jspecify.annotations.Nullable;
 
-/** The fields that {@code info(autosaveFields, "VAL EGU")} tags name. */
+/**
+ * Saves and restores the fields that are named in tags such as {@code info(autosaveFields, "VAL
+ * EGU")}.
+ */
 public final class SavedFields {
 
-  /** Long enough for a device that answers at all. */
+  /** How long to wait for a device to complete a put. Any device that answers at all is faster. */
   private static final long DEVICE_SECONDS = 10;
 
   private final List<Channel> channels;
 
-  /** The fields that were tagged, in an order in which they can be restored. */
+  /** Takes the tagged fields, in the order in which they are to be restored. */
   public SavedFields(List<Channel> channels) {
     this.channels = channels;
   }
@@ -43,7 +46,8 @@ public final class SavedFields {
   }
 
   /**
-   * Stores the fields that no device stands behind, before the database starts; returns failures.
+   * Restores the fields that have no device support. Call this before the database starts. It
+   * returns a message for each field that failed.
    */
   public Map<Channel, String> restoreSoft(Map<String, Value> settings) {
     Map<Channel, String> failures = new LinkedHashMap<>();
@@ -60,7 +64,10 @@ public final class SavedFields {
     return failures;
   }
 
-  /** Puts the values of devices, once the database runs, and waits for them; returns failures. */
+  /**
+   * Puts the saved values to the records with device support, and waits for each. Call this once
+   * the database runs. It returns a message for each field that failed.
+   */
   public Map<Channel, String> restoreDevices(Map<String, Value> settings) {
     Map<Channel, String> failures = new LinkedHashMap<>();
     for (Channel channel : channels) {
@@ -75,7 +82,7 @@ public final class SavedFields {
     return failures;
   }
 
-  /** Puts a value and waits until that is done; returns why it failed, if it did. */
+  /** Puts a value and waits for completion. Returns the reason if the put failed. */
   public static Optional<String> put(Channel channel, Value value) {
     return PutCallback.put(channel, value)
         .completeOnTimeout(Optional.of("no answer"), DEVICE_SECONDS, TimeUnit.SECONDS)

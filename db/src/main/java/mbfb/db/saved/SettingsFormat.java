@@ -21,10 +21,16 @@ public final class SettingsFormat {
   private static final String HEADER = "mbfb-settings ";
   private static final String END = "end-of-settings";
 
-  /** Well below what can be read back. */
-  private static final int MOST_CHARACTERS = 32 << 20;
+  /**
+   * The largest file that is written. It is well below the size that {@link TextFile} can read
+   * back.
+   */
+  private static final int MAX_CHARACTERS = 32 << 20;
 
-  /** A file that a later mbfb wrote. It is not damaged, and must be left alone. */
+  /**
+   * Thrown for a file that a later release of mbfb wrote. The file is not damaged, and must be left
+   * alone.
+   */
   public static final class NewerFormatException extends IOException {
     private static final long serialVersionUID = 1;
 
@@ -43,9 +49,9 @@ public final class SettingsFormat {
       boolean isPlain = setting.getKey().matches("[!-~&&[^\"#\\\\]]+");
       text.append(isPlain ? setting.getKey() : name).append(' ');
       text.append(ValueText.format(setting.getValue(), Integer.MAX_VALUE)).append('\n');
-      if (text.length() > MOST_CHARACTERS) {
+      if (text.length() > MAX_CHARACTERS) {
         throw new IOException(
-            "the settings take more than " + MOST_CHARACTERS + " characters, at " + name);
+            "the settings take more than " + MAX_CHARACTERS + " characters, at " + name);
       }
     }
     return text.append(END + "\n").toString().getBytes(UTF_8);

@@ -12,8 +12,9 @@ import mbfb.db.value.Value;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The settings in a folder, kept three times: {@code settings.txt}, an identical copy that stands
- * in if that is damaged, and the version before the last change. For one thread at a time.
+ * The settings files in one folder. There are three: {@code settings.txt}, an identical copy that
+ * is read if the first is damaged, and the version from before the last change. Only one thread may
+ * use a store at a time.
  */
 public final class SettingsStore {
   private final Path current;
@@ -31,9 +32,10 @@ public final class SettingsStore {
   }
 
   /**
-   * Reads the newest file that is whole, and sets those that are not aside under new names.
+   * Reads the newest undamaged file. Damaged files are renamed, so that they are kept but not read
+   * again.
    *
-   * @throws IOException if a file cannot be opened or is of a newer format; then it is left alone
+   * @throws IOException if a file cannot be opened or has a newer format; that file is left alone
    */
   public static SettingsStore open(Path folder) throws IOException {
     SettingsStore store = new SettingsStore(folder);
@@ -60,12 +62,15 @@ public final class SettingsStore {
     return damage;
   }
 
-  /** Whether there were files, but none that could be read. */
+  /** Returns whether there were settings files, but all of them were damaged. */
   public boolean isLost() {
     return !damage.isEmpty() && saved == null;
   }
 
-  /** Writes the settings unless they are on the disk already. After a failure, call it again. */
+  /**
+   * Writes the settings, unless the files already hold them. After a failure, calling it again
+   * completes the save.
+   */
   public void save(Map<String, Value> settings) throws IOException {
     byte[] content = SettingsFormat.format(settings);
     boolean changed = !Arrays.equals(content, saved);

@@ -1,7 +1,7 @@
 /**
- * Settings that outlive the IOC: their file format, the files that keep them safe, and the record
- * fields that they come from. Settings are maps from channel name to value, both as {@linkplain
- * mbfb.db.value.ByteText byte text}.
+ * Settings that survive a restart: their file format, the files that hold them, and the record
+ * fields that they come from. Settings are maps from channel name to value, and their strings are
+ * {@linkplain mbfb.db.value.ByteText byte text}.
  */
 @NullMarked
 package mbfb.db.saved;

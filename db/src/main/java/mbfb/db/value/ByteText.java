@@ -33,7 +33,8 @@ public final class ByteText {
   }
 
   /**
-   * Decodes byte text for a log or a terminal: what could end a line or move a cursor is escaped.
+   * Decodes byte text for a log or a terminal. Characters that could end a line or move the cursor
+   * are escaped.
    */
   public static String toPrintable(String byteText) {
     return UNPRINTABLE

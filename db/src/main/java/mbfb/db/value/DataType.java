@@ -1,10 +1,11 @@
 package mbfb.db.value;
 
 /**
- * The types a field can hold, in the order of the FTVL menu.
+ * The types that a field can hold, in the order of the FTVL menu.
  *
- * <p>A number travels as a {@code long} of <em>bits</em>: an integer extended by its sign or by
- * zeros, or a FLOAT or DOUBLE as the raw bits of a {@code double}.
+ * <p>A number of any type is passed around in a {@code long}, which is called its <em>bits</em>. An
+ * integer is extended to 64 bits with its sign or with zeros. A FLOAT or DOUBLE is held as the raw
+ * bits of a {@code double}.
  */
 public enum DataType {
   STRING(40, 0, 0),
@@ -30,7 +31,7 @@ public enum DataType {
     this.highest = highest;
   }
 
-  /** Bytes an element, with the terminating NUL for a string. */
+  /** Returns the size of one element in bytes. For a string that includes the terminating NUL. */
   public int size() {
     return size;
   }
@@ -53,7 +54,7 @@ public enum DataType {
     return size == 1;
   }
 
-  /** The narrowest of Channel Access's seven types that carries this one. */
+  /** Returns the narrowest of Channel Access's seven types that can carry this one. */
   public DataType overChannelAccess() {
     return switch (this) {
       case CHAR -> UCHAR;
@@ -80,7 +81,7 @@ public enum DataType {
     return this == UINT64 && bits < 0 ? 2.0 * ((bits >>> 1) | (bits & 1)) : (double) bits;
   }
 
-  /** The bits of an integer, wrapped to this type. */
+  /** Returns the bits of an integer in this type. A value that does not fit wraps around. */
   public long fromLong(long number) {
     return switch (this) {
       case CHAR -> (byte) number;
@@ -95,8 +96,8 @@ public enum DataType {
   }
 
   /**
-   * The bits of a real number in this type. What does not fit an integer gives the result of an
-   * x86-64 C IOC, not Java's saturated one.
+   * Returns the bits of a floating-point number in this type. A value that does not fit an integer
+   * type gives the same result as in a C IOC on x86-64, whereas Java would saturate it.
    */
   public long fromDouble(double number) {
     return switch (this) {

@@ -26,7 +26,7 @@ public final class Elements {
     this.bytes = bytes;
   }
 
-  /** Takes over {@code bigEndian} without a copy: the caller must not change it afterwards. */
+  /** Wraps {@code bigEndian} without copying it. The caller must not change it afterwards. */
   public static Elements wrap(DataType type, byte[] bigEndian) {
     return new Elements(type, ByteBuffer.wrap(bigEndian));
   }

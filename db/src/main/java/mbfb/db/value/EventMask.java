@@ -13,12 +13,15 @@ public final class EventMask {
   /** Units, limits or labels changed. */
   public static final int PROPERTY = 8;
 
-  /** A change that has no deadband. */
+  /** Both kinds of value event, for a change to which no deadband applies. */
   public static final int CHANGE = VALUE | LOG;
 
   private EventMask() {}
 
-  /** Whether a move from {@code last} to {@code now} passes a deadband; to or from NaN it does. */
+  /**
+   * Returns whether the change from {@code last} to {@code now} exceeds a deadband. A change to or
+   * from NaN always does.
+   */
   public static boolean passesDeadband(double last, double now, double deadband) {
     if (Double.isFinite(last) && Double.isFinite(now)) {
       return Math.abs(now - last) > deadband;

@@ -2,7 +2,10 @@ package mbfb.db.value;
 
 import java.util.List;
 
-/** What a display needs beside the value. Mutable and reused, like {@link Value}. */
+/**
+ * The units, limits and labels that a display needs beside the value. Like {@link Value}, it is
+ * mutable so that it can be reused.
+ */
 public final class Metadata {
   public String units = "";
   public int precision;

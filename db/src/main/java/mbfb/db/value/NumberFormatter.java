@@ -10,7 +10,7 @@ public final class NumberFormatter {
   /** The precision of a record type that has no PREC field. */
   public static final int DEFAULT_PRECISION = 6;
 
-  private static final int MOST_FIXED_DECIMALS = 8;
+  private static final int MAX_FIXED_DECIMALS = 8;
 
   private NumberFormatter() {}
 
@@ -23,7 +23,7 @@ public final class NumberFormatter {
     double magnitude = Math.abs(number);
     boolean isFloat = type == DataType.FLOAT;
     int decimals = precision & 0xFFFF;
-    if (decimals > MOST_FIXED_DECIMALS || (isFloat ? magnitude >= 1e8 : magnitude > 1e16)) {
+    if (decimals > MAX_FIXED_DECIMALS || (isFloat ? magnitude >= 1e8 : magnitude > 1e16)) {
       decimals = Math.min(decimals, isFloat ? 12 : 17);
       String text = exponential(number, decimals);
       return " ".repeat(Math.max(0, decimals + (isFloat ? 6 : 7) - text.length())) + text;
@@ -39,7 +39,10 @@ public final class NumberFormatter {
     return (number < 0 ? "-" : "") + fixed(magnitude, decimals, isFloat);
   }
 
-  /** Rounds on one extra digit, found in the number's own arithmetic: 0.285 gives 0.28 or 0.29. */
+  /**
+   * Formats with a fixed number of decimals. Like Base, it rounds on one extra digit that it
+   * computes in the number's own precision, so 0.285 may give 0.28 or 0.29.
+   */
   private static String fixed(double magnitude, int decimals, boolean isFloat) {
     long scale = (long) Math.pow(10, decimals);
     long whole = (long) magnitude;

@@ -6,7 +6,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Reads numbers from text by C's rules, which differ from Java's in prefixes, signs and junk. */
+/**
+ * Reads numbers from text by C's rules. They differ from Java's in the prefixes and signs that are
+ * allowed, and in ignoring trailing text.
+ */
 public final class NumberParser {
   private static final Pattern DECIMAL = Pattern.compile("\\s*+([+-]?)([0-9]++)");
   private static final Pattern ANY_BASE =
@@ -46,7 +49,9 @@ public final class NumberParser {
     return type.fromLong(number.longValue());
   }
 
-  /** The number that is all of {@code text} apart from blanks, or null. */
+  /**
+   * Returns the number if {@code text} holds nothing else apart from blanks, and otherwise null.
+   */
   public static @Nullable Double exactly(String text) {
     try {
       return Double.longBitsToDouble(real(whole(REAL, text, "a number"), DataType.DOUBLE));

@@ -92,7 +92,7 @@ public final class TimeFormat {
         : pieces.stream().map(piece -> piece.apply(local)).collect(Collectors.joining());
   }
 
-  /** Rounds, but never up into the next second. */
+  /** Formats the fraction of a second. It rounds, but never up to the next whole second. */
   private static String fraction(int nanos, int digits) {
     int unit = (int) Math.pow(10, NANO_DIGITS - digits);
     return String.format(

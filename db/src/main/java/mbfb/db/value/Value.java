@@ -5,8 +5,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A number, a string or an array. It is a mutable holder so that the request path can reuse one and
- * allocate nothing; whoever keeps a value that it was handed must {@link #copy} it.
+ * A number, a string or an array. It is mutable, so that serving a request can reuse one instead of
+ * allocating. Code that keeps a value it was given must therefore {@link #copy} it.
  */
 public final class Value {
   private DataType type = DataType.DOUBLE;
@@ -151,7 +151,10 @@ public final class Value {
     }
   }
 
-  /** For messages and logs: a number exactly, a string as it is, an array by type and length. */
+  /**
+   * Returns text for messages and logs. A number is shown exactly, a string as it is, and an array
+   * only by its type and length.
+   */
   @Override
   public String toString() {
     if (elements != null) {

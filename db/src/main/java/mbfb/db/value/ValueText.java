@@ -11,8 +11,9 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Values as one line of text, exactly: {@code 5}, {@code -0.25}, {@code "a \"b\"\x0a"}, {@code [1,
- * 2]}. Within quotes, whatever is not printable is a {@code \xNN} byte, so no value can end a line.
+ * Writes a value as one line of text and reads it back without loss. Examples are {@code 5}, {@code
+ * -0.25}, {@code "a \"b\"\x0a"} and {@code [1, 2]}. Within quotes, an unprintable byte is written
+ * as {@code \xNN}, so no value can contain a line end.
  */
 public final class ValueText {
   private static final Pattern INTEGER = Pattern.compile("[-+]?\\d{1,20}");
@@ -25,13 +26,13 @@ public final class ValueText {
     this.text = text;
   }
 
-  /** Formats a value as Unicode; of an array, only the first {@code mostElements}. */
-  public static String format(Value value, int mostElements) {
+  /** Formats a value as Unicode text. An array is cut after {@code maxElements} elements. */
+  public static String format(Value value, int maxElements) {
     Elements elements = value.elements();
     if (elements == null) {
       return formatScalar(value);
     }
-    int shown = Math.min(elements.length(), mostElements);
+    int shown = Math.min(elements.length(), maxElements);
     String end = shown < elements.length() ? ", ... " + elements.length() + " in all]" : "]";
     Value scalar = new Value();
     return IntStream.range(0, shown)
@@ -61,7 +62,10 @@ public final class ValueText {
     return quoted.append('"').toString();
   }
 
-  /** Reads what {@link #format} wrote in full. Numbers come back as 64-bit integers or doubles. */
+  /**
+   * Reads a value that {@link #format} wrote without cutting it. Numbers come back as 64-bit
+   * integers or doubles.
+   */
   public static Value parse(String unicode) throws ValueException {
     ValueText parser = new ValueText(unicode);
     Value value = parser.accept('[') ? parser.array() : parser.scalar();
@@ -72,7 +76,7 @@ public final class ValueText {
     return value;
   }
 
-  /** Scalars as an array of the one type that holds them all. */
+  /** Combines scalars into an array, choosing an element type that can hold them all. */
   public static Value arrayOf(List<Value> scalars) throws ValueException {
     Set<DataType> types = scalars.stream().map(Value::type).collect(Collectors.toSet());
     if (types.contains(DataType.STRING) && types.size() > 1) {
@@ -87,7 +91,10 @@ public final class ValueText {
             scalars));
   }
 
-  /** A decimal integer exactly, or else any real number. */
+  /**
+   * Parses a number. A decimal integer that fits 64 bits keeps all its digits, and anything else
+   * becomes a double.
+   */
   public static Value parseNumber(String word) throws ValueException {
     if (INTEGER.matcher(word).matches()) {
       BigInteger number = new BigInteger(word);
@@ -99,7 +106,7 @@ public final class ValueText {
                 number.longValue());
       }
     }
-    // Java's own parser also takes the smallest doubles, which C's calls an underflow.
+    // Java's parser is used for the smallest doubles, which C's rules refuse as an underflow.
     Double number =
         word.matches("-?\\d\\.\\d++E-\\d{3}") ? Double.valueOf(word) : NumberParser.exactly(word);
     if (number == null) {

@@ -4,15 +4,15 @@ import java.util.Arrays;
 import mbfb.db.value.Elements;
 import org.jspecify.annotations.Nullable;
 
-/** The last samples of a compress record. */
-final class SampleRing {
+/** The circular buffer of a compress record. */
+final class CircularBuffer {
   private final double[] samples;
   private final boolean newestFirst;
   private int next;
   private int size;
   private @Nullable Elements snapshot;
 
-  SampleRing(int capacity, boolean newestFirst) {
+  CircularBuffer(int capacity, boolean newestFirst) {
     this.samples = new double[capacity];
     this.newestFirst = newestFirst;
   }
@@ -28,12 +28,15 @@ final class SampleRing {
     return size;
   }
 
-  /** What OFF shows: the place of the next sample, in a buffer that fills downwards for LIFO. */
+  /**
+   * Returns OFF, the index of the next sample. In a C IOC a LIFO buffer fills downwards, so the
+   * index does too.
+   */
   int offset() {
     return newestFirst ? (samples.length - next) % samples.length : next;
   }
 
-  /** The samples in order; made only when someone reads them. */
+  /** Returns the samples in order. The copy is made only when someone reads them. */
   Elements snapshot() {
     if (snapshot == null) {
       double[] ordered = new double[size];

@@ -6,8 +6,8 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 
-/** What the parsers share while they read one file and everything that it names. */
-final class Reading {
+/** The state that the parsers share while they read one file and all the files that it names. */
+final class LoadContext {
   private static final int MAX_MEBIBYTES = 512;
   private static final int MAX_DEFINITIONS = 1_000_000;
 
@@ -23,7 +23,7 @@ final class Reading {
   private int definitions;
   private boolean abandoned;
 
-  Reading(
+  LoadContext(
       Sources sources, Map<String, String> macros, Problems problems, Consumer<Definition> sink) {
     this.sources = sources;
     this.problems = problems;
@@ -38,7 +38,9 @@ final class Reading {
     sink.accept(definition);
   }
 
-  /** Counts text read or produced against the limit for the whole. */
+  /**
+   * Counts characters that were read or produced, and throws once their total exceeds the limit.
+   */
   void charge(long count) {
     characters += count;
     if (characters > (long) MAX_MEBIBYTES << 20) {

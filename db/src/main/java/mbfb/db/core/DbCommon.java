@@ -10,8 +10,8 @@ import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Severity;
 
-/** The fields that every record has. */
-public final class Common {
+/** The fields that every record has, which Base declares in {@code dbCommon}. */
+public final class DbCommon {
   static final Schema SCHEMA = new Schema();
 
   public static final Field NAME = SCHEMA.text("NAME", 61, READ_ONLY);
@@ -57,5 +57,5 @@ public final class Common {
     SCHEMA.number("UTAG", DataType.UINT64, READ_ONLY);
   }
 
-  private Common() {}
+  private DbCommon() {}
 }

@@ -5,23 +5,23 @@ import mbfb.db.core.Field;
 import mbfb.db.core.Schema;
 import mbfb.db.value.Metadata;
 
-/** Everything around a numeric VAL: its display fields, alarm limits and deadbands. */
-final class Measurement {
+/** The fields that come with a numeric VAL: display fields, alarm limits and deadbands. */
+final class AnalogFields {
   final Display display;
   final AlarmLimits limits;
   final Deadbands deadbands;
 
-  Measurement(Schema schema, Field value, boolean filtersAlarms) {
+  AnalogFields(Schema schema, Field value, boolean filtersAlarms) {
     this(schema, value, filtersAlarms, new Display(schema, value.type()));
   }
 
-  Measurement(Schema schema, Field value, boolean filtersAlarms, Display display) {
+  AnalogFields(Schema schema, Field value, boolean filtersAlarms, Display display) {
     this.display = display;
     this.limits = new AlarmLimits(schema, value, filtersAlarms ? new AlarmFilter(schema) : null);
     this.deadbands = new Deadbands(schema, value);
   }
 
-  /** Takes the initial VAL as the last one alarmed and posted. */
+  /** Records the initial VAL as the last value that was checked for alarms and posted. */
   void initialize(DbRecord record) {
     limits.initialize(record);
     deadbands.initialize(record);
