@@ -20,7 +20,10 @@ final class Beam implements SignalSource {
 
   private static final int ONE = 1 << FRACTION_BITS;
 
-  /** Far past the ADC's range, and low enough for the fixed-point sums. */
+  /**
+   * The largest amplitude of a bunch. It is far beyond the ADC's range, but keeps the fixed-point
+   * sums from overflowing.
+   */
   private static final int MAX_COUNTS = 1000;
 
   /** The RMS of a uniform 8-bit number. */
@@ -35,14 +38,17 @@ final class Beam implements SignalSource {
   private final int[] kickSin = new int[Machine.BUNCHES];
   private final int[] offsets = new int[Machine.BUNCHES];
 
-  /** One xorshift generator a bunch. The outer bytes are the ADC's noise, the inner the beam's. */
+  /**
+   * Each bunch has its own xorshift generator. The word's outer two bytes give the ADC's noise, and
+   * the inner two the beam's.
+   */
   private final int[] random =
       new Random(1).ints(Machine.BUNCHES).map(state -> state | 1).toArray();
 
   private final CoupledMode first = new CoupledMode();
   private final CoupledMode second = new CoupledMode();
 
-  // What follows from the settings.
+  // These are derived from the settings, whenever those change.
   private int revision = -1;
   private int filled;
   private double stepCos;
@@ -99,7 +105,7 @@ final class Beam implements SignalSource {
     }
   }
 
-  /** The amplitude, in counts, with which the bunches take part in {@link SimSetting#MODE}. */
+  /** Returns the amplitude of {@link SimSetting#MODE}, in counts per bunch. */
   double amplitude() {
     followSettings();
     return first.amplitude(re, im);
@@ -113,7 +119,7 @@ final class Beam implements SignalSource {
   }
 
   private void update() {
-    // An energy kick moves a bunch at right angles to the phase that it has at that moment.
+    // An energy kick moves a bunch in phase space at right angles to the phase axis.
     for (int b = 0; b < filled; b++) {
       int bits = random[b];
       re[b] = re[b] * decay - kickSin[b] * kickScale + ((byte) (bits >> 8) + 0.5f) * diffusion;
@@ -166,7 +172,8 @@ final class Beam implements SignalSource {
         (float) (settings.get(SimSetting.BEAM_NOISE) * Math.sqrt(1 - decay * decay) / BYTE_RMS);
     noise = (int) (settings.get(SimSetting.NOISE) / (Math.sqrt(2) * BYTE_RMS) * ONE * ONE);
 
-    // An energy error d turns, a quarter of a period later, into a phase of h * alpha * d / Qs.
+    // A relative energy error d becomes a phase error of h * alpha * d / Qs a quarter of a period
+    // later.
     double energyError =
         settings.get(SimSetting.KICKER) / Byte.MAX_VALUE / (settings.get(SimSetting.ENERGY) * 1e9);
     double radians = Machine.BUNCHES * settings.get(SimSetting.COMPACTION) * energyError / tune;
@@ -180,7 +187,10 @@ final class Beam implements SignalSource {
     second.setGrowth(settings.get(SimSetting.GROWTH2), radiation, saturation, seconds);
   }
 
-  /** The offsets are a slope along the train, as from beam loading, with some scatter. */
+  /**
+   * Sets the fill pattern and the bunches' steady offsets. The offsets slope along the train, as
+   * beam loading would make them, with some scatter.
+   */
   private void fill(int bunches, double largestOffset) {
     filled = bunches;
     Random scatter = new Random(2);

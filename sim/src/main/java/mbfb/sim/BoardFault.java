@@ -8,9 +8,11 @@ public enum BoardFault {
   BUS_ERROR,
   /** Reads give all ones and writes vanish, with no error, while the board runs on. */
   ALL_ONES,
-  /** The board is out of the crate: bus errors, and it comes back fresh from reset. */
+  /**
+   * The board is out of the crate. Accesses end in bus errors, and it comes back fresh from reset.
+   */
   PULLED,
-  /** The board has no power: all ones, and it comes back fresh from reset. */
+  /** The board has no power. Reads give all ones, and it comes back fresh from reset. */
   POWER_OFF,
   /** The board shows the other board's identity. */
   WRONG_IDENTITY,

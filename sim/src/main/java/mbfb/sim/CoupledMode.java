@@ -15,11 +15,13 @@ final class CoupledMode {
   private double saturation;
   private double seconds;
 
-  // The mode's complex amplitude, as last projected.
+  // These hold the mode's complex amplitude, as project() last computed it.
   private double modeRe;
   private double modeIm;
 
-  /** A negative number stands for no mode. */
+  /**
+   * Chooses the mode and the number of filled buckets. A negative mode number turns the mode off.
+   */
   void setShape(int number, double tune, int filled) {
     bunches = number < 0 ? 0 : filled;
     for (int b = 0; b < bunches; b++) {
@@ -30,9 +32,10 @@ final class CoupledMode {
   }
 
   /**
-   * Sets the rates, in 1/s.
+   * Sets how the mode grows.
    *
-   * @param growth at small amplitudes, net of radiation damping
+   * @param growth the growth rate at small amplitudes, net of radiation damping, in 1/s
+   * @param radiation the radiation damping rate, in 1/s
    * @param saturation the amplitude at which an unstable mode stops growing
    * @param seconds the time between two calls of {@link #grow}
    */

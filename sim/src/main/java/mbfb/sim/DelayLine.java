@@ -7,14 +7,20 @@ import org.jspecify.annotations.Nullable;
 
 /** Delays a stream of turns by any number of buckets, as the DAC's FIFO and the cables do. */
 final class DelayLine {
-  /** Room for the longest delay that the register can hold, a turn of cable and the new turn. */
+  /**
+   * This has room for the longest delay that the register can hold, plus one turn of cable and the
+   * turn that is coming in.
+   */
   private final int[] stream =
       new int[(Field.DELAY.mask() / Machine.BUNCHES + 3) * Machine.BUNCHES];
 
   private final int[] output = new int[Machine.BUNCHES];
   private int position;
 
-  /** Takes a turn, or null for silence, and returns the turn that comes out meanwhile. */
+  /**
+   * Takes one turn, or null for silence, and returns the turn that comes out at the same time. The
+   * array is reused.
+   */
   int[] pass(@Nullable Turn input, int delay) {
     if (input == null) {
       Arrays.fill(stream, position, position + Machine.BUNCHES, 0);

@@ -21,7 +21,10 @@ final class FilterChain {
   private final int[] fast2 = new int[Machine.BUNCHES];
   private final int[] slow = new int[Machine.BUNCHES];
 
-  /** Doubles hold the 36-bit sums exactly and, unlike longs, multiply in vectors on any CPU. */
+  /**
+   * The FIR's past inputs. Doubles hold its 36-bit sums exactly and, unlike longs, can be
+   * multiplied with vector instructions on any CPU.
+   */
   private final double[][] history = new double[TAPS][Machine.BUNCHES];
 
   private final double[] sums = new double[Machine.BUNCHES];
@@ -37,7 +40,10 @@ final class FilterChain {
     turnsHeld = 0;
   }
 
-  /** Takes one turn. The first after {@link #clear}, and each 16th, gives a new output. */
+  /**
+   * Filters one turn. The output changes on the first turn after {@link #clear}, and then on every
+   * 16th.
+   */
   Turn next(int[] samples, Settings settings) {
     for (int b = 0; b < Machine.BUNCHES; b++) {
       fast1[b] += (samples[b] << 14) - (fast1[b] >> 3);
@@ -90,7 +96,10 @@ final class FilterChain {
     }
   }
 
-  /** A gain past the manual's range, which only a raw bus write can set, acts as the highest. */
+  /**
+   * Returns the right shift for a gain. A gain beyond the manual's range, which only a raw bus
+   * write can set, acts as the highest gain.
+   */
   private static int shift(Field gain, int atGainZero, Settings settings) {
     return atGainZero - Math.min(settings.get(gain), gain.max());
   }

@@ -14,7 +14,11 @@ import mbfb.driver.BoardType;
 import mbfb.driver.bus.MmapBridge;
 import mbfb.driver.crate.CrateSetup;
 
-/** A live simulated crate whose address space is a file, for other processes to map. */
+/**
+ * A live simulated crate whose address space is a file, which other processes can map. It runs on a
+ * thread of its own from {@link #start} until {@link #close}. Only one simulator can use a file at
+ * a time.
+ */
 public final class MappedCrate implements AutoCloseable {
   private final Path file;
   private final FileChannel channel;
@@ -66,7 +70,7 @@ public final class MappedCrate implements AutoCloseable {
     }
   }
 
-  /** What the driver needs to reach this crate through the file. */
+  /** Returns what the driver needs to reach this crate through the file. */
   public CrateSetup setup() {
     CrateSetup direct = crate.setup();
     return new CrateSetup(
@@ -86,7 +90,8 @@ public final class MappedCrate implements AutoCloseable {
   private void exchange() {
     crate.lock().lock();
     try {
-      // Whatever was written before the ADC's trigger is seen with it, by looking at that first.
+      // The ADC's trigger is read first, so that every write that came before it is seen along with
+      // it.
       for (int i = mirrors.size() - 1; i >= 0; i--) {
         mirrors.get(i).look();
       }

@@ -27,7 +27,10 @@ public final class Pacer implements AutoCloseable {
     return start(crate, () -> {});
   }
 
-  /** Runs {@code betweenSteps} before every few turns, and every millisecond or so when paused. */
+  /**
+   * Also runs {@code betweenSteps} every few turns, and about once a millisecond while the crate is
+   * paused.
+   */
   static Pacer start(SimCrate crate, Runnable betweenSteps) {
     Pacer pacer = new Pacer(crate, betweenSteps);
     pacer.thread.setDaemon(true);
@@ -35,12 +38,12 @@ public final class Pacer implements AutoCloseable {
     return pacer;
   }
 
-  /** The speed reached in the last second. */
+  /** Returns how many turns the crate did in the last second. */
   public double turnsPerSecond() {
     return turnsPerSecond;
   }
 
-  /** Returns once the crate stands still. */
+  /** Stops the thread, and waits until it has ended. */
   @Override
   public void close() {
     closed = true;
@@ -74,7 +77,8 @@ public final class Pacer implements AutoCloseable {
         countedSince = start;
         countedFrom = turns;
       }
-      // A slice that was long because the thread was descheduled earns no longer rest.
+      // Rest in proportion to the time worked. That time is capped, since a very long slice only
+      // means that the thread was descheduled.
       long rest =
           (long)
               (Math.min(busy, 10 * SLICE_NANOS)

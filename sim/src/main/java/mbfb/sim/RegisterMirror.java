@@ -9,8 +9,9 @@ import mbfb.driver.BoardType;
 import mbfb.driver.Register;
 
 /**
- * Keeps a board's registers and their words in a shared file the same. Memory does not tell of a
- * write, so a word that has changed since the last look counts as one.
+ * Keeps a board's registers in step with their words in a shared file. A write to memory cannot be
+ * observed directly, so a word that has changed since it was last read counts as written. The
+ * caller holds the crate's lock.
  */
 final class RegisterMirror {
   private static final VarHandle WORD =
@@ -19,7 +20,10 @@ final class RegisterMirror {
   private final SimBoard board;
   private final ByteBuffer space;
 
-  /** With control and then the trigger last, since they act on what the others hold. */
+  /**
+   * The registers' offsets. The control register and then the trigger come last, because they act
+   * on what the others hold.
+   */
   private final int[] offsets;
 
   private final int[] known;
@@ -30,7 +34,7 @@ final class RegisterMirror {
     space = SimCrate.space(window, SimCrate.address(type));
     offsets =
         Register.of(type).stream()
-            .filter(register -> register != Register.STOP_ADDR) // the RAM keeps that in the file
+            .filter(register -> register != Register.STOP_ADDR) // RingRam writes this one.
             .sorted(
                 Comparator.comparing((Register register) -> register == Register.DELAY_TRIGGER)
                     .thenComparing(register -> register == Register.CONTROL))
@@ -59,7 +63,10 @@ final class RegisterMirror {
     }
   }
 
-  /** Shows what the firmware has changed, but never overwrites a write that it has yet to see. */
+  /**
+   * Copies the firmware's changes to the file. It never overwrites a write that the board has not
+   * yet taken.
+   */
   void publish() {
     for (int i = 0; i < offsets.length; i++) {
       int word = board.read(offsets[i]);

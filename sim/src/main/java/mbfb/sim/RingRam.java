@@ -9,11 +9,12 @@ import mbfb.driver.Register;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A board's ZBT RAM with its address counter and stop address.
+ * A board's ZBT RAM, with its address counter and stop address.
  *
- * <p>A real board is caught in mid-turn, so the end of each turn is written only with the start of
- * the next. The stop address moves into a turn before its words do. Another process that reads the
- * memory at any instant therefore finds every turn but that one whole.
+ * <p>A real board can be stopped in the middle of a turn. To imitate that, a random tail of each
+ * turn is held back, and is written together with the start of the next. The stop address enters a
+ * turn before that turn's words are written. Another process that reads the memory at any instant
+ * therefore finds every other turn complete.
  */
 final class RingRam {
   private final ByteBuffer bytes;
@@ -25,12 +26,15 @@ final class RingRam {
   private int heldFrom = RamLayout.WORDS_PER_TURN;
   private int size = RamLayout.WORDS;
 
-  /** The address of the next turn's first word. It counts on in every commute mode. */
+  /** The address of the next turn's first word. It advances in every commute mode. */
   private int counter;
 
   private int cutState;
 
-  /** Works in a board's big-endian address space, in which bytes lie in the order of time. */
+  /**
+   * Uses the RAM and the stop address in a board's address space. The space is big-endian, so the
+   * samples lie in the order of time.
+   */
   RingRam(ByteBuffer space) {
     bytes = space.slice(SimCrate.RAM_OFFSET, RamLayout.BYTES);
     words = bytes.asIntBuffer();
@@ -72,7 +76,7 @@ final class RingRam {
     }
   }
 
-  /** The turn at the counter. */
+  /** Returns the turn that starts at the address counter. */
   Turn play() {
     for (int word = 0; word < RamLayout.WORDS_PER_TURN; ) {
       int address = (counter + word) % size;

@@ -1,8 +1,9 @@
 package mbfb.sim;
 
 /**
- * What the pickup sees and the kicker acts on. Each turn calls {@link #sample} and then {@link
- * #kick}, whether or not the boards run. The arrays have one element a bucket and are reused.
+ * What the pickup sees and the kicker acts on. On each turn the crate calls {@link #sample} and
+ * then {@link #kick}, whether or not the boards run. The arrays have one element for each bucket,
+ * and are reused.
  */
 interface SignalSource {
   /** Gives the signal of each bunch in ADC counts. The ADC clips it to 8 bits. */

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The ADC's firmware: the filter, the sending end of the link, and the start timer. */
 final class SimAdc extends SimBoard {
-  /** Stand-ins for the factory's calibration. */
+  /** These two values stand in for the clock phases that the factory calibrates. */
   private static final int PHASE_RISE = 0x28;
 
   private static final int PHASE_FALL = 0x80;
@@ -18,7 +18,10 @@ final class SimAdc extends SimBoard {
   private final FilterChain.Settings filterSettings = this::get;
   private final IntConsumer startDac;
 
-  /** {@code startDac} is the START DAC line, given the buckets by which it follows the start. */
+  /**
+   * {@code startDac} stands for the START DAC line. It is told how many buckets after the ADC's
+   * start the line fires.
+   */
   SimAdc(ByteBuffer space, IntConsumer startDac) {
     super(BoardType.ADC, space);
     this.startDac = startDac;
@@ -55,7 +58,10 @@ final class SimAdc extends SimBoard {
     set(Field.PHASE_FALL, PHASE_FALL);
   }
 
-  /** The timer fires as the trigger bit rises, and takes the delay only then. */
+  /**
+   * Writes a register. The start timer fires when the trigger bit rises, and reads the delay only
+   * at that moment.
+   */
   @Override
   void write(int offset, int word) {
     boolean armed = !isSet(Field.DELAY_TRIGGER);

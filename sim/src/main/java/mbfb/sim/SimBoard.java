@@ -12,7 +12,10 @@ import mbfb.driver.Register;
 import mbfb.driver.RunMode;
 import org.jspecify.annotations.Nullable;
 
-/** The firmware that both boards share: registers, reset, run modes and recording. */
+/**
+ * The firmware that both boards share: registers, reset, run modes and recording. The caller of any
+ * method holds the crate's lock.
+ */
 abstract class SimBoard {
   private static final int FIRMWARE_VERSION = 0x0100;
 
@@ -98,7 +101,10 @@ abstract class SimBoard {
     return isSet(Field.ACQ_ENABLE) && get(Field.RUN_MODE) == RunMode.TIMER;
   }
 
-  /** Routes one turn: returns what goes to the output, and records the input if so set. */
+  /**
+   * Routes one turn as the commute mode asks. It returns what goes to the output, and records the
+   * input if the mode does that.
+   */
   final @Nullable Turn commute(@Nullable Turn toRecord, @Nullable Turn toPass) {
     Commute mode = commuteMode();
     Turn output = mode == Commute.PLAY ? ram.play() : mode.passes() ? toPass : null;

@@ -40,7 +40,10 @@ public final class SimCrate {
   static final BoardAddress DAC = new BoardAddress(6, 4, OptionalLong.of(RAM_OFFSET));
   static final Window WINDOW = ADC.decoded().span(DAC.decoded());
 
-  /** A band-pass with no DC gain that, with the IIR and the hold, lags 6.4 kHz by 90 degrees. */
+  /**
+   * The taps of a band-pass filter with no DC gain. Together with the IIR and the hold, it lags 6.4
+   * kHz by 90 degrees.
+   */
   private static final int[] INITIAL_TAPS = {
     12725, 20918, 19834, 9875, -5274, -20009, -28875, -28594, -19269, -4349, 10643, 20160, 20682,
     12014, -2635, -17846
@@ -70,17 +73,20 @@ public final class SimCrate {
   /** The time that bus accesses have taken beyond whole turns. Guarded by the lock. */
   private double nanosIntoTurn;
 
-  /** Both boards start fresh from reset. */
+  /** Makes a crate whose boards are fresh from reset. */
   public SimCrate() {
     this(ByteBuffer.allocate((int) WINDOW.size()));
   }
 
-  /** Keeps the RAMs and stop addresses in a big-endian image of {@link #WINDOW}. */
+  /**
+   * Makes a crate that keeps its RAMs and stop addresses in {@code window}, a big-endian image of
+   * {@link #WINDOW}.
+   */
   SimCrate(ByteBuffer window) {
     this(window, UnaryOperator.identity());
   }
 
-  /** With something else in the beam's place. */
+  /** Makes a crate in which another signal source takes the beam's place. */
   SimCrate(ByteBuffer window, UnaryOperator<SignalSource> replaceBeam) {
     pickup = replaceBeam.apply(beam);
     dac = new SimDac(space(window, DAC), () -> adc().isSending(), settings);
@@ -89,7 +95,7 @@ public final class SimCrate {
     dac.reset();
   }
 
-  /** What the driver needs to reach this crate. */
+  /** Returns what the driver needs to reach this crate. */
   public CrateSetup setup() {
     return new CrateSetup(bridge, new BoardSetup(ADC), new BoardSetup(DAC));
   }
@@ -98,7 +104,10 @@ public final class SimCrate {
     return settings;
   }
 
-  /** Sets the boards up over the bus and starts them, loop closed, as an engineer would have. */
+  /**
+   * Sets the boards up over the bus and starts them with the loop closed, as an engineer would have
+   * done.
+   */
   public void startFeedback() {
     try (VmeBus bus = setup().openBus()) {
       AdcBoard adcBoard = new AdcBoard(bus, ADC);
@@ -203,7 +212,7 @@ public final class SimCrate {
     bridge.setFault(fault, present);
   }
 
-  /** Guards the boards. */
+  /** Returns the lock that guards the boards and the beam. */
   Lock lock() {
     return lock;
   }

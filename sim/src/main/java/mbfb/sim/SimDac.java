@@ -10,12 +10,18 @@ import org.jspecify.annotations.Nullable;
 
 /** The DAC's firmware: the receiving end of the link, and the FIFO that holds back the kicks. */
 final class SimDac extends SimBoard {
-  /** The fewest buckets that a sample takes to reach the FIFO. The manual gives neither figure. */
+  /**
+   * The fewest buckets that a sample takes to reach the FIFO. The manual gives neither this nor the
+   * FIFO's depth, so both are assumed.
+   */
   static final int LINK_LATENCY = 4;
 
   static final int FIFO_DEPTH = 8192;
 
-  /** A software start falls at no particular time. */
+  /**
+   * The lag after a software start. It is arbitrary, because such a start is not synchronised with
+   * the ADC.
+   */
   private static final int SOFTWARE_LAG = 64;
 
   private final BooleanSupplier adcIsSending;
@@ -28,7 +34,7 @@ final class SimDac extends SimBoard {
     this.settings = settings;
   }
 
-  /** The START DAC line, this many buckets after the ADC's start. */
+  /** Takes the pulse on the START DAC line, which comes this many buckets after the ADC's start. */
   void startSignal(int buckets) {
     if (followsTimer()) {
       start();
@@ -36,7 +42,7 @@ final class SimDac extends SimBoard {
     }
   }
 
-  /** The buckets by which the analogue output follows the ADC's input. */
+  /** Returns by how many buckets the analogue output lags the ADC's input. */
   int lag() {
     return lag;
   }
@@ -77,13 +83,19 @@ final class SimDac extends SimBoard {
         && (commuteMode() == Commute.PLAY || (commuteMode().passes() && isReceiving()));
   }
 
-  /** The flag also stands for reading too early, before the first sample has arrived. */
+  /**
+   * Returns the FIFO's overflow flag. It is also set if the DAC reads too early, before the first
+   * sample has arrived.
+   */
   private boolean overflows() {
     return has(BoardFault.FIFO_OVERFLOW)
         || (isFed() && (lag < latency() || lag > latency() + FIFO_DEPTH));
   }
 
-  /** Has as many whole turns more as make {@link SimSetting#DELAY} the shortest right delay. */
+  /**
+   * Returns the link's latency in buckets. Whole turns are added to the minimum, so that {@link
+   * SimSetting#DELAY} is the shortest delay that works.
+   */
   private int latency() {
     int beyond = (int) settings.get(SimSetting.DELAY) + 1 - LINK_LATENCY;
     return LINK_LATENCY + beyond - beyond % Machine.BUNCHES;

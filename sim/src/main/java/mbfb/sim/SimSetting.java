@@ -28,7 +28,10 @@ public enum SimSetting {
   DAMPING_TIME(0.1, 1000, 4.5, false),
   /** How many buckets hold a bunch, from bucket 0 on. */
   FILLED(1, Machine.BUNCHES, 390, true),
-  /** The kicker's voltage at the DAC's full scale. Negative is an inverting amplifier. */
+  /**
+   * The kicker's voltage at the DAC's full scale. A negative voltage stands for an inverting
+   * amplifier.
+   */
   KICKER(-10_000, 10_000, 900, false),
   /** The RF phase of one ADC count in mrad. */
   RESOLUTION(0.01, 10, 0.2, false),
@@ -40,7 +43,7 @@ public enum SimSetting {
   NOISE(0, 100, 1, false),
   /** The ADC's bunch delay that kicks the right bunch. It stands for the length of the cables. */
   DELAY(SimDac.LINK_LATENCY - 1, SimDac.LINK_LATENCY + SimDac.FIFO_DEPTH - 1, 400, true),
-  /** Simulated time over real time; 0 pauses. */
+  /** The ratio of simulated time to real time. At 0, time passes only in steps and bus accesses. */
   SPEED(0, 10, 0.2, false),
   /** The percentage of one core that the simulation may take, even if it then falls behind. */
   CPU_LIMIT(1, 100, 40, false),

@@ -5,14 +5,17 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import mbfb.driver.RefusedException;
 
-/** The present value of each {@link SimSetting}. For any thread, and cheap to read each turn. */
+/**
+ * The present value of each {@link SimSetting}. Any thread may use it, and reading is cheap enough
+ * to do on every turn.
+ */
 public final class SimSettings {
   private volatile Map<SimSetting, Double> changed = new EnumMap<>(SimSetting.class);
   private final AtomicInteger revision = new AtomicInteger();
 
   SimSettings() {}
 
-  /** Changes after every change of a setting. */
+  /** Returns a number that changes whenever a setting is set. */
   int revision() {
     return revision.get();
   }

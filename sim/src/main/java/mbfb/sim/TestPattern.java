@@ -2,7 +2,10 @@ package mbfb.sim;
 
 import mbfb.driver.Machine;
 
-/** {@code bunch + 7 * turn}, wrapped to 8 bits, in which any lost or misplaced sample shows. */
+/**
+ * The test pattern {@code bunch + 7 * turn}, wrapped to 8 bits. Any lost or misplaced sample shows
+ * in it.
+ */
 final class TestPattern implements SignalSource {
   @Override
   public void sample(long turn, int[] counts) {

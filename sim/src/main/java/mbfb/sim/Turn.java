@@ -2,7 +2,10 @@ package mbfb.sim;
 
 import mbfb.driver.Machine;
 
-/** One turn of signed 8-bit samples: as ints for arithmetic, and on demand as the RAM's bytes. */
+/**
+ * One turn of signed 8-bit samples. They are kept as ints for arithmetic, and converted to the
+ * RAM's bytes when those are needed.
+ */
 final class Turn {
   private final int[] counts = new int[Machine.BUNCHES];
   private final byte[] bytes = new byte[Machine.BUNCHES];

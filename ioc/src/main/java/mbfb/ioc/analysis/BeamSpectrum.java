@@ -16,21 +16,32 @@ public final class BeamSpectrum {
   public static final int MIN_TURNS = 64;
   public static final int MAX_POINTS = Integer.highestOneBit(RamLayout.MAX_TURNS) / 2;
 
-  /** The synchrotron line is looked for up to the highest frequency that the FIR can tell. */
+  /**
+   * The synchrotron line is searched for up to the revolution frequency divided by this, which is
+   * the FIR's Nyquist frequency.
+   */
   private static final int BAND_DIVISOR = 2 * LoopFilter.DOWNSAMPLING;
 
-  /** Below this the Hann window mixes a line with its mirror image and with slow drifts. */
+  /**
+   * The search starts at this bin. Below it, the Hann window mixes a line with its mirror image and
+   * with slow drifts.
+   */
   private static final int LOWEST_BIN = 3;
 
-  /** The window spreads what is left of the mean over the bins below this. */
+  /**
+   * The modes are summed from this bin up, because the window spreads any remaining DC offset over
+   * the lower bins.
+   */
   private static final int FIRST_MODE_BIN = 2;
 
   private static final double HANN_POWER = 1.5;
 
-  /** How many times the median power a line must have. */
+  /** A peak counts as a line only if it has this many times the median power. */
   private static final double LINE_OVER_FLOOR = 10;
 
-  /** The histories that are gathered in one pass, so that they stay in the cache. */
+  /**
+   * This many buckets are transformed together, so that their histories stay in the CPU's cache.
+   */
   private static final int GROUP = 32;
 
   static {
@@ -44,7 +55,7 @@ public final class BeamSpectrum {
   private final double[] power;
   private final double[] modes;
 
-  /** Needs {@link #MIN_TURNS} or more. */
+  /** Analyses a capture, which must hold at least {@link #MIN_TURNS} turns. */
   public BeamSpectrum(short[] samples, double revolutionHz) {
     turns = Integer.highestOneBit(samples.length / Machine.BUNCHES);
     binHz = revolutionHz / turns;
@@ -67,31 +78,38 @@ public final class BeamSpectrum {
     modes = modes(band, turns);
   }
 
-  /** From 0 up to half the revolution frequency. */
+  /** Returns the frequency of each bin in Hz, from 0 up to half the revolution frequency. */
   public double[] frequencies() {
     double[] hertz = new double[power.length];
     Arrays.setAll(hertz, k -> k * binHz);
     return hertz;
   }
 
-  /** Each bucket's Hann-windowed amplitude spectrum in counts, as the RMS over all buckets. */
+  /**
+   * Returns the amplitude spectrum in counts. Each bucket's history is Hann-windowed and
+   * transformed, and the result is the RMS over all buckets.
+   */
   public double[] amplitudes() {
     return Arrays.stream(power).map(sum -> 2 * Math.sqrt(sum / Machine.BUNCHES) / turns).toArray();
   }
 
   /**
-   * Each mode's amplitude in counts, as the windowed RMS over time of all motion in the band of fs.
+   * Returns each mode's amplitude in counts. It is the RMS over time, weighted by the window, of
+   * all motion in the band where fs is searched for.
    */
   public double[] modes() {
     return modes;
   }
 
-  /** The strongest mode, unless none stands out. */
+  /** Returns the strongest mode, or nothing if no mode stands out from the noise. */
   public OptionalInt topMode() {
-    return Series.outstanding(modes);
+    return Series.peakAboveNoise(modes);
   }
 
-  /** The centre of the strongest line in Hz, unless the beam is too quiet. */
+  /**
+   * Returns the centre of the strongest line in Hz, or nothing if the beam is too quiet to show
+   * one.
+   */
   public OptionalDouble fs() {
     int end = turns / BAND_DIVISOR;
     int peak = -1;
@@ -133,8 +151,8 @@ public final class BeamSpectrum {
   }
 
   /**
-   * Removes the mean first. The library keeps the last bin's real part where the first bin's
-   * imaginary part would be.
+   * Adds one bucket's windowed power spectrum to the sum, after removing its mean. JTransforms
+   * stores the real part of the Nyquist bin at index 1, in place of the first bin's imaginary part.
    */
   private void addPower(float[] bins) {
     float nyquist = bins[1];
@@ -152,14 +170,18 @@ public final class BeamSpectrum {
     power[last] += re * re + im * im;
   }
 
-  /** The Hann window, of mean 1, is a sum of neighbouring bins. */
+  /**
+   * Applies a Hann window with a mean of 1. In the frequency domain, that is a weighted sum of
+   * three neighbouring bins.
+   */
   private static float hann(float[] bins, int index) {
     return bins[index] - 0.5f * (bins[index - 2] + bins[index + 2]);
   }
 
   /**
-   * The positive bins are the analytic signal, whose power is the sum of theirs. Without the window
-   * a few percent of mode m would show as mode 480 - m.
+   * Returns the modes' amplitudes. The positive-frequency bins make up the analytic signal, so a
+   * mode's power is the sum of its power in those bins. Without the window, a few percent of mode m
+   * would appear as mode 480 - m.
    */
   private static double[] modes(float[][] band, int turns) {
     ModeTransform transform = new ModeTransform();

@@ -3,7 +3,10 @@ package mbfb.ioc.analysis;
 import java.util.Arrays;
 import mbfb.driver.Machine;
 
-/** What each bucket did during a capture, in counts. The arrays are empty if there is no turn. */
+/**
+ * The mean, RMS and extremes of each bucket over one capture, in counts. The arrays are empty if
+ * the capture holds no whole turn.
+ */
 public final class BunchStatistics {
   private final double[] mean;
   private final double[] rms;
@@ -19,7 +22,7 @@ public final class BunchStatistics {
     clipped = new int[bunches];
     Arrays.fill(min, Byte.MAX_VALUE);
     Arrays.fill(max, Byte.MIN_VALUE);
-    // 8,738 squares of at most 2^14 fit an int.
+    // The sums fit an int, since there are at most 8,738 turns and a square is at most 2^14.
     int[] sums = new int[bunches];
     int[] squares = new int[bunches];
     int[] turn = new int[bunches];
@@ -41,7 +44,7 @@ public final class BunchStatistics {
     return mean;
   }
 
-  /** About each bucket's own mean. */
+  /** Returns each bucket's RMS about its own mean. */
   public double[] rms() {
     return rms;
   }
@@ -54,7 +57,7 @@ public final class BunchStatistics {
     return max;
   }
 
-  /** How many samples are -128 or 127. */
+  /** Returns how many of each bucket's samples are at a rail, -128 or 127. */
   public int[] clipped() {
     return clipped;
   }
@@ -73,7 +76,10 @@ public final class BunchStatistics {
     return peak;
   }
 
-  /** Separate loops with no branch, so that each is vectorised. */
+  /**
+   * Adds one turn. The loops are separate and have no branches, so that the JIT compiler can
+   * vectorise each.
+   */
   private void add(int[] turn, int[] sums, int[] squares) {
     for (int b = 0; b < turn.length; b++) {
       sums[b] += turn[b];

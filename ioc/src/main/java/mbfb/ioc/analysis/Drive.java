@@ -5,14 +5,20 @@ import mbfb.driver.Machine;
 import mbfb.driver.RamLayout;
 
 /**
- * Kicks for the DAC to play from its RAM: a whole number of cycles in a whole number of turns, so
- * that the phase does not jump when the buffer repeats.
+ * A sine wave of kicks for the DAC to play from its RAM. It has a whole number of cycles in a whole
+ * number of turns, so that the phase does not jump when the buffer repeats.
  */
 public record Drive(int cycles, int turns) {
-  /** A small part of the synchrotron line's width. A shorter buffer loads faster. */
+  /**
+   * This error is small against the width of the synchrotron line. Allowing it gives a shorter
+   * buffer, which loads faster.
+   */
   private static final double CLOSE_ENOUGH_HZ = 0.5;
 
-  /** The shortest buffer that comes within half a hertz, or else the one that comes closest. */
+  /**
+   * Returns the shortest drive within half a hertz of this frequency or, if there is none, the
+   * closest one.
+   */
   public static Drive near(double hertz, double revolutionHz) {
     Drive best = new Drive(0, 1);
     for (int turns = 1; turns <= RamLayout.MAX_TURNS; turns++) {
@@ -32,7 +38,7 @@ public record Drive(int cycles, int turns) {
     return revolutionHz * cycles / turns;
   }
 
-  /** Kicks one bucket only. */
+  /** Returns the samples that kick one bucket only. */
   public byte[] bunch(int bunch, int amplitude) {
     byte[] kicks = new byte[turns * Machine.BUNCHES];
     for (int turn = 0; turn < turns; turn++) {
@@ -41,12 +47,18 @@ public record Drive(int cycles, int turns) {
     return kicks;
   }
 
-  /** One line, at the mode's harmonic of the revolution frequency plus this frequency. */
+  /**
+   * Returns the samples that drive one mode. They form a single line, at the mode's harmonic of the
+   * revolution frequency plus this drive's frequency.
+   */
   public byte[] mode(int mode, int amplitude) {
     return wave(turns, mode + (double) cycles / turns, amplitude, this::phase);
   }
 
-  /** A whole buffer in which one mode's frequency rises steadily from low to high. */
+  /**
+   * Returns a full buffer of samples that drive one mode, at a frequency that rises linearly from
+   * {@code lowHz} to {@code highHz}.
+   */
   public static byte[] sweep(
       int mode, int amplitude, double lowHz, double highHz, double revolutionHz) {
     double slope = (highHz - lowHz) / RamLayout.MAX_TURNS;

@@ -6,11 +6,15 @@ import mbfb.driver.Machine;
 /**
  * The complex amplitude of every mode against time.
  *
- * <p>Each point is a Hann window two synchrotron periods long. It has nulls at the bunches' offsets
- * and at the mirror image of the line, and it leaves an exponential exponential.
+ * <p>Each point is demodulated at fs through a Hann window two synchrotron periods long. That
+ * window has nulls at DC, which removes the bunches' offsets, and at the line's mirror image. It
+ * does not change the rate of an exponential.
  */
 final class Envelopes {
-  /** Turns are first summed in groups of this many, which is far above any fs. */
+  /**
+   * To save work, turns are first summed in groups of this many. The rate of the groups is still
+   * far above any fs.
+   */
   private static final int GROUP = 8;
 
   private static final int GROUPS_PER_POINT = 4;
@@ -18,10 +22,13 @@ final class Envelopes {
 
   private final int groupsPerWindow;
 
-  /** For each point, the modes' real and imaginary parts in turn. */
+  /** For each point, this holds the modes' real and imaginary parts, interleaved. */
   private final float[][] points;
 
-  /** The tune is fs over the revolution frequency; a few percent off does no harm. */
+  /**
+   * Demodulates a capture. {@code tune} is fs divided by the revolution frequency, and may be a few
+   * percent off.
+   */
   Envelopes(short[] samples, double tune) {
     float[][] groups = sumGroups(samples);
     groupsPerWindow = (int) Math.round(2 / (tune * GROUP));
@@ -44,7 +51,7 @@ final class Envelopes {
     return groupsPerWindow * GROUP;
   }
 
-  /** The middle of a point's window. */
+  /** Returns the turn at the middle of a point's window. */
   double turn(int point) {
     return point * TURNS_PER_POINT + (windowTurns() - 1) / 2.0;
   }
@@ -65,14 +72,16 @@ final class Envelopes {
     return Math.sqrt(re * re + im * im);
   }
 
-  /** Against a carrier at the given tune. */
+  /**
+   * Returns a mode's phase in radians, relative to a carrier at the tune given to the constructor.
+   */
   double phase(int mode, int point) {
     return Math.atan2(points[point][2 * mode + 1], points[point][2 * mode]);
   }
 
   /**
-   * The amplitude of a mode that holds only noise. A gap in the fill spreads a strong mode over all
-   * the others, so this is taken where the beam is quietest.
+   * Returns the amplitude of a mode that holds only noise. A gap in the fill spreads a strong mode
+   * over all the others, so the noise is measured at the point where the beam is quietest.
    */
   double noise() {
     double lowest = Double.POSITIVE_INFINITY;
@@ -103,7 +112,7 @@ final class Envelopes {
     return amplitudes;
   }
 
-  /** With each bucket's mean removed. */
+  /** Sums the turns in groups, and removes each bucket's mean. */
   private static float[][] sumGroups(short[] samples) {
     float[][] groups = new float[samples.length / Machine.BUNCHES / GROUP][Machine.BUNCHES];
     float[] mean = new float[Machine.BUNCHES];

@@ -3,13 +3,13 @@ package mbfb.ioc.analysis;
 import org.apache.commons.numbers.complex.Complex;
 
 /**
- * One mode's motion as a growing or decaying oscillation, over a stretch of a capture.
+ * A growing or decaying oscillation, fitted to one mode over a part of a capture.
  *
- * @param rate in 1/s, positive when growing
- * @param from the first point of the envelopes that the fit rests on
- * @param to the last such point
- * @param start the fitted amplitude at the first, in counts
- * @param quality the share, 0 to 1, of the variation in the logarithm that the fit explains
+ * @param rate the rate in 1/s, positive when growing
+ * @param from the first point of the envelope that the fit used
+ * @param to the last point that it used
+ * @param start the fitted amplitude at the first point, in counts
+ * @param quality R squared of the fit to the amplitude's logarithm, from 0 to 1
  */
 public record ExponentialFit(
     double rate, double hertz, int from, int to, double start, double quality) {

@@ -6,20 +6,21 @@ import java.util.stream.IntStream;
 import mbfb.driver.Field;
 
 /**
- * The FIR that has a given phase at one frequency, no gain at DC, and the least noise gain that
- * allows: a weighted sum of a cosine and a sine, each less its mean.
+ * The design of an FIR with a given phase at one frequency and no gain at DC. Of all such filters
+ * it has the least noise gain. Its taps are a weighted sum of a cosine and a sine, each with its
+ * mean removed.
  *
- * @param degrees the phase of the FIR alone, lag being negative
- * @param length how many taps are used, the newest first; the others are 0
- * @param percent the gain, of the most that fits the taps' range at every phase. A change of phase
- *     therefore never changes the gain.
+ * @param degrees the phase of the FIR alone; a lag is negative
+ * @param length how many taps are used, starting with the newest sample's; the others are 0
+ * @param percent the gain, as a percentage of the highest gain at which the taps fit their range
+ *     for every phase. Changing the phase therefore never changes the gain.
  */
 public record FirDesign(double hertz, double degrees, int length, double percent) {
   public static final int MIN_LENGTH = 3;
   public static final int MIN_HZ = 500;
   public static final int MAX_HZ = 25_000;
 
-  /** Sixteen taps that sum to exactly zero. */
+  /** Returns the sixteen taps, which sum to exactly zero. */
   public int[] taps(double revolutionHz) {
     double step = 2 * Math.PI * hertz * LoopFilter.DOWNSAMPLING / revolutionHz;
     double[] cos =
@@ -33,7 +34,8 @@ public record FirDesign(double hertz, double degrees, int length, double percent
     double[] exact = new double[length];
     double largest = 0;
     for (int k = 0; k < length; k++) {
-      // The taps whose response is purely real, and purely imaginary, and equally large.
+      // These are the taps of two filters with equal gain, one with a purely real response and one
+      // with a purely imaginary one.
       double real = ss * cos[k] - cs * sin[k];
       double imaginary = cc * sin[k] - cs * cos[k];
       exact[k] = real * Math.cos(phase) + imaginary * Math.sin(phase);
@@ -51,7 +53,10 @@ public record FirDesign(double hertz, double degrees, int length, double percent
     return new FirDesign(hertz, degrees, length, newPercent);
   }
 
-  /** Rounds down, and then up those taps that lost most, until the sum is zero again. */
+  /**
+   * Rounds the taps so that they still sum to zero. It rounds all of them down, and then adds 1 to
+   * those that lost the most.
+   */
   private static int[] round(double[] exact) {
     int[] taps = new int[Field.TAPS.size()];
     Arrays.setAll(taps, k -> k < exact.length ? (int) Math.floor(exact[k]) : 0);

@@ -9,22 +9,31 @@ import mbfb.driver.Machine;
 import mbfb.driver.RamLayout;
 import org.jspecify.annotations.Nullable;
 
-/** Every mode's growth while the loop was open, and its damping after the loop closed. */
+/** Fits every mode's growth while the loop was open, and its damping after the loop closed. */
 public final class GrowDampFit {
   public static final int MAX_POINTS = RamLayout.MAX_TURNS / Envelopes.TURNS_PER_POINT + 1;
 
-  /** The FIR's length, after which the closed loop has settled on one rate. */
+  /** The FIR spans this many turns. The closed loop damps at a steady rate only after that time. */
   private static final int SETTLE_TURNS = Field.TAPS.size() * LoopFilter.DOWNSAMPLING;
 
-  /** Noise alone passes this many times its median once in 65,000 points. */
+  /**
+   * A point is fitted only if it exceeds the median noise by this factor. Noise alone does that
+   * once in 65,000 points.
+   */
   private static final double OVER_NOISE = 4;
 
   private static final int MIN_POINTS = 8;
 
-  /** Bunches swing wider than their mode's amplitude, which counts the empty buckets too. */
+  /**
+   * The amplitude limits are scaled by this factor. A mode's amplitude averages over the empty
+   * buckets too, so the bunches move more than it says.
+   */
   private static final double FILL_ALLOWANCE = 0.75;
 
-  /** Modes above this share of the strongest add to the swing; a usual gap's sidebands do not. */
+  /**
+   * A mode counts towards the bunches' total motion if it reaches this fraction of the strongest.
+   * The sidebands from a usual gap in the fill stay below that.
+   */
   private static final double STRONG = 0.3;
 
   private final Envelopes envelopes;
@@ -37,19 +46,19 @@ public final class GrowDampFit {
   private final @Nullable ExponentialFit[] closed = new ExponentialFit[Machine.BUNCHES];
 
   /**
-   * When the loop was switched, in turns of the capture.
+   * When the loop was switched, in turns from the start of the capture.
    *
-   * @param openFrom the loop was surely open from here
-   * @param openUntil up to here
-   * @param closedFrom and surely closed from here to the end
+   * @param openFrom the first turn at which the loop was certainly open
+   * @param openUntil the last turn at which it was certainly open
+   * @param closedFrom the turn from which it was certainly closed until the end
    */
   public record Timing(int openFrom, int openUntil, int closedFrom) {}
 
   /**
-   * Fits the stretches in which the strong modes together were small enough to be linear.
+   * Fits the parts of the capture in which the motion was small enough to be linear.
    *
-   * @param openRange the bunch amplitude, in counts, up to which the growth is fitted
-   * @param closedRange likewise for the damping: where the kicks no longer saturate
+   * @param openRange the largest bunch amplitude, in counts, at which the growth is fitted
+   * @param closedRange the largest at which the damping is fitted; above it, the kicks saturate
    */
   public GrowDampFit(
       short[] samples,
@@ -82,9 +91,12 @@ public final class GrowDampFit {
     }
   }
 
-  /** The mode that was largest while the loop was open, unless none stands out. */
+  /**
+   * Returns the mode that was largest while the loop was open, or nothing if no mode stands out
+   * from the noise.
+   */
   public OptionalInt topMode() {
-    return Series.outstanding(peaks);
+    return Series.peakAboveNoise(peaks);
   }
 
   /** Each mode's largest amplitude while the loop was open, in counts. */
@@ -92,7 +104,10 @@ public final class GrowDampFit {
     return peaks;
   }
 
-  /** Empty if the mode was not above the noise for long enough. */
+  /**
+   * Returns the fit with the loop open, or nothing if the mode was not above the noise for long
+   * enough.
+   */
   public Optional<ExponentialFit> open(int mode) {
     return Optional.ofNullable(open[mode]);
   }
@@ -114,7 +129,7 @@ public final class GrowDampFit {
         .toArray();
   }
 
-  /** Both fits at the points that they rest on, and NaN at the others. */
+  /** Returns the curve of both fits at the points that they used, and NaN at all other points. */
   public double[] fitted(int mode) {
     double[] curve = new double[envelopes.size()];
     Arrays.fill(curve, Double.NaN);
@@ -129,7 +144,10 @@ public final class GrowDampFit {
     }
   }
 
-  /** The points between two whose whole windows have the sum of the strong modes within range. */
+  /**
+   * Returns the points from {@code first} to {@code last} at which the strong modes' summed
+   * amplitude stays within range for the point's whole window.
+   */
   private int[] linearPart(int first, int last, double range) {
     double top = peaks[Series.indexOfMax(peaks)];
     double[] swing = new double[envelopes.size()];
@@ -148,7 +166,10 @@ public final class GrowDampFit {
         .toArray();
   }
 
-  /** Fits lines to the logarithm and the phase, whose noise goes as one over the amplitude. */
+  /**
+   * Fits straight lines to the amplitude's logarithm and to the phase. The noise on both is
+   * inversely proportional to the amplitude, so each point is weighted by its amplitude squared.
+   */
   private @Nullable ExponentialFit fit(int mode, int[] stretch) {
     int[] points =
         Arrays.stream(stretch).filter(i -> envelopes.amplitude(mode, i) > threshold).toArray();
@@ -171,7 +192,7 @@ public final class GrowDampFit {
         points[0],
         points[points.length - 1],
         Math.exp(logarithm.intercept()),
-        logarithm.explained());
+        logarithm.rSquared());
   }
 
   private double seconds(int points) {

@@ -11,7 +11,9 @@ import org.apache.commons.numbers.complex.Complex;
  * amplifier and front end are not in it.
  */
 public final class LoopFilter {
-  /** The FIR takes one turn in this many, and holds its output for as long. */
+  /**
+   * The FIR takes one sample in this many turns, and holds its output for the same number of turns.
+   */
   static final int DOWNSAMPLING = 16;
 
   private static final int IIR_FRACTION_BITS = 14;
@@ -65,17 +67,17 @@ public final class LoopFilter {
     return firGain;
   }
 
-  /** The FIR alone, in the units of its taps. */
+  /** Returns the response of the FIR alone, in the units of its taps. */
   public Complex fir(double hertz) {
     return fir(steady(hertz));
   }
 
-  /** The whole chain, in DAC counts an ADC count. */
+  /** Returns the response of the whole chain, in DAC counts per ADC count. */
   public Complex chain(double hertz) {
     return chain(steady(hertz));
   }
 
-  /** The whole chain, for a motion that goes as {@code exp(s t)}. */
+  /** Returns the response of the whole chain to a motion proportional to {@code exp(s t)}. */
   Complex chain(Complex s) {
     Complex step = lag(s, 1);
     Complex hold = Complex.ZERO;
@@ -102,7 +104,7 @@ public final class LoopFilter {
     return 20 * Math.log10(linearRange(hertz) / Math.max(1, peak));
   }
 
-  /** The highest IIR gain that passes a full-scale oscillation unsaturated. */
+  /** Returns the highest IIR gain at which a full-scale oscillation does not saturate the IIR. */
   public int suggestIirGain(double hertz) {
     return gainThatFits(
         Field.IIR_GAIN, iirGain, Short.MAX_VALUE / (iir(steady(hertz)).abs() * -Byte.MIN_VALUE));

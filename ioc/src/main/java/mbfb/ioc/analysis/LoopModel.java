@@ -4,12 +4,12 @@ import mbfb.driver.Field;
 import org.apache.commons.numbers.complex.Complex;
 
 /**
- * How a mode answers to the filter, learnt from one grow/damp.
+ * A model of how one mode responds to the feedback filter, derived from one grow/damp.
  *
- * <p>A mode that goes as {@code exp(p t)} with the loop open goes as {@code exp(s t)} with it
- * closed, where {@code (s - p) (s - conj(p)) = coupling * chain(s) * (p - conj(p))}. The coupling
- * holds all that lies outside the boards: the strength, sign and phase of front end, amplifier and
- * kicker.
+ * <p>Suppose that the mode moves as {@code exp(p t)} with the loop open. With the loop closed it
+ * then moves as {@code exp(s t)}, where {@code (s - p) (s - conj(p)) = coupling * chain(s) * (p -
+ * conj(p))}. The coupling stands for everything outside the boards: the gain, sign and phase of the
+ * front end, amplifier and kicker.
  */
 public final class LoopModel {
   private static final int SEARCH_DEGREES = 30;
@@ -28,7 +28,7 @@ public final class LoopModel {
   public LoopModel(
       ExponentialFit open, ExponentialFit closed, LoopFilter filter, double revolutionHz) {
     this.open = open.pole();
-    coupling = closed.pole().subtract(this.open).divide(pull(filter, closed.pole()));
+    coupling = closed.pole().subtract(this.open).divide(rootShift(filter, closed.pole()));
     measured = filter;
     this.revolutionHz = revolutionHz;
   }
@@ -37,20 +37,27 @@ public final class LoopModel {
     return open.getImaginary() / (2 * Math.PI);
   }
 
-  /** The phase of the whole chain that damps, in degrees: -90 if the hardware adds none. */
+  /**
+   * Returns the phase, in degrees, that the boards' whole chain must have to damp. It is -90 if the
+   * other hardware adds no phase.
+   */
   public double dampingPhase() {
     return -Math.toDegrees(coupling.negate().arg());
   }
 
-  /** The gain, in DAC counts an ADC count, that adds this damping rate if there is no delay. */
+  /**
+   * Returns the gain, in DAC counts per ADC count, that would add this damping rate in a loop with
+   * no delay.
+   */
   public double gainFor(double rate) {
     return rate / coupling.abs();
   }
 
   /**
-   * The 16-tap filter of this gain that damps fastest. That is close to {@link #dampingPhase}, but
-   * at a low fs the filter's slope moves it by up to 20 degrees, and the less the faster a mode
-   * grows. The phase is chosen for a mode midway between stable and just held.
+   * Returns the 16-tap filter of this gain that damps fastest. Its phase is close to {@link
+   * #dampingPhase}. At a low fs, however, the filter's phase slope moves the optimum by up to 20
+   * degrees, and it moves less for a mode that grows faster. As a compromise, the phase is chosen
+   * for a mode about midway between a stable one and the fastest that this gain can hold.
    */
   public Choice best(double gain) {
     Choice centre = design(measured, fs(), dampingPhase(), gain, revolutionHz);
@@ -75,13 +82,15 @@ public final class LoopModel {
   }
 
   private double dampingRate(Complex mode, LoopFilter filter) {
-    // Raising the gain in steps follows the mode's own root and not one of the filter's.
+    // The gain is raised in steps, so that Newton's method follows the mode's own root and does not
+    // jump to one of the filter's.
     Complex s = mode;
     for (int step = 1; step <= GAIN_STEPS; step++) {
       Complex part = coupling.multiply((double) step / GAIN_STEPS);
       for (int i = 0; i < NEWTON_STEPS; i++) {
-        Complex shift = part.multiply(pull(filter, s));
-        Complex slope = Complex.ONE.subtract(part.multiply(pull(filter, s.add(1))).subtract(shift));
+        Complex shift = part.multiply(rootShift(filter, s));
+        Complex slope =
+            Complex.ONE.subtract(part.multiply(rootShift(filter, s.add(1))).subtract(shift));
         s = s.subtract(s.subtract(mode).subtract(shift).divide(slope));
       }
     }
@@ -89,9 +98,10 @@ public final class LoopModel {
   }
 
   /**
-   * The 16 taps and both gains that give the whole chain this phase and gain at a frequency.
+   * Designs the 16 taps and both gains that give the whole chain this phase and gain at one
+   * frequency.
    *
-   * @param like supplies the bunch delay
+   * @param like the filter from which the bunch delay is taken
    */
   public static Choice design(
       LoopFilter like, double hertz, double chainDegrees, double gain, double revolutionHz) {
@@ -106,8 +116,8 @@ public final class LoopModel {
     return new Choice(design, like.withTaps(design.taps(revolutionHz)).withGains(iirGain, firGain));
   }
 
-  /** The shift of the mode's root for a coupling of 1. */
-  private Complex pull(LoopFilter filter, Complex s) {
+  /** Returns how far the filter moves the mode's root, for a coupling of 1. */
+  private Complex rootShift(LoopFilter filter, Complex s) {
     return filter.chain(s).multiply(open.subtract(open.conj())).divide(s.subtract(open.conj()));
   }
 

@@ -3,14 +3,18 @@ package mbfb.ioc.analysis;
 import mbfb.driver.Machine;
 import org.jtransforms.fft.FloatFFT_1D;
 
-/** Turns the bunches' complex amplitudes into the modes'. For one thread. */
+/**
+ * Transforms the bunches' complex amplitudes into those of the coupled-bunch modes. It is not
+ * thread-safe.
+ */
 final class ModeTransform {
   private final FloatFFT_1D fft = new FloatFFT_1D(Machine.BUNCHES);
 
   /**
-   * Works in place, on real and imaginary parts in turn.
+   * Transforms in place. The array holds real and imaginary parts, interleaved.
    *
-   * @param tune the oscillation's cycles a turn, to correct for each bunch arriving a little later
+   * @param tune the oscillation's cycles per turn, used to correct for each bunch arriving a little
+   *     later than the one before
    */
   void apply(float[] amplitudes, double tune) {
     double stepCos = Math.cos(2 * Math.PI * tune / Machine.BUNCHES);

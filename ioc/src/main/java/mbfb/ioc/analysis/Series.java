@@ -3,10 +3,13 @@ package mbfb.ioc.analysis;
 import java.util.Arrays;
 import java.util.OptionalInt;
 
-/** Small questions about an array of numbers. */
+/** Simple statistics of an array of numbers. */
 public final class Series {
-  /** The largest of 480 noise amplitudes is about three times their median. */
-  private static final double OUTSTANDING = 4;
+  /**
+   * A peak must exceed the median by this factor. The largest of 480 noise amplitudes is about
+   * three times their median.
+   */
+  private static final double PEAK_OVER_MEDIAN = 4;
 
   private Series() {}
 
@@ -26,10 +29,10 @@ public final class Series {
     return sorted[sorted.length / 2];
   }
 
-  /** The index of the largest amplitude, unless it could be noise. */
-  static OptionalInt outstanding(double[] amplitudes) {
+  /** Returns the index of the largest amplitude, or nothing if that could be noise. */
+  static OptionalInt peakAboveNoise(double[] amplitudes) {
     int top = indexOfMax(amplitudes);
-    return amplitudes[top] > OUTSTANDING * median(amplitudes)
+    return amplitudes[top] > PEAK_OVER_MEDIAN * median(amplitudes)
         ? OptionalInt.of(top)
         : OptionalInt.empty();
   }

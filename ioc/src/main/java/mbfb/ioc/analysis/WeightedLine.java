@@ -1,6 +1,9 @@
 package mbfb.ioc.analysis;
 
-/** A straight line by weighted least squares, summed about the running means to keep precision. */
+/**
+ * Fits a straight line by weighted least squares. The sums are taken about the running means, to
+ * keep their precision.
+ */
 final class WeightedLine {
   private double weights;
   private double meanX;
@@ -28,8 +31,8 @@ final class WeightedLine {
     return meanY - slope() * meanX;
   }
 
-  /** R squared. */
-  double explained() {
+  /** Returns R squared, the fraction of the variance that the line explains. */
+  double rSquared() {
     return yy == 0 ? 1 : xy * xy / (xx * yy);
   }
 }

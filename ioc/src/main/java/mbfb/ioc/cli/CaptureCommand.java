@@ -70,7 +70,10 @@ final class CaptureCommand extends Subcommand {
         "Saved " + capture.turns() + " turns of " + Machine.BUNCHES + " bunches to " + file);
   }
 
-  /** Checked first, because a capture replaces the one that other clients are looking at. */
+  /**
+   * Checks the output file before anything is captured, because a new capture replaces the one that
+   * other clients are looking at.
+   */
   private void requireWritable() throws IOException {
     Path folder = requireNonNull(file.toAbsolutePath().getParent());
     if (!Files.isDirectory(folder) || !Files.isWritable(folder)) {
@@ -84,7 +87,10 @@ final class CaptureCommand extends Subcommand {
     }
   }
 
-  /** Ctrl-C waits for the end, so that it leaves no draft behind. */
+  /**
+   * Writes the file. Ctrl-C is held back until that is done, so that no temporary file is left
+   * behind.
+   */
   private void save(AtomicFile.Content content) throws IOException {
     StopSignal heldBack = new StopSignal();
     try (heldBack) {

@@ -33,7 +33,7 @@ final class GetCommand extends Subcommand {
     if (terse && wide) {
       throw mistake("-t and -a exclude each other");
     }
-    // All lines or none, so that a script cannot take one PV's value for another's.
+    // Print all the lines or none, so that a script cannot mistake one PV's value for another's.
     List<String> lines = new ArrayList<>();
     try (CaClient client = wait.newClient()) {
       for (RemotePv named : client.connect(names)) {

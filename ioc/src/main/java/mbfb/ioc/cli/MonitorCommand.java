@@ -74,7 +74,7 @@ final class MonitorCommand extends Subcommand {
     }
   }
 
-  /** Prints until the count is reached or nobody reads any more. */
+  /** Prints updates until the count is reached or standard output is closed. */
   private final class Printer {
     private final CountDownLatch done = new CountDownLatch(1);
     private final MonitorStamps stamps = new MonitorStamps(stampKeys);

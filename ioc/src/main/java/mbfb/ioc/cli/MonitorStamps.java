@@ -11,7 +11,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The time column of {@code monitor}, as camonitor's {@code -t} chooses it. Not thread-safe. */
 final class MonitorStamps {
-  /** What {@code -t} takes: the sources, and at most one way to count. */
+  /**
+   * The values that {@code -t} accepts: n, or the sources s and c with at most one of r, i and I.
+   */
   static final String KEYS = "n|[sc]+[riI]?|[riI][sc]+";
 
   private static final String INDENT = " ".repeat(14);
@@ -28,7 +30,10 @@ final class MonitorStamps {
     this.keys = keys;
   }
 
-  /** A PV's first update always has the full time, from which the differences count. */
+  /**
+   * Returns the time column for an update. A PV's first update always shows the full time, even if
+   * later ones show differences.
+   */
   String next(String name, Reading reading, Instant received) {
     Stamp now = new Stamp(EpicsTime.toInstant(reading.time()), received);
     if (first == null) {

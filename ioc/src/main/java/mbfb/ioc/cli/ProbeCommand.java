@@ -98,7 +98,10 @@ final class ProbeCommand extends Subcommand {
     }
   }
 
-  /** Reads only the RAM's two ends: a stray access can bring down some controllers. */
+  /**
+   * Reads only the two ends of the RAM, because an access that finds nothing can crash some
+   * controllers.
+   */
   private static void probeRam(Board board, Registers registers, PrintWriter out)
       throws IOException {
     int count = Register.SPACE / Integer.BYTES;

@@ -5,7 +5,10 @@ import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** A line on standard error that shows the present stage, if that is a terminal. */
+/**
+ * A line on standard error that shows what a command is doing now. It is shown only if standard
+ * error is a terminal.
+ */
 final class ProgressLine implements AutoCloseable {
   private static final String ERASE_LINE = "\r\033[K";
 
@@ -30,7 +33,10 @@ final class ProgressLine implements AutoCloseable {
     show("");
   }
 
-  /** {@link System#console} looks at the other two streams, and its meaning varies with the JDK. */
+  /**
+   * Returns whether standard error is a terminal. {@link System#console} cannot tell: it looks at
+   * the other two streams, and its meaning varies with the JDK.
+   */
   private static boolean errorIsTerminal() {
     try {
       return !"dumb".equals(System.getenv("TERM"))

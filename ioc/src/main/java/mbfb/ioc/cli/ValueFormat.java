@@ -23,11 +23,12 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.TypeConversionException;
 
 /**
- * The options with which caget and camonitor print a value, and the lines that follow from them.
+ * The options that say how a value is printed, which are those of caget and camonitor, and the
+ * formatting that follows from them.
  */
 final class ValueFormat {
   private static final int NAME_COLUMN = 30;
-  private static final int MOST_DIGITS = 30;
+  private static final int MAX_DIGITS = 30;
   private static final DateTimeFormatter TIME =
       DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss.SSSSSS", Locale.ROOT);
 
@@ -83,7 +84,10 @@ final class ValueFormat {
     return pv.type() == DataType.ENUM ? !enumIndex : realsAsText && pv.type().isFloatingPoint();
   }
 
-  /** Reads the PV, and gives its name and value; only the value if terse, and more if wide. */
+  /**
+   * Reads the PV, and returns a line with its name and value. {@code terse} leaves out the name,
+   * and {@code wide} adds the time and the alarm.
+   */
   String readLine(String name, RemotePv pv, boolean terse, boolean wide)
       throws IOException, InterruptedException {
     Reading reading = pv.read(asText(pv), count);
@@ -111,7 +115,7 @@ final class ValueFormat {
     return name + " ".repeat(padded ? Math.max(0, NAME_COLUMN - name.length()) : 0) + separator;
   }
 
-  /** The value alone. An array's starts with its length. */
+  /** Formats the value alone. An array is preceded by its length. */
   private String value(Reading reading) {
     Elements elements = requireNonNull(reading.value().elements());
     if (longText && elements.type().isByte()) {
@@ -180,7 +184,7 @@ final class ValueFormat {
   static final class Digits implements ITypeConverter<Integer> {
     @Override
     public Integer convert(String text) {
-      return parse(text, MOST_DIGITS);
+      return parse(text, MAX_DIGITS);
     }
   }
 

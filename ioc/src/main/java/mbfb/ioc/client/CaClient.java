@@ -7,18 +7,22 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The client of a command: it follows the environment, and its calls wait for their answers. */
+/**
+ * The Channel Access client that commands such as {@code get} use. It is configured by the {@code
+ * EPICS_CA_*} variables, and its calls block until they have an answer. Closing it closes all its
+ * PVs.
+ */
 public final class CaClient implements AutoCloseable {
   /** A time-out that is never reached. */
   public static final Duration FOREVER = Duration.ofDays(36_500);
 
-  /** The longest search for a PV that may not exist, on an IOC that has answered already. */
-  private static final Duration GLANCE = Duration.ofSeconds(1);
+  /** How long to search for a PV that may not exist, on an IOC that has already answered. */
+  private static final Duration BRIEF_SEARCH = Duration.ofSeconds(1);
 
   private final CAJContext context;
   private final Duration timeout;
 
-  /** The time-out applies to connecting and to each read. */
+  /** Starts a client. {@code timeout} applies to connecting and to each read. */
   public CaClient(Duration timeout) throws IOException {
     this.timeout = timeout;
     try {
@@ -33,7 +37,7 @@ public final class CaClient implements AutoCloseable {
     return open(names, timeout);
   }
 
-  /** Connects all the PVs, or throws, naming those that were not found. */
+  /** Connects all the PVs, or throws an exception that names those that were not found. */
   public List<RemotePv> connect(List<String> names) throws IOException, InterruptedException {
     List<RemotePv> pvs = open(names);
     List<String> missing =
@@ -53,21 +57,24 @@ public final class CaClient implements AutoCloseable {
     return connect(List.of(name)).get(0);
   }
 
-  /** A string PV as an array of characters, which is not cut at 39; any other PV as it is. */
+  /**
+   * Reopens a string PV as an array of characters, so that it is not cut at 39 bytes. Any other PV,
+   * or one whose IOC cannot do that, is returned as it is.
+   */
   public RemotePv asLongText(RemotePv pv) throws IOException, InterruptedException {
     if (!pv.isString()) {
       return pv;
     }
     String whole = pv.name() + (pv.name().contains(".") ? "$" : ".VAL$");
-    return glance(List.of(whole)).stream().findFirst().orElse(pv);
+    return openExisting(List.of(whole)).stream().findFirst().orElse(pv);
   }
 
-  /** Those of the PVs that are found at once, in order. */
-  List<RemotePv> glance(List<String> names) throws IOException, InterruptedException {
-    return open(names, GLANCE).stream().filter(RemotePv::isConnected).toList();
+  /** Searches briefly for the PVs, and returns those that were found, in order. */
+  List<RemotePv> openExisting(List<String> names) throws IOException, InterruptedException {
+    return open(names, BRIEF_SEARCH).stream().filter(RemotePv::isConnected).toList();
   }
 
-  private List<RemotePv> open(List<String> names, Duration patience)
+  private List<RemotePv> open(List<String> names, Duration timeLimit)
       throws IOException, InterruptedException {
     List<RemotePv> pvs = new ArrayList<>();
     for (String name : names) {
@@ -75,7 +82,7 @@ public final class CaClient implements AutoCloseable {
     }
     long start = System.nanoTime();
     for (RemotePv pv : pvs) {
-      pv.awaitConnection(patience.minusNanos(System.nanoTime() - start));
+      pv.awaitConnection(timeLimit.minusNanos(System.nanoTime() - start));
     }
     return pvs;
   }

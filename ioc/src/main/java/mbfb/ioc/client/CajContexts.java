@@ -12,11 +12,15 @@ import mbfb.db.value.Elements;
 
 /** Makes client contexts that follow the {@code EPICS_CA_*} variables as a C client does. */
 final class CajContexts {
-  /** Beacons are heard only if a repeater runs, so searching must not back off for minutes. */
+  /**
+   * The longest pause between searches. A client hears beacons only if a repeater runs, so it must
+   * not back off for minutes.
+   */
   private static final String MAX_SEARCH_SECONDS = "5";
 
   /**
-   * JCA reports each new server as INFO. Held here, since a logger nobody holds loses its level.
+   * JCA logs each new server at level INFO, which is turned off. The logger is held here, because
+   * it would lose that setting if it were garbage collected.
    */
   private static final Logger JCA_LOG = Logger.getLogger("com.cosylab.epics.caj");
 
@@ -25,7 +29,7 @@ final class CajContexts {
   static CAJContext create(SearchScope scope) throws CAException {
     JCA_LOG.setLevel(Level.WARNING);
     System.setProperty("jca.use_env", "true");
-    // Otherwise JCA starts a second Java process, which outlives this one.
+    // Without this, JCA starts a repeater as a second Java process, which outlives this one.
     System.setProperty("CA_DISABLE_REPEATER", "true");
     Map<String, String> variables = System.getenv();
     DefaultConfiguration configuration = new DefaultConfiguration("context");

@@ -23,8 +23,9 @@ import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The client behind links to other IOCs. JCA can block on a socket, so one thread of ours makes all
- * calls to it. That thread and JCA's own start with the first link.
+ * The Channel Access client for links to other IOCs. JCA can block on a socket, so all calls to it
+ * are made on one thread of this class. That thread and JCA's own threads start when the first link
+ * is opened. A call that fails is logged.
  */
 public final class CajLinks implements RemoteChannels, AutoCloseable {
   private static final Logger LOG = LogManager.getLogger(CajLinks.class);
@@ -73,14 +74,20 @@ public final class CajLinks implements RemoteChannels, AutoCloseable {
     void run() throws CAException, ValueException;
   }
 
-  /** One link's channel. Its state belongs to our thread, apart from the put that waits. */
+  /**
+   * The channel of one link. Only this class's thread uses its state, except for the queue of
+   * unsent puts.
+   */
   private final class LinkChannel implements Connection {
     private final String name;
     private final boolean monitored;
     private final Listener listener;
     private final List<Monitor> monitors = new ArrayList<>();
 
-    /** Bounded, so that a peer that has stopped reading costs no memory; the newest put stays. */
+    /**
+     * The puts that wait to be sent. The queue is bounded, in case the other IOC stops reading.
+     * When it is full, the oldest put is dropped.
+     */
     private final BlockingQueue<Value> unsent = new LinkedBlockingQueue<>(64);
 
     private @Nullable Channel channel;

@@ -29,7 +29,7 @@ final class CajValues {
   private static final int TIME_FAMILY = DBRType.TIME_STRING.getValue();
   private static final int CONTROL_FAMILY = DBRType.CTRL_STRING.getValue();
 
-  /** By the code of the plain DBR type. */
+  /** The database's type for each plain DBR type, indexed by the DBR type's code. */
   private static final List<DataType> TYPES =
       List.of(
           DataType.STRING,
@@ -94,8 +94,8 @@ final class CajValues {
   }
 
   /**
-   * Puts strings as strings, bytes as bytes, and all other numbers as doubles, which hold them.
-   * With a listener it is a put-callback.
+   * Puts a value, with a callback if there is a listener. Strings and bytes are sent as they are.
+   * All other numbers are sent as doubles, which can hold every Channel Access type.
    */
   static void put(Channel channel, Value value, @Nullable PutListener listener)
       throws CAException, ValueException {
@@ -123,7 +123,10 @@ final class CajValues {
     }
   }
 
-  /** JCA sends as many bytes as a string has characters, so NULs make up for the wide ones. */
+  /**
+   * JCA sends only as many bytes as a string has characters. The string is padded with NULs, so
+   * that multi-byte characters do not get it cut short.
+   */
   private static String toJcaString(String byteText) {
     String text = ByteText.toUnicode(byteText);
     return text + "\0".repeat(ByteText.fromUnicode(text).length() - text.length());

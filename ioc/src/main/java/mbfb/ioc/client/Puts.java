@@ -8,7 +8,8 @@ import mbfb.db.value.ByteText;
 import mbfb.db.value.Value;
 
 /**
- * Puts that say why they failed. Channel Access carries no reason, so it is read from other PVs.
+ * Makes puts whose failure comes with a reason. Channel Access does not carry one, so the reason is
+ * read from other PVs of the IOC.
  */
 public final class Puts {
   private static final String WHOLE_VALUE = ".VAL$";
@@ -16,37 +17,44 @@ public final class Puts {
   private Puts() {}
 
   /** Returns once the IOC has finished the put, and throws if it failed. */
-  public static void complete(CaClient client, RemotePv pv, Value value, Duration patience)
+  public static void complete(CaClient client, RemotePv pv, Value value, Duration timeLimit)
       throws IOException, InterruptedException {
-    if (!pv.put(value, patience)) {
+    if (!pv.put(value, timeLimit)) {
       String reason = reason(client, pv.name().split("\\.", 2)[0]);
       throw new IOException(pv.name() + ": the IOC refused or failed the put" + reason);
     }
   }
 
-  /** What a record's alarm message says, as the end of a sentence; or "". */
+  /**
+   * Returns the record's alarm message, worded to follow another message, or an empty string if it
+   * has none.
+   */
   static String alarmMessage(CaClient client, String record)
       throws IOException, InterruptedException {
-    return quoteFirst(client.glance(List.of(record + ".AMSG$")));
+    return quoteFirst(client.openExisting(List.of(record + ".AMSG$")));
   }
 
   private static String reason(CaClient client, String record) throws InterruptedException {
     try {
-      for (RemotePv disabled : client.glance(List.of(record + ".DISP"))) {
+      for (RemotePv disabled : client.openExisting(List.of(record + ".DISP"))) {
         if (CajValues.elementsOf(disabled.read(false, 1)).getDouble(0) != 0) {
           return "; puts are disabled by " + disabled.name();
         }
       }
-      // Waiting for the names that do not exist also lets a reason catch up with its refusal.
-      String nearest = quoteFirst(client.glance(explainers(record)));
+      // The search waits for the names that do not exist. That also gives the IOC time to publish
+      // the reason.
+      String nearest = quoteFirst(client.openExisting(reasonPvs(record)));
       return nearest.isEmpty() ? alarmMessage(client, record) : nearest;
     } catch (IOException unreadable) {
       return "";
     }
   }
 
-  /** The ERROR and MESSAGE of each group that the record is in, from the innermost out. */
-  private static List<String> explainers(String record) {
+  /**
+   * Returns the ERROR and MESSAGE PVs that may explain a failed put. There is a pair for each
+   * prefix of the record's name that ends in a colon, the longest first.
+   */
+  private static List<String> reasonPvs(String record) {
     List<String> names = new ArrayList<>();
     for (int end = record.lastIndexOf(':'); end >= 0; end = record.lastIndexOf(':', end - 1)) {
       String group = record.substring(0, end + 1);
@@ -56,7 +64,10 @@ public final class Puts {
     return names;
   }
 
-  /** The first text that is not empty, with its source, since that may speak of something else. */
+  /**
+   * Returns the first text that is not empty. It names the PV that the text came from, since the
+   * text may be about something else.
+   */
   private static String quoteFirst(List<RemotePv> sources)
       throws IOException, InterruptedException {
     for (RemotePv source : sources) {

@@ -16,13 +16,16 @@ import mbfb.db.value.Value;
 import mbfb.driver.BoardType;
 import mbfb.ioc.export.CaptureFile;
 
-/** Has a running IOC capture a ring buffer, and fetches it with both boards' settings. */
+/** Asks a running IOC to capture a ring buffer, and fetches the data with both boards' settings. */
 public final class RemoteCapture {
   private RemoteCapture() {}
 
-  /** Waits at most {@code patience} for the capture, and tells {@code stages} what it is doing. */
+  /**
+   * Takes a capture, waiting at most {@code timeLimit} for it. {@code stages} is told of each step
+   * as it begins.
+   */
   public static CaptureFile take(
-      CaClient client, String prefix, BoardType board, Duration patience, Consumer<String> stages)
+      CaClient client, String prefix, BoardType board, Duration timeLimit, Consumer<String> stages)
       throws IOException, InterruptedException {
     stages.accept("Connecting");
     RemotePv command = client.connect(prefix + board + ":RING:CAPTURE");
@@ -32,7 +35,7 @@ public final class RemoteCapture {
         client.connect(settingPvs.values().stream().map(name -> prefix + name).toList());
 
     stages.accept("Capturing");
-    Puts.complete(client, command, Value.of(1), patience);
+    Puts.complete(client, command, Value.of(1), timeLimit);
 
     stages.accept("Reading");
     Map<String, int[]> values = new LinkedHashMap<>();

@@ -23,15 +23,19 @@ import mbfb.db.value.ValueException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A PV as a command sees it. Its type and capacity are those of its first connection. One thread at
- * a time may read or put, and every failure is an {@link IOException} that names the PV.
+ * A connection to one PV, for a command. Its type and capacity are those of its first connection.
+ * Only one thread at a time may read or put. Every failure is an {@link IOException} that names the
+ * PV.
  */
 public final class RemotePv {
-  /** Hears a subscription, on JCA's threads. A call that blocks holds the server back. */
+  /**
+   * Receives a subscription's updates, on JCA's threads. While a call blocks, the client reads
+   * nothing more from that server.
+   */
   public interface Listener {
     void updated(Reading reading);
 
-    /** There is no value for now, because of {@code reason}. */
+    /** Called when updates stop for now, for example because the PV has disconnected. */
     void interrupted(String reason);
   }
 
@@ -63,7 +67,10 @@ public final class RemotePv {
     return name;
   }
 
-  /** Whether it has ever connected, which all the methods below need. */
+  /**
+   * Returns whether the PV has ever connected. Its type, reads, puts and subscriptions are
+   * available only after that.
+   */
   public boolean isConnected() {
     return shape.isDone();
   }
@@ -85,7 +92,10 @@ public final class RemotePv {
     return shape.join().capacity();
   }
 
-  /** Reads up to {@code count} elements, or for 0 the present ones, in the PV's type or as text. */
+  /**
+   * Reads up to {@code count} elements, in the PV's own type or as text. A count of 0 reads as many
+   * as the PV holds now.
+   */
   public Reading read(boolean asText, int count) throws IOException, InterruptedException {
     try {
       return CajValues.toReading(get(requestType(asText), requestCount(count)));
@@ -99,7 +109,10 @@ public final class RemotePv {
     return CajValues.toMetadata(get(DBRType.CTRL_ENUM, 1)).labels;
   }
 
-  /** Subscribes, as {@link #read} reads, for as long as the client lives. */
+  /**
+   * Subscribes until the client is closed. {@code asText} and {@code count} mean the same as for
+   * {@link #read}.
+   */
   public void subscribe(boolean asText, int count, int eventMask, Listener listener) {
     onDisconnect = () -> listener.interrupted("disconnected");
     try {
@@ -115,14 +128,14 @@ public final class RemotePv {
   }
 
   /** Puts, waits until the IOC has finished, and returns false if it refused or failed. */
-  boolean put(Value value, Duration patience) throws IOException, InterruptedException {
+  boolean put(Value value, Duration timeLimit) throws IOException, InterruptedException {
     if (isUp() && !channel.getWriteAccess()) {
       throw failure("no write access");
     }
     CAStatus status =
         ask(
             answer -> CajValues.put(channel, value, event -> answer.complete(event.getStatus())),
-            patience,
+            timeLimit,
             "the put may still take effect, but has not completed");
     if (CAStatus.NOWTACCESS.equals(status)) {
       throw failure("no write access");
@@ -137,9 +150,9 @@ public final class RemotePv {
     return type() == DataType.STRING && capacity() == 1;
   }
 
-  void awaitConnection(Duration patience) throws InterruptedException {
+  void awaitConnection(Duration timeLimit) throws InterruptedException {
     try {
-      shape.get(patience.toNanos(), TimeUnit.NANOSECONDS);
+      shape.get(timeLimit.toNanos(), TimeUnit.NANOSECONDS);
     } catch (TimeoutException | ExecutionException notFound) {
       // The search goes on, and isConnected tells the caller.
     }
@@ -175,18 +188,18 @@ public final class RemotePv {
     return event.getDBR();
   }
 
-  private <T> T ask(Request<T> request, Duration patience, String ifLate)
+  private <T> T ask(Request<T> request, Duration timeLimit, String ifLate)
       throws IOException, InterruptedException {
     CompletableFuture<T> answer = new CompletableFuture<>();
     onDisconnect = () -> answer.completeExceptionally(new IOException());
     try {
       request.send(answer);
       context.flushIO();
-      return answer.get(patience.toNanos(), TimeUnit.NANOSECONDS);
+      return answer.get(timeLimit.toNanos(), TimeUnit.NANOSECONDS);
     } catch (ExecutionException e) {
       throw failure("disconnected");
     } catch (TimeoutException e) {
-      BigDecimal seconds = BigDecimal.valueOf(patience.toMillis(), 3).stripTrailingZeros();
+      BigDecimal seconds = BigDecimal.valueOf(timeLimit.toMillis(), 3).stripTrailingZeros();
       throw failure(ifLate + " within " + seconds.toPlainString() + " s");
     } catch (CAException | ValueException | IllegalStateException e) {
       throw failure(cause(e.getMessage()));

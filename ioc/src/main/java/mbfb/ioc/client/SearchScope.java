@@ -10,7 +10,10 @@ import java.util.Map;
  * @param broadcasts whether it also searches every network of this host
  */
 record SearchScope(String addresses, boolean broadcasts) {
-  /** As in a C client: empty counts as unset, and only "yes", in any case, is true. */
+  /**
+   * Reads the variables as a C client does. An empty variable counts as unset, and only "yes", in
+   * upper or lower case, is true.
+   */
   static SearchScope of(Map<String, String> variables) {
     String automatic = text(variables, "EPICS_CA_AUTO_ADDR_LIST");
     return new SearchScope(
@@ -19,8 +22,9 @@ record SearchScope(String addresses, boolean broadcasts) {
   }
 
   /**
-   * Adds this host, whose simulator hears no broadcast, unless the user has said where to search: a
-   * shell that is set up for the machine must not reach a simulator.
+   * Returns the scope for a command. It includes the loopback address, because a simulator on this
+   * host does not hear broadcasts. If the user has said where to search, that is left out: a shell
+   * that is set up for the real machine must not reach a simulator.
    */
   static SearchScope forCommands(Map<String, String> variables) throws IOException {
     SearchScope given = of(variables);

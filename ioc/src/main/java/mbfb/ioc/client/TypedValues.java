@@ -12,13 +12,13 @@ import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 
 /**
- * Turns what a user typed into a PV's value. An IOC would cut, wrap or round what does not fit, and
- * take "1O" for 1; here all that is refused.
+ * Converts what a user typed into a value for a PV. An IOC would cut, wrap or round a value that
+ * does not fit, and would read "1O" as 1. This class refuses such input instead.
  */
 public final class TypedValues {
   private static final int STRING_BYTES = 39;
 
-  /** How a word is taken for an enum. */
+  /** Whether a word that is put to an enum is read as a label, as an index or as either. */
   public enum EnumWords {
     LABEL_OR_INDEX,
     LABEL,
@@ -31,7 +31,7 @@ public final class TypedValues {
     this.pv = pv;
   }
 
-  /** Text for an array of characters, or else for a string. */
+  /** Converts text for a PV that is an array of characters or a string. */
   public Value longText(String text) throws IOException {
     if (pv.type() == DataType.STRING) {
       return strings(List.of(text));
@@ -44,7 +44,10 @@ public final class TypedValues {
     return Value.of(Elements.ofCharacters(bytes));
   }
 
-  /** One element for each word; a single string takes all the words, with blanks between. */
+  /**
+   * Converts each word to one element. For a scalar string or enum, the words are joined with
+   * blanks instead.
+   */
   public Value words(List<String> words, EnumWords enums) throws IOException, InterruptedException {
     if (pv.isString()) {
       return strings(List.of(String.join(" ", words)));
@@ -84,7 +87,7 @@ public final class TypedValues {
               && new BigDecimal(words.get(i)).compareTo(new BigDecimal(numbers[i])) != 0;
     }
     if (exceedsDouble) {
-      // A 64-bit integer field looks like a double, and gets all its digits only as text.
+      // Channel Access shows a 64-bit integer field as a double. Only text carries all its digits.
       return strings(words);
     }
     return Value.of(pv.type().isByte() ? Elements.wrap(pv.type(), bytes) : Elements.of(numbers));

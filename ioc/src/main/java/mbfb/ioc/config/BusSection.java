@@ -26,7 +26,7 @@ final class BusSection {
     this.bus = bus;
   }
 
-  /** Empty only if it has noted a problem. */
+  /** Reads the table. The result is empty only if a problem has been noted. */
   static Optional<Bridge> read(Section bus) {
     bus.require("type");
     Optional<String> type = bus.choice("type", List.of("mmap", "vme_user", "caen"));

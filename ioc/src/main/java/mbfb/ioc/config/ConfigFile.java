@@ -27,19 +27,30 @@ public final class ConfigFile {
 
   private ConfigFile() {}
 
-  /** Throws every fault that it finds, each with its line. */
+  /**
+   * Reads a file.
+   *
+   * @throws LoadException with every mistake in it, each with its line
+   */
   public static IocConfig read(Path file) throws LoadException {
     Problems problems = new Problems();
     return read(file, problems, problems::add);
   }
 
-  /** Leaves out a RAM that does not fit its slot, and says so, where {@link #read} would fail. */
+  /**
+   * Reads a file as {@link #read} does, except that a RAM that does not fit its slot is not an
+   * error. It is reported to {@code onRamProblem} and left out, so that the boards can still be
+   * probed.
+   */
   public static IocConfig readForDiagnosis(Path file, BiConsumer<Location, String> onRamProblem)
       throws LoadException {
     return read(file, new Problems(), onRamProblem);
   }
 
-  /** The text of a file for the simulator's crate: one mapped from the start of its device. */
+  /**
+   * Returns the text of a configuration file for a simulated crate, which must be mapped from the
+   * start of its file.
+   */
   public static String format(CrateSetup crate) {
     MmapBridge bridge = (MmapBridge) crate.bridge();
     return """
@@ -126,7 +137,7 @@ public final class ConfigFile {
     } catch (StackOverflowError e) {
       problems.add(whole, "is nested too deeply");
     }
-    // Later syntax errors mostly follow from the first.
+    // Only the first syntax error is reported, since later ones mostly follow from it.
     result.errors().stream()
         .limit(1)
         .forEach(

@@ -21,7 +21,7 @@ public record ConsoleConfig(
   private static final Pattern ADDRESS =
       Pattern.compile("(?:(" + NAME + ")|\\[([\\p{XDigit}:.]+)\\]):(\\d{1,5})");
 
-  /** Reads {@code HOST:PORT}, and asks no name server. */
+  /** Parses {@code HOST:PORT} without looking the host up. */
   public static Optional<InetSocketAddress> parseAddress(String text) {
     Matcher parts = ADDRESS.matcher(text);
     if (!parts.matches() || Integer.parseInt(parts.group(3)) > 0xFFFF) {

@@ -4,10 +4,11 @@ import java.nio.file.Path;
 import mbfb.driver.crate.CrateSetup;
 
 /**
- * What a configuration file says.
+ * The content of a configuration file.
  *
- * @param lockDirectory where the files lie that keep two writers off one board
- * @param simulated whether the crate is that of {@code mbfb sim}
+ * @param lockDirectory the folder of the lock files that keep two processes from writing to one
+ *     board
+ * @param simulated whether the crate is one that {@code mbfb sim} simulates
  */
 public record IocConfig(
     String prefix,

@@ -7,7 +7,7 @@ import java.util.regex.Pattern;
 public final class Prefix {
   public static final String DEFAULT = "MBFB:";
 
-  /** Record names have 60 characters, and the other half is kept for the IOC's own part. */
+  /** A record name may have 60 characters. Half of them are kept for the part after the prefix. */
   private static final int MAX_LENGTH = 30;
 
   private static final Pattern ALLOWED = Pattern.compile("[\\w:;<>\\[\\]{}+-]*");

@@ -15,8 +15,8 @@ import org.tomlj.TomlPosition;
 import org.tomlj.TomlTable;
 
 /**
- * One table of a TOML file. A value that is wrong is noted as a problem and read as absent, so that
- * one run finds every fault.
+ * One table of a TOML file. A wrong value is noted as a problem and then treated as absent, so that
+ * one reading finds every mistake.
  */
 final class Section {
   private final Path file;
@@ -71,7 +71,7 @@ final class Section {
     return get(key, Boolean.class, "true or false").orElse(false);
   }
 
-  /** A relative path counts from the file's directory. */
+  /** Reads a path. A relative one starts from the configuration file's directory. */
   Optional<Path> path(String key) {
     try {
       return text(key).map(path -> file.toAbsolutePath().resolveSibling(path));
@@ -94,7 +94,7 @@ final class Section {
     return value.stream().mapToLong(Long::longValue).findFirst();
   }
 
-  /** One of some words, in either case. */
+  /** Reads a value that must be one of {@code words}, in upper or lower case. */
   Optional<String> choice(String key, List<String> words) {
     Optional<String> given = text(key);
     Optional<String> word =
@@ -108,7 +108,10 @@ final class Section {
     return word;
   }
 
-  /** Whether a key is the second of two words rather than the first, which is the default. */
+  /**
+   * Reads a value that must be one of two words, and returns whether it is the second. The first is
+   * the default.
+   */
   boolean isSecond(String key, String first, String second) {
     return choice(key, List.of(first, second)).filter(second::equals).isPresent();
   }
@@ -121,7 +124,10 @@ final class Section {
     return new Location(file.toString(), lineOf(key));
   }
 
-  /** Reports the keys that nobody asked for, and the missing ones that those do not explain. */
+  /**
+   * Reports the keys that were never read as unknown. It then reports the missing keys, except
+   * those of which an unknown key looks like a misspelling.
+   */
   void finish() {
     for (String key : table.keySet()) {
       if (!known.contains(key)) {
