@@ -46,7 +46,10 @@ public final class DatabaseFiles {
     readSource(new Source.OfFile(file), bundled, macros, problems, sink);
   }
 
-  /** Reads {@code anchor.getResource(name)}. The files that it names must be beside it. */
+  /**
+   * Reads {@code anchor.getResource(name)}. The files that it names must be beside it, or have an
+   * absolute resource name.
+   */
   public static void readResource(
       Class<?> anchor,
       String name,

@@ -3,50 +3,51 @@ package mbfb.ioc.displays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import mbfb.db.Database;
 
-/** All that {@code mbfb displays} writes. */
+/**
+ * The files that {@code mbfb displays} writes: the screens, the alarm tree and the archive list.
+ */
 public final class DisplayFiles {
-  private static final Set<String> SCALAR_INPUTS = Set.of("ai", "bi", "longin", "lsi", "mbbi");
-  private static final Set<String> ARCHIVED_ARRAYS = Set.of("ADC:FIR_RBV", "BEAM:MODES");
-
-  /** What no crate has, and what only counts time. */
-  private static final Pattern NOT_ARCHIVED =
-      Pattern.compile("SIM:.*|.*:STOP_ADDR|IOC:(TOD|UPTIME)");
-
   private DisplayFiles() {}
 
   /**
-   * The text of each file, by its name.
+   * Returns the text of each file, by the file's name.
    *
-   * @param records those of an IOC with boards, whose names have no prefix
+   * @param records the records of an IOC with boards, loaded with an empty prefix
    */
   public static Map<String, String> of(
       String prefix, List<Database.Summary> records, String version) {
+    Map<String, ScreenTags> tags = new LinkedHashMap<>();
+    records.forEach(record -> tags.put(record.name(), new ScreenTags(record.infos())));
     String origin = "Written by mbfb " + version + ".";
     Map<String, String> files = new LinkedHashMap<>();
-    for (String title : Screen.TITLES) {
-      Screen screen = new Screen(title, prefix);
-      Screens.fill(title, screen);
-      files.put(Screen.fileOf(title), screen.xml().toDocument(origin));
+    for (Tab tab : Tab.values()) {
+      Screen screen = new Screen(tab, prefix, new Controls(tags));
+      fill(tab, screen);
+      files.put(tab.file(), screen.xml().toDocument(origin));
     }
-    files.put("alarms.xml", AlarmTree.of(prefix).toDocument(origin));
+    files.put("alarms.xml", AlarmTree.of(prefix, tags).toDocument(origin));
     files.put(
         "archive.txt",
-        records.stream()
-            .filter(DisplayFiles::isArchived)
-            .map(record -> prefix + record.name() + "\n")
+        tags.entrySet().stream()
+            .filter(record -> record.getValue().isArchived())
+            .map(record -> prefix + record.getKey() + "\n")
             .sorted()
             .collect(Collectors.joining()));
     return files;
   }
 
-  private static boolean isArchived(Database.Summary record) {
-    return ARCHIVED_ARRAYS.contains(record.name())
-        || (SCALAR_INPUTS.contains(record.type())
-            && !NOT_ARCHIVED.matcher(record.name()).matches());
+  private static void fill(Tab tab, Screen screen) {
+    switch (tab) {
+      case OVERVIEW -> ControlScreens.overview(screen);
+      case BOARDS -> ControlScreens.boards(screen);
+      case FILTER -> ControlScreens.filter(screen);
+      case BEAM -> MeasurementScreens.beam(screen);
+      case KICKS -> MeasurementScreens.kicks(screen);
+      case MEASUREMENTS -> MeasurementScreens.measurements(screen);
+      case HOUSEKEEPING -> MeasurementScreens.housekeeping(screen);
+    }
   }
 }

@@ -12,17 +12,20 @@ final class Panel {
   private static final int GAP = 4;
   private static final int MARGIN = 6;
 
-  /** What the group's own border takes of its width, and its title bar of its height. */
+  /** The pixels of a group's width that its borders take. */
   private static final int BORDERS = 4;
 
+  /** The pixels of a group's height that its title bar takes. */
   private static final int TITLE = 28;
 
   private final Xml group;
+  private final Controls controls;
   private final int width;
   private final int bottom;
   private int y = MARGIN;
 
-  Panel(Xml group, int width, int height) {
+  Panel(Xml group, Controls controls, int width, int height) {
+    this.controls = controls;
     this.group = group;
     this.width = width - BORDERS - 2 * MARGIN;
     this.bottom = height - TITLE - MARGIN;
@@ -49,20 +52,20 @@ final class Panel {
     return row(label(label), readout(name));
   }
 
-  /** A number to type, beside its read-back. */
+  /** A text field for a setting, beside its read-back. */
   @CanIgnoreReturnValue
   Panel setting(String label, String name) {
-    return setting(label, Widgets.entry(name), name);
+    return setting(label, controls.entry(name), name);
   }
 
-  @CanIgnoreReturnValue
-  Panel setting(String label, Xml setpoint, String name) {
+  private Panel setting(String label, Xml setpoint, String name) {
     return row(label(label), setpoint, readout(name + "_RBV"));
   }
 
+  /** A menu for a setting, beside its read-back. */
   @CanIgnoreReturnValue
   Panel choice(String label, String name) {
-    return setting(label, Widgets.menu(name), name);
+    return setting(label, controls.menu(name), name);
   }
 
   @CanIgnoreReturnValue

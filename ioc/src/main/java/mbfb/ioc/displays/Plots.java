@@ -7,7 +7,7 @@ import static mbfb.ioc.displays.Widgets.widget;
 
 import mbfb.driver.Machine;
 
-/** Phoebus's plot widgets, not yet placed. */
+/** Makes Phoebus's plot widgets, which a {@link Panel} then positions. */
 final class Plots {
   static final int BLUE = 0x1668C7;
   private static final int[] COLOURS = {BLUE, 0xD1620A, 0x0E8F7E};
@@ -50,7 +50,7 @@ final class Plots {
     return new Trace(label, name, NO_LINE, CIRCLES);
   }
 
-  /** Arrays against the array {@code xName} or, if that is empty, against their index. */
+  /** Plots arrays against the array PV {@code xName} or, if that is empty, against their index. */
   static Xml xy(String xName, Axis x, Axis y, Trace... traces) {
     Xml all = new Xml("traces");
     for (int i = 0; i < traces.length; i++) {
@@ -63,7 +63,7 @@ final class Plots {
         .add(all);
   }
 
-  /** With no legend, Phoebus itself titles the axis with the trace's label and its PV's unit. */
+  /** A plot of one trace. Phoebus titles its y axis with the trace's label and the PV's unit. */
   static Xml xy(String xName, Axis x, Trace trace) {
     return xy(xName, x, axis(""), trace);
   }
@@ -82,7 +82,7 @@ final class Plots {
         line("Fit", unit + ":FIT"));
   }
 
-  /** On a fixed logarithmic scale, which shows both a quiet and a saturated beam. */
+  /** A strip chart. Its fixed logarithmic scale shows both a quiet and a saturated beam. */
   static Xml trend(String title, String name) {
     return widget("stripchart", name)
         .with("show_toolbar", false)

@@ -1,8 +1,9 @@
 package mbfb.ioc.displays;
 
 /**
- * Widgets of Phoebus's Display Builder, not yet placed. PV names are given without the prefix.
- * Phoebus stores a choice, such as an alignment or a format, as its index.
+ * Makes widgets of Phoebus's Display Builder, which a {@link Panel} then positions. PV names are
+ * given without the prefix. Phoebus stores a choice, such as an alignment or a format, as its
+ * index.
  */
 final class Widgets {
   private static final int CENTRE = 1;
@@ -16,7 +17,10 @@ final class Widgets {
     return "$(P)" + name;
   }
 
-  /** Phoebus converts a widget of an older version than its own, so each must be the right one. */
+  /**
+   * Phoebus converts a widget whose version is older than its own, so each type states the current
+   * one.
+   */
   static Xml widget(String type, String name) {
     String version =
         switch (type) {
@@ -31,7 +35,7 @@ final class Widgets {
         .with("name", name);
   }
 
-  private static Xml onPv(String type, String name) {
+  static Xml onPv(String type, String name) {
     return widget(type, name).with("pv_name", pv(name));
   }
 
@@ -78,17 +82,17 @@ final class Widgets {
     return readout(name).with("format", HEXADECIMAL).with("precision", 8);
   }
 
-  /** Read as characters, since a string of Channel Access ends after 39. */
+  /**
+   * A long text. It is read as an array of characters, because a Channel Access string holds only
+   * 39.
+   */
   static Xml message(String name) {
     return onPv("textupdate", name + ".VAL$").with("format", STRING).with("show_units", false);
   }
 
-  static Xml entry(String name) {
-    return onPv("textentry", name).with("show_units", false);
-  }
-
-  static Xml menu(String name) {
-    return onPv("combo", name).with("font", font("REGULAR", 12));
+  /** An array of strings, wrapped over several lines. */
+  static Xml list(String name) {
+    return onPv("textupdate", name);
   }
 
   static Xml progress(String name) {
@@ -110,20 +114,6 @@ final class Widgets {
     return onPv("multi_state_led", name).with("square", true).add(states);
   }
 
-  static Xml button(String text, String name, int value) {
-    Xml action =
-        new Xml("action")
-            .attribute("type", "write_pv")
-            .with("pv_name", "$(pv_name)")
-            .with("value", value)
-            .with("description", text);
-    return onPv("action_button", name).with("text", text).with("actions", action);
-  }
-
-  static Xml command(String text, String name) {
-    return button(text, name, 1);
-  }
-
   static Xml link(String text, String file) {
     Xml action =
         new Xml("action")
@@ -132,11 +122,6 @@ final class Widgets {
             .with("target", "replace")
             .with("description", text);
     return widget("action_button", text).with("text", text).with("actions", action);
-  }
-
-  /** Makes a button or a menu ask first. */
-  static Xml confirmed(Xml widget, String question) {
-    return widget.with("show_confirm_dialog", true).with("confirm_message", question);
   }
 
   static Xml placed(Xml widget, int x, int y, int width, int height) {

@@ -1,4 +1,7 @@
-/** Files for the control room's own tools: Phoebus screens, their alarms, and what to archive. */
+/**
+ * The records' screen tags, and the files made from them: Phoebus screens, alarm tree and archive
+ * list.
+ */
 @NullMarked
 package mbfb.ioc.displays;
 

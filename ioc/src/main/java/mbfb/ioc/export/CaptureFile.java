@@ -7,11 +7,14 @@ import java.io.OutputStream;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.DoubleConsumer;
 import java.util.stream.Collectors;
 import mbfb.db.value.ByteText;
 import mbfb.driver.BoardType;
+import mbfb.driver.Field;
 import mbfb.driver.Machine;
 
 /** One board's ring buffer, with its time and the settings; docs/scripting.md has the formats. */
@@ -19,21 +22,19 @@ public final class CaptureFile {
   private static final String FORMAT = "mbfb-capture";
   private static final int VERSION = 1;
 
-  /** COMMUTE is the setpoint, since its read-back shows any client's passing freeze. */
-  private static final String EACH_BOARD =
-      "FIRMWARE RUN_MODE_RBV FPDP_RESET_RBV COMMUTE ACQ_ENABLE_RBV LAST_ADDR_RBV TURNS_RBV"
-          + " RING:BUNCH_OFFSET_RBV";
-
-  private static final String ADC_ONLY =
-      "PHASE_RISE_RBV PHASE_FALL_RBV DELAY_RBV DELAY_TRIGGER_RBV IIR_GAIN_RBV FIR_GAIN_RBV"
-          + " BUNCH_GAIN_RBV BUNCH_SELECT_RBV FIR_RBV";
+  /**
+   * A capture changes these fields while it has the RAM frozen. Their read-backs show that, also
+   * for another client's capture, so the file takes their setpoints.
+   */
+  private static final Set<Field> CHANGED_BY_CAPTURES = Set.of(Field.COMMUTE, Field.FPDP_RESET);
 
   private final Map<String, String> texts = new LinkedHashMap<>();
   private final Map<String, int[]> settings;
   private final byte[] samples;
 
   /**
-   * Keeps {@code settings}, by PV name without the prefix, and the whole turns in {@code samples}.
+   * Takes {@code settings} under the names of {@link #settingPvs}, and {@code samples} as whole
+   * turns. It copies neither.
    */
   public CaptureFile(
       String prefix, BoardType board, Instant time, Map<String, int[]> settings, byte[] samples) {
@@ -44,13 +45,22 @@ public final class CaptureFile {
     this.samples = samples;
   }
 
-  /** The settings that go into a file, each with the PV to read it from, without the prefix. */
+  /**
+   * Returns the name of each setting in a file, with the PV to read it from. Neither has the
+   * prefix. Every setting of the register map is included, with the taps as one array.
+   */
   public static Map<String, String> settingPvs() {
     Map<String, String> pvs = new LinkedHashMap<>();
     for (BoardType board : BoardType.values()) {
-      String own = board == BoardType.ADC ? EACH_BOARD + " " + ADC_ONLY : EACH_BOARD;
-      for (String name : own.split(" ", -1)) {
-        pvs.put(board + ":" + name.replace("_RBV", ""), board + ":" + name);
+      pvs.put(board + ":FIRMWARE", board + ":FIRMWARE");
+      for (Field field : Field.of(board)) {
+        if (field.isSetting()) {
+          String name = board + ":" + (Field.TAPS.contains(field) ? "FIR" : field.name());
+          pvs.put(name, CHANGED_BY_CAPTURES.contains(field) ? name : name + "_RBV");
+        }
+      }
+      for (String name : List.of(board + ":TURNS", board + ":RING:BUNCH_OFFSET")) {
+        pvs.put(name, name + "_RBV");
       }
     }
     return pvs;
@@ -100,7 +110,7 @@ public final class CaptureFile {
     }
   }
 
-  /** A comment stays one line and, for a spreadsheet, one cell. */
+  /** Escapes the value, so that the comment stays on one line and in one cell of a spreadsheet. */
   private static void comment(StringBuilder text, String name, String value) {
     String safe = ByteText.toPrintable(ByteText.fromUnicode(value));
     text.append("# ").append(name).append(": ");

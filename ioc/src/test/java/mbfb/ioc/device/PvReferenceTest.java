@@ -28,16 +28,17 @@ class PvReferenceTest {
 
       <!-- Generated from the templates by: %s -->
 
-      Each name follows the prefix, `MBFB:` by default, and `B` stands for `ADC` or `DAC`.
+      Each name follows the prefix, which is `MBFB:` by default. `B` stands for `ADC` or `DAC`.
 
-      - A **setting** has a twin, `NAME_RBV`, that is read back. A put-callback completes when the board
-        holds the value and the twin shows it. The setpoint follows the board when that changes by
-        another way.
-      - A value that is out of range, or no whole number where one is needed, is **refused, not
-        clamped**: the put fails, nothing changes, and `B:ERROR` says why.
-      - A **command** starts on a put of 1. Its put-callback completes when it is done, and fails if it did.
+      - A **setting** has a read-back, `NAME_RBV`. A put-callback completes when the board holds the
+        value and the read-back shows it. If the board's value changes in any other way, the setpoint
+        follows it.
+      - A value that is out of range, or a fraction where an integer is needed, is **refused, not
+        clamped**: the put fails, nothing changes, and the unit's `ERROR` PV, such as `B:ERROR`, says why.
+      - A **command** starts on a put of 1. Its put-callback completes when the command is done, and
+        fails if the command failed.
       - While a board is offline, all its values are INVALID; see [faults](hardware.md#faults).
-      - A plain `caget` shows 39 characters of a message. `caget -S 'NAME.VAL$'` shows all.
+      - A plain `caget` shows only 39 characters of a message. `caget -S 'NAME.VAL$'` shows all of it.
       """
           .formatted(UPDATE);
 
@@ -81,7 +82,10 @@ class PvReferenceTest {
     if (System.getProperty("updateDocs") != null) {
       Files.writeString(PAGE, page);
     }
-    assertThat(PAGE).as("update it with: " + UPDATE).content().isEqualToNormalizingNewlines(page);
+    assertThat(PAGE)
+        .as("docs/pvs.md is out of date. Update it with: " + UPDATE)
+        .content()
+        .isEqualToNormalizingNewlines(page);
   }
 
   private boolean isOnBoth(String name) {

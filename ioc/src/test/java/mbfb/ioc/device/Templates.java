@@ -8,15 +8,20 @@ import mbfb.db.load.DatabaseFiles;
 import mbfb.db.load.Definition;
 import mbfb.db.load.LoadException;
 import mbfb.db.load.Problems;
+import mbfb.ioc.displays.ScreenTags;
 import mbfb.ioc.service.ServiceRecords;
 import mbfb.sim.SimCrate;
 
 /** The records of the bundled templates as they are written, with no prefix. */
-final class Templates {
-  record Pv(String name, String type, Map<String, String> entries) {
+public final class Templates {
+  public record Pv(String name, String type, Map<String, String> entries) {
     /** A field or an info tag; "" if it is not there. */
     String get(String entry) {
       return entries.getOrDefault(entry, "");
+    }
+
+    public ScreenTags tags() {
+      return new ScreenTags(entries);
     }
 
     boolean isOutput() {
@@ -30,7 +35,7 @@ final class Templates {
 
   private Templates() {}
 
-  static List<Pv> read() throws LoadException {
+  public static List<Pv> read() throws LoadException {
     List<Pv> pvs = new ArrayList<>();
     Problems problems = new Problems();
     try (CrateDevices devices = new CrateDevices(new SimCrate())) {

@@ -9,7 +9,10 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse.BodyHandlers;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
+import mbfb.ioc.displays.OperatorPvs;
 import mbfb.ioc.server.console.ConsoleSocket;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
@@ -108,7 +111,8 @@ class ConsoleIT {
     double mode = ca.getDouble("MBFB:SIM:MODE_RBV");
     eventually(() -> assertThat(number("BEAM:RMS")).isGreaterThan(20));
     eventually(() -> assertThat(number("BEAM:TOP_MODE")).isEqualTo(mode));
-    assertThat(browser.find(".alarms").getText()).contains("MINOR", "FB:STATE", "Loop open");
+    assertThat(browser.find(".alarms").getText())
+        .contains("MINOR", "FB:STATE", "Loop open", "FB:MESSAGE says why.");
 
     browser.click("Close loop");
     eventually(() -> assertThat(number("BEAM:RMS")).isLessThan(1.5));
@@ -169,7 +173,8 @@ class ConsoleIT {
   }
 
   @Test
-  void everyPageConnectsAllItsPvsAndFitsTheWindow() {
+  void everyPageConnectsAndFitsTheWindowAndTogetherTheyShowEveryOperatorPv() throws Exception {
+    Set<String> shown = new HashSet<>();
     List<String> pages =
         List.of(
             "Overview",
@@ -200,7 +205,32 @@ class ConsoleIT {
                   "e.scrollWidth > e.clientWidth || e.scrollHeight > e.clientHeight"))
           .as("overflow on " + page)
           .containsOnly("false");
+      // The PV table lists every record, which is no substitute for a place on a page.
+      if (!page.equals("PVs")) {
+        shown.addAll(pvsInEveryView());
+      }
     }
+    OperatorPvs.assertAllShown(
+        shown, "the web console", "ioc/src/main/resources/mbfb/ioc/server/console/web/pages");
+  }
+
+  /** The PVs that the page shows with any choice of its view menus, without their prefix. */
+  private static List<String> pvsInEveryView() {
+    String script =
+        """
+        const names = () => [...document.querySelectorAll("main [data-pv], main [data-other-pvs]")]
+          .flatMap(({ dataset }) => [dataset.pv, dataset.otherPvs]);
+        const found = names();
+        for (const menu of document.querySelectorAll("main select.view")) {
+          for (let index = menu.length - 1; index >= 0; index--) {
+            menu.selectedIndex = index;
+            menu.dispatchEvent(new Event("change"));
+            found.push(...names());
+          }
+        }
+        return found.join(" ").replaceAll("MBFB:", "");
+        """;
+    return List.of(String.valueOf(browser.driver.executeScript(script)).split(" ", -1));
   }
 
   @Test

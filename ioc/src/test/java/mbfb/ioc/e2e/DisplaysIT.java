@@ -26,7 +26,14 @@ import org.w3c.dom.NodeList;
 /** The files of {@code mbfb displays}, against a running IOC. */
 class DisplaysIT {
   static final List<String> SCREENS =
-      List.of("overview.bob", "boards.bob", "filter.bob", "beam.bob", "measurements.bob");
+      List.of(
+          "overview.bob",
+          "boards.bob",
+          "filter.bob",
+          "beam.bob",
+          "kicks.bob",
+          "measurements.bob",
+          "housekeeping.bob");
 
   /** With a character that XML must escape. */
   private static final String PREFIX = "SLS<1>:";
@@ -38,7 +45,7 @@ class DisplaysIT {
   static void write() throws Exception {
     folder = parent.resolve("new/screens");
     try (Mbfb command = displays(folder, "--prefix", PREFIX)) {
-      assertThat(command.awaitSuccess().lines()).hasSize(7);
+      assertThat(command.awaitSuccess().lines()).hasSize(SCREENS.size() + 2);
     }
   }
 
@@ -162,6 +169,10 @@ class DisplaysIT {
     String asking = "//widget[show_confirm_dialog='true']/text";
     assertThat(texts("overview.bob", asking)).containsExactly("Open loop", "Start", "Stop");
     assertThat(texts("boards.bob", asking)).containsExactly("Reset", "Reset", "Start");
+    assertThat(texts("boards.bob", "//widget[@type='combo'][show_confirm_dialog='true']/name"))
+        .contains("ADC:ACQ_ENABLE", "DAC:COMMUTE", "DAC:FPDP_RESET")
+        .doesNotContain("ADC:RUN_MODE");
+    assertThat(texts("measurements.bob", asking)).containsExactly("Start", "Start", "Start");
   }
 
   @Test

@@ -12,8 +12,10 @@ import { UNKNOWN } from "./pv.js";
  * @property {boolean} writable
  * @property {boolean} boards Whether it has the boards' PVs.
  * @property {boolean} simulator Whether it has the simulator's PVs.
+ * @property {AlarmEntry[]} alarms The records that are tagged for the alarm list.
  */
 
+/** @typedef {{ name: string, summary: string, guidance: string }} AlarmEntry */
 /** @typedef {{ view: "brief" | "trace" | "motion" | "envelope", turns?: number }} View */
 /** @typedef {{ name: string, type: string, description: string }} Found */
 /** @typedef {{ error?: string, total?: number, records?: Found[] }} Reply */
@@ -23,7 +25,7 @@ import { UNKNOWN } from "./pv.js";
 const RETRY_MS = 1000;
 const GREETING_MS = 20000;
 
-/** The IOC sends something every second. */
+/** The IOC sends something every second, so a silence this long means that it is gone. */
 const SILENCE_MS = 5000;
 
 /** @type {Map<number, Monitor>} */
@@ -37,7 +39,7 @@ let live;
 let lastId = 0;
 
 /**
- * Connects, for the life of the page.
+ * Connects, and keeps reconnecting for as long as the page is open.
  * @param {(ioc: Ioc) => void} onConnect
  * @param {(reason: string) => void} onLoss
  */
@@ -150,7 +152,7 @@ function ask(request) {
 }
 
 /**
- * Resolves when the put is complete: to why it failed, or to "".
+ * Resolves when the put is complete. The result says why it failed, or is empty if it succeeded.
  * @param {string} name
  * @param {string} value
  */

@@ -12,7 +12,7 @@ import { simulator } from "./pages/simulator.js";
 import { clockTime } from "./pv.js";
 import { region } from "./scope.js";
 import { themeButton } from "./theme.js";
-import { alarmSummary } from "./widgets/alarms.js";
+import { alarmSummary, watchAlarms } from "./widgets/alarms.js";
 import { readout } from "./widgets/readouts.js";
 import { recordTrend } from "./widgets/trend.js";
 
@@ -27,7 +27,7 @@ const link = el("span", { id: "link" });
  * @returns {Page[]}
  */
 function pagesOf(ioc) {
-  const ofBoards = [
+  const boardPages = [
     { id: "overview", title: "Overview", build: overview },
     { id: "boards", title: "Boards", build: boards },
     { id: "filter", title: "Filter", build: filter },
@@ -35,7 +35,7 @@ function pagesOf(ioc) {
     { id: "measurements", title: "Measurements", build: measurements },
   ];
   return [
-    ...(ioc.boards ? ofBoards : []),
+    ...(ioc.boards ? boardPages : []),
     ...(ioc.simulator ? [{ id: "simulator", title: "Simulator", build: simulator }] : []),
     { id: "pvs", title: "PVs", build: pvTable },
   ];
@@ -51,6 +51,7 @@ function start(ioc) {
   fillHeader(() => {
     if (ioc.boards) {
       recordTrend(ioc);
+      watchAlarms(ioc);
     }
     return [
       el("img", { src: "icon.svg", alt: "" }),

@@ -6,6 +6,8 @@
  * @property {boolean} array
  * @property {string} description
  * @property {string} help
+ * @property {string} warning What to confirm before a put; empty if there is no need to ask.
+ * @property {string[]} warningValues The enum indices that need the warning; empty for every put.
  * @property {string} units
  * @property {number} precision
  * @property {string} denial Why it cannot be written; empty if it can.
@@ -24,7 +26,7 @@
  * @property {number} length The number of elements in the IOC.
  * @property {string[]} texts A scalar, or the start of an array.
  * @property {Float32Array} numbers An array that came as binary.
- * @property {number} step The elements to a point of `numbers`, or the turns to a row.
+ * @property {number} step How many elements one point of `numbers` stands for; in a map, the turns per row.
  * @property {number} first The turn of a map's first row.
  */
 
@@ -38,6 +40,8 @@ export const UNKNOWN = {
     array: false,
     description: "",
     help: "",
+    warning: "",
+    warningValues: [],
     units: "",
     precision: 0,
     denial: "",
@@ -70,7 +74,7 @@ export function stateOf(pv) {
 }
 
 /**
- * What stands in place of a value that is not live or not valid.
+ * The text that replaces a value that is not live or not valid.
  * @param {Pv} pv
  */
 export function placeholderOf(pv) {
@@ -105,7 +109,7 @@ export function textOf({ meta, texts, length }) {
 }
 
 /**
- * Never shows a number that is not zero as zero, where the record gives no precision.
+ * Formats a number. If the record gives no precision, a small number is still not shown as 0.
  * @param {number} number
  * @param {number} precision
  */
@@ -121,7 +125,7 @@ function formatReal(number, precision) {
  * The alarm, or the lack of a connection, in words; empty if all is well.
  * @param {Pv} pv
  */
-export function troubleOf(pv) {
+export function problemOf(pv) {
   if (pv.error || pv.severity === 0) {
     return pv.error;
   }

@@ -10,9 +10,9 @@ import { UNKNOWN } from "./pv.js";
 let current = { prefix: "", cleanups: [] };
 
 /**
- * Gives a function that fills `host` anew, and ends what its last content had started.
+ * Returns a function that replaces the content of `host`, and ends the monitors of the old content.
  * @param {Element} host
- * @param {string} [prefix] What the content's PV names are short for; by default, as around it.
+ * @param {string} [prefix] The prefix of the content's PV names; by default that of the enclosing region.
  */
 export function region(host, prefix = current.prefix) {
   /** @type {(() => void)[]} */

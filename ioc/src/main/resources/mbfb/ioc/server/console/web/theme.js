@@ -1,4 +1,4 @@
-// Light or dark: as the system has it, until the operator chooses.
+// The light or dark theme. It follows the system until the operator chooses one.
 
 import { button } from "./dom.js";
 

@@ -4,7 +4,7 @@ import { region, watch } from "../scope.js";
 import { command } from "../widgets/controls.js";
 import { heatMap } from "../widgets/heat-map.js";
 import { fromZero, LOGARITHMIC, modesPlot, plot } from "../widgets/plot.js";
-import { figures } from "../widgets/readouts.js";
+import { largeValues, readout } from "../widgets/readouts.js";
 import { inlineSetting } from "../widgets/settings.js";
 
 /** @import { View } from "../connection.js" */
@@ -44,7 +44,7 @@ function mapCard(board) {
   const host = div("stack");
   const fill = region(host);
   const menu = viewMenu("Map", MAPS, (view) => fill(() => [heatMap(`${board}:RING:DATA`, view)]));
-  return card(["Turns by bunches, about each bunch's mean", menu], host);
+  return card(["Motion by turn and bunch, about each bunch's mean", menu], host);
 }
 
 /** @param {string} board */
@@ -100,12 +100,13 @@ export function beam() {
   const menu = viewMenu("Board", BOARDS, (board) => {
     fillTools(() => [
       command(`${board}:RING:CAPTURE`, "Capture", { primary: true }),
-      inlineSetting("and every", `${board}:RING:PERIOD`, "s"),
+      inlineSetting("Period", `${board}:RING:PERIOD`, "s"),
       downloads(board),
+      div("inline", "Length", readout(`${board}:RING:TURNS`)),
     ]);
     fillCards(() => captureCards(board));
   });
-  const summary = figures({
+  const summary = largeValues({
     "Beam RMS": "BEAM:RMS",
     Peak: "BEAM:PEAK",
     "Synchrotron frequency": "BEAM:FS",

@@ -1,6 +1,6 @@
 import { card, div, el } from "../dom.js";
 import { command } from "../widgets/controls.js";
-import { facts, hex, led, message, readout } from "../widgets/readouts.js";
+import { valueList, hex, led, message, readout } from "../widgets/readouts.js";
 import { settings } from "../widgets/settings.js";
 
 /** @param {"ADC" | "DAC"} board */
@@ -10,29 +10,29 @@ function boardCard(board) {
     settings({
       Acquisition: `${board}:ACQ_ENABLE`,
       "Run mode": `${board}:RUN_MODE`,
-      Commute: `${board}:COMMUTE`,
+      Routing: `${board}:COMMUTE`,
       "FPDP link": `${board}:FPDP_RESET`,
-      "Ring length": `${board}:TURNS`,
+      "Buffer length": `${board}:TURNS`,
       "Last address": `${board}:LAST_ADDR`,
-      "Bunch 0 at": `${board}:RING:BUNCH_OFFSET`,
-      "Capture every": `${board}:RING:PERIOD`,
+      "Bunch offset": `${board}:RING:BUNCH_OFFSET`,
+      "Capture period": `${board}:RING:PERIOD`,
     }),
     el("h3", {}, "Status"),
     div(
       "two",
-      facts({
+      valueList({
         Board: `${board}:ONLINE`,
         Clock: `${board}:CLOCK_LOCK`,
         Link: `${board}:DVALID`,
         "LED X": led(`${board}:LED_X`),
         "LED Z": led(`${board}:LED_Z`),
       }),
-      facts({
+      valueList({
         Identity: readout(`${board}:IDENTITY`, hex(3)),
         Firmware: readout(`${board}:FIRMWARE`, hex(4)),
         Status: readout(`${board}:STATUS`, hex(8)),
         Control: readout(`${board}:CONTROL`, hex(8)),
-        "Stop at": `${board}:STOP_ADDR`,
+        "Stop address": `${board}:STOP_ADDR`,
       }),
     ),
     message(`${board}:ERROR`),
@@ -48,25 +48,26 @@ export function boards() {
       settings({
         "IIR gain": "ADC:IIR_GAIN",
         "FIR gain": "ADC:FIR_GAIN",
-        "Own bunch": "ADC:BUNCH_SELECT",
-        "Its gain": "ADC:BUNCH_GAIN",
+        "Selected bunch": "ADC:BUNCH_SELECT",
+        "Bunch gain": "ADC:BUNCH_GAIN",
         "DAC delay": "ADC:DELAY",
         "Start timer": "ADC:DELAY_TRIGGER",
-        "Rising edge": "ADC:PHASE_RISE",
-        "Falling edge": "ADC:PHASE_FALL",
+        "Phase, rising": "ADC:PHASE_RISE",
+        "Phase, falling": "ADC:PHASE_FALL",
+        "RF frequency": "BEAM:RF",
       }),
       el("h3", {}, "As times"),
-      facts({
+      valueList({
         "DAC delay": "ADC:DELAY_NS",
-        "Rising edge": "ADC:PHASE_RISE_PS",
-        "Falling edge": "ADC:PHASE_FALL_PS",
+        "Phase, rising": "ADC:PHASE_RISE_PS",
+        "Phase, falling": "ADC:PHASE_FALL_PS",
       }),
-      el("p", "hint", "A gain step doubles the gain, and 0 is not off."),
-      el("p", "hint", "The delay counts from the next start."),
+      el("p", "hint", "Each step doubles a gain; 0 does not switch it off."),
+      el("p", "hint", "A new delay applies from the next start."),
     ),
     card(
       ["Self-test", command("SELFTEST:START", "Start")],
-      facts({ Outcome: "SELFTEST:STATE" }),
+      valueList({ Outcome: "SELFTEST:STATE" }),
       message("SELFTEST:MESSAGE"),
       el("p", "hint", "Tests the registers, both RAMs and the link. The loop must be open."),
     ),
@@ -74,16 +75,16 @@ export function boards() {
       "DAC start and FIFO",
       div(
         "two",
-        facts({ Start: "DAC:STARTED", Overflow: "DAC:FIFO_OVERFLOW" }),
-        facts({ Full: "DAC:FIFO_FULL", Half: "DAC:FIFO_HALF", Empty: "DAC:FIFO_EMPTY" }),
+        valueList({ "Start signal": "DAC:STARTED", Overflow: "DAC:FIFO_OVERFLOW" }),
+        valueList({ Full: "DAC:FIFO_FULL", "Half full": "DAC:FIFO_HALF", Empty: "DAC:FIFO_EMPTY" }),
       ),
     ),
     card(
       "IOC",
       div(
         "two",
-        facts({ Host: "IOC:HOSTNAME", "Up for": "IOC:UPTIME", CPU: "IOC:IOC_CPU_LOAD" }),
-        facts({
+        valueList({ Host: "IOC:HOSTNAME", Uptime: "IOC:UPTIME", CPU: "IOC:IOC_CPU_LOAD" }),
+        valueList({
           Version: "IOC:VERSION",
           "CA clients": "IOC:CA_CLNT_CNT",
           "Bus errors": "IOC:BUS:ERRORS",

@@ -2,7 +2,7 @@ import { card, div, el, viewMenu } from "../dom.js";
 import { region } from "../scope.js";
 import { command, entry } from "../widgets/controls.js";
 import { fromZero, PADDED, plot } from "../widgets/plot.js";
-import { facts, readout } from "../widgets/readouts.js";
+import { valueList, readout } from "../widgets/readouts.js";
 import { settings } from "../widgets/settings.js";
 
 const TAPS = 16;
@@ -13,14 +13,22 @@ const FULL_CIRCLE = { range: [-180, 180] };
 function designCard() {
   return card(
     ["Design", command("FIR:APPLY", "Apply preview", { primary: true })],
-    settings({ Frequency: "FIR:FREQ", Phase: "FIR:PHASE", Size: "FIR:SCALE", Taps: "FIR:TAPS" }),
+    settings({
+      Frequency: "FIR:FREQ",
+      Phase: "FIR:PHASE",
+      "Tap scale": "FIR:SCALE",
+      "Number of taps": "FIR:TAPS",
+    }),
     el("h3", {}, "ADC to DAC, at that frequency"),
     div(
       "two",
-      facts({ Gain: "FIR:LOOP_GAIN", Phase: "FIR:LOOP_PHASE" }),
-      facts({ "New gain": "FIR:PREVIEW:LOOP_GAIN", "New phase": "FIR:PREVIEW:LOOP_PHASE" }),
+      valueList({ Gain: "FIR:LOOP_GAIN", Phase: "FIR:LOOP_PHASE" }),
+      valueList({
+        "Preview gain": "FIR:PREVIEW:LOOP_GAIN",
+        "Preview phase": "FIR:PREVIEW:LOOP_PHASE",
+      }),
     ),
-    el("p", "hint", "−90 deg damps, if the hardware adds no phase."),
+    el("p", "hint", "−90 deg damps the beam, if the hardware adds no phase."),
   );
 }
 
@@ -29,7 +37,7 @@ function gainCard() {
     "Gain",
     settings({ "IIR gain": "ADC:IIR_GAIN", "FIR gain": "ADC:FIR_GAIN" }),
     el("h3", {}, "From the last capture"),
-    facts({
+    valueList({
       Headroom: "FIR:HEADROOM",
       "Suggested IIR gain": "FIR:SUGGEST:IIR_GAIN",
       "Suggested FIR gain": "FIR:SUGGEST:FIR_GAIN",
@@ -50,11 +58,11 @@ function tapsCard() {
 }
 
 /**
- * @param {boolean} whole Whether to show the whole chain, or the FIR with its preview.
+ * @param {boolean} wholeChain Whether to show the whole chain, or the FIR with its preview.
  * @param {"MAG" | "PHASE"} part
  */
-function response(whole, part) {
-  const gain = whole ? "Gain (DAC / ADC counts)" : "Gain (tap units)";
+function response(wholeChain, part) {
+  const gain = wholeChain ? "Gain (DAC / ADC counts)" : "Gain (tap units)";
   return plot({
     x: "Frequency (kHz)",
     y: part === "MAG" ? gain : "Phase (deg)",
@@ -62,8 +70,8 @@ function response(whole, part) {
     xFactor: 1e-3,
     yScale: part === "MAG" ? fromZero(1e-6) : FULL_CIRCLE,
     phase: part === "PHASE",
-    timeless: true,
-    lines: whole
+    hideTime: true,
+    lines: wholeChain
       ? [{ label: "Chain", pv: `FIR:CHAIN:${part}` }]
       : [
           { label: "Loaded", pv: `FIR:RESPONSE:${part}` },
@@ -80,8 +88,8 @@ function responseCard() {
     ["FIR alone", false],
     ["ADC to DAC", true],
   ];
-  const menu = viewMenu("Response of", choices, (whole) =>
-    fill(() => [response(whole, "MAG"), response(whole, "PHASE")]),
+  const menu = viewMenu("Response of", choices, (wholeChain) =>
+    fill(() => [response(wholeChain, "MAG"), response(wholeChain, "PHASE")]),
   );
   return card(["Response", menu], plots);
 }
@@ -91,7 +99,7 @@ export function filter() {
     x: "Tap",
     y: "Coefficient",
     xScale: PADDED,
-    timeless: true,
+    hideTime: true,
     lines: [
       { label: "Loaded", pv: "ADC:FIR_RBV", style: "bars" },
       { label: "Preview", pv: "FIR:PREVIEW", style: "dashes" },

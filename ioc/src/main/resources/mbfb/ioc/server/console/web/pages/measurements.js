@@ -1,18 +1,18 @@
 import { button, card, div, el } from "../dom.js";
-import { region, watch } from "../scope.js";
+import { fullName, region, watch } from "../scope.js";
 import { command, picker } from "../widgets/controls.js";
 import { heatMap } from "../widgets/heat-map.js";
 import { fromZero, plot, transientPlot } from "../widgets/plot.js";
-import { facts, figures, message, progress, readout } from "../widgets/readouts.js";
+import { valueList, largeValues, message, progress, readout } from "../widgets/readouts.js";
 import { inlineSetting, settings } from "../widgets/settings.js";
 
 /**
  * @param {string} title
  * @param {string} unit
- * @param {Record<string, string>} choices
+ * @param {Record<string, string>} settingPvs
  * @param {string} purpose
  */
-function procedureCard(title, unit, choices, purpose) {
+function procedureCard(title, unit, settingPvs, purpose) {
   return card(
     [
       title,
@@ -20,7 +20,7 @@ function procedureCard(title, unit, choices, purpose) {
       command(`${unit}:ABORT`, "Abort"),
     ],
     el("p", "hint", purpose),
-    settings(choices),
+    settings(settingPvs),
     el("h3", {}, "Progress"),
     div("inline", progress(`${unit}:PROGRESS`), readout(`${unit}:STATE`)),
     message(`${unit}:MESSAGE`),
@@ -28,11 +28,11 @@ function procedureCard(title, unit, choices, purpose) {
 }
 
 function growDamp() {
-  const choices = {
-    "Open for": "GD:TURNS",
-    "At most": "GD:MAX_TURNS",
-    "Then record": "GD:DAMP_TURNS",
-    "Close at RMS": "GD:LIMIT",
+  const settingPvs = {
+    "Open-loop time": "GD:TURNS",
+    "Longest open time": "GD:MAX_TURNS",
+    "Closed-loop time": "GD:DAMP_TURNS",
+    "RMS limit": "GD:LIMIT",
     "Excite first": "GD:DRIVE",
     "Mode to plot": "GD:SELECT",
   };
@@ -44,7 +44,7 @@ function growDamp() {
       { label: "Damping", pv: "GD:MODES:DAMPING", style: "dots" },
     ],
   });
-  const results = figures({
+  const results = largeValues({
     Mode: "GD:MODE",
     Growth: "GD:GROWTH",
     "Growth R²": "GD:GROWTH_QUALITY",
@@ -55,7 +55,7 @@ function growDamp() {
   });
   const purpose = "Opens and closes the loop, and fits each mode's rates.";
   return [
-    procedureCard("Grow/damp", "GD", choices, purpose),
+    procedureCard("Grow/damp", "GD", settingPvs, purpose),
     div(
       "column",
       card("Result", results, transientPlot("GD")),
@@ -65,32 +65,32 @@ function growDamp() {
 }
 
 function tuneUp() {
-  const choices = { "Damping to add": "TUNEUP:RATE", "Give up at RMS": "TUNEUP:LIMIT" };
+  const settingPvs = { "Damping to add": "TUNEUP:RATE", "RMS limit": "TUNEUP:LIMIT" };
   const purpose = "Finds the delay, phase and gains, on a beam that is stable with the loop open.";
-  const procedure = procedureCard("Tune-up", "TUNEUP", choices, purpose);
-  procedure.append(el("h3", {}, "What it changed"), message("TUNEUP:CHANGES"));
-  const results = figures({
+  const procedure = procedureCard("Tune-up", "TUNEUP", settingPvs, purpose);
+  procedure.append(el("h3", {}, "Changed settings"), message("TUNEUP:CHANGES"));
+  const results = largeValues({
     Delay: "TUNEUP:DELAY",
     "Synchrotron frequency": "TUNEUP:FS",
     "Loop phase": "TUNEUP:LOOP_PHASE",
-    "Damping, open": "TUNEUP:OPEN_DAMPING",
-    "Damping, closed": "TUNEUP:DAMPING",
+    "Damping, loop open": "TUNEUP:OPEN_DAMPING",
+    "Damping, loop closed": "TUNEUP:DAMPING",
   });
   return [procedure, card("Result", results, transientPlot("TUNEUP"))];
 }
 
 function excitation() {
-  const choices = {
-    Excite: "EXCITE:KIND",
+  const settingPvs = {
+    Target: "EXCITE:KIND",
     Bunch: "EXCITE:BUNCH",
     Mode: "EXCITE:MODE",
     Frequency: "EXCITE:FREQ",
     Amplitude: "EXCITE:AMPLITUDE",
     Duration: "EXCITE:TURNS",
-    "End at RMS": "EXCITE:LIMIT",
+    "RMS limit": "EXCITE:LIMIT",
   };
   const purpose = "Drives one bunch or one mode from the DAC's RAM, and captures the beam.";
-  const results = figures({
+  const results = largeValues({
     "Frequency driven": "EXCITE:FREQ_ACTUAL",
     "Beam RMS": "BEAM:RMS",
     "Strongest mode": "BEAM:TOP_MODE",
@@ -102,16 +102,17 @@ function excitation() {
     lines: [{ label: "RMS", pv: "ADC:RING:RMS" }],
   });
   return [
-    procedureCard("Excitation", "EXCITE", choices, purpose),
+    procedureCard("Excitation", "EXCITE", settingPvs, purpose),
     card("The last capture", results, rms),
   ];
 }
 
 function postMortemFiles() {
   const list = div("files");
+  list.dataset.otherPvs = fullName("PM:FILE");
   let latest = 0;
   watch("PM:FILE", async (pv) => {
-    const turn = ++latest;
+    const request = ++latest;
     const reply = pv.error ? null : await fetch("files/post-mortem/").catch(() => null);
     /** @type {string[]} */
     const names = reply?.ok ? await reply.json() : [];
@@ -119,7 +120,7 @@ function postMortemFiles() {
       el("a", { href: `files/post-mortem/${encodeURIComponent(name)}`, download: name }, name),
     );
     const none = reply?.ok ? "None. They are kept only with --state-dir." : "Not available";
-    if (turn === latest) {
+    if (request === latest) {
       list.replaceChildren(...(links.length > 0 ? links : [el("p", "hint", none)]));
     }
   });
@@ -132,14 +133,14 @@ function postMortems() {
       ["Post-mortem", command("PM:TRIGGER", "Trigger now")],
       el("p", "hint", "Freezes both buffers on an event, and saves them with the settings."),
       settings({
-        Watch: "PM:ARM",
-        "On a fault": "PM:ON_FAULT",
-        "On beam RMS": "PM:LIMIT",
+        "Automatic trigger": "PM:ARM",
+        "Trigger on a fault": "PM:ON_FAULT",
+        "RMS limit": "PM:LIMIT",
         "Files to keep": "PM:KEEP",
       }),
       message("PM:WATCH"),
-      el("h3", {}, "The last one"),
-      facts({ "Since the IOC started": "PM:COUNT", "Reaction time": "PM:REACTION" }),
+      el("h3", {}, "Last post-mortem"),
+      valueList({ "Count since the IOC started": "PM:COUNT", "Reaction time": "PM:REACTION" }),
       message("PM:REASON"),
       message("PM:MESSAGE"),
       el("h3", {}, "Files, newest first"),
@@ -151,7 +152,7 @@ function postMortems() {
         "The ADC's last capture: RMS by bunch and turn",
         heatMap("ADC:RING:DATA", { view: "envelope" }),
       ),
-      card("The DAC's", heatMap("DAC:RING:DATA", { view: "envelope" })),
+      card("The DAC's last capture", heatMap("DAC:RING:DATA", { view: "envelope" })),
     ),
   ];
 }
@@ -162,7 +163,11 @@ function snapshots() {
   return [
     card(
       "Snapshots",
-      el("p", "hint", "Type a name and press Enter, or pick one; then act on it."),
+      el(
+        "p",
+        "hint",
+        "Type a name and press Enter, or pick a saved one. The buttons act on that name.",
+      ),
       inlineSetting("Name", "SNAPSHOT:NAME"),
       div(
         "buttons",
@@ -180,7 +185,7 @@ function snapshots() {
     ),
     card(
       "Comparison",
-      figures({ "Settings that differ": "SNAPSHOT:DIFFERENCES" }),
+      largeValues({ "Settings that differ": "SNAPSHOT:DIFFERENCES" }),
       message("SNAPSHOT:REPORT"),
     ),
   ];
@@ -194,7 +199,7 @@ const PARTS = [
   { title: "Snapshots", build: snapshots },
 ];
 
-/** Stays chosen while other pages are shown. */
+/** The chosen tab, which is remembered while other pages are shown. */
 let chosen = PARTS[0];
 
 export function measurements() {

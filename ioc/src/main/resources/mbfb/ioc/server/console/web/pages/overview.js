@@ -4,19 +4,22 @@ import { watch } from "../scope.js";
 import { alarmList } from "../widgets/alarms.js";
 import { command, toggle } from "../widgets/controls.js";
 import { modesPlot, transientPlot } from "../widgets/plot.js";
-import { figures, message, readout, whyInvalid } from "../widgets/readouts.js";
+import { largeValues, message, readout, whyInvalid } from "../widgets/readouts.js";
 import { inlineSetting } from "../widgets/settings.js";
 import { signalPath } from "../widgets/signal-path.js";
 import { trend } from "../widgets/trend.js";
 
-/** Looking never starts a capture, so the page offers that while none are being taken. */
+/** @import { Ioc } from "../connection.js" */
+
+/** Opening a page never starts captures, so this button offers to, while none are being taken. */
 function watchButton() {
   const offer = command("ADC:RING:PERIOD", "Watch the beam", { value: "1", primary: true });
   watch("ADC:RING:PERIOD_RBV", (pv) => (offer.hidden = numberOf(pv) !== 0));
   return offer;
 }
 
-export function overview() {
+/** @param {Ioc} ioc */
+export function overview(ioc) {
   return [
     signalPath(),
     div(
@@ -33,20 +36,20 @@ export function overview() {
           command("FB:ABORT", "Abort"),
         ),
       ),
-      card("Alarms", alarmList()),
+      card("Alarms", alarmList(ioc.prefix)),
     ),
     card(
-      ["Beam motion", watchButton(), inlineSetting("Capture every", "ADC:RING:PERIOD", "s")],
+      ["Beam motion", watchButton(), inlineSetting("Capture period", "ADC:RING:PERIOD", "s")],
       trend(),
     ),
     card(
       ["Modes", whyInvalid("BEAM:TOP_MODE")],
-      figures({ Strongest: "BEAM:TOP_MODE", "Synchrotron frequency": "BEAM:FS" }),
+      largeValues({ Strongest: "BEAM:TOP_MODE", "Synchrotron frequency": "BEAM:FS" }),
       modesPlot(),
     ),
     card(
       ["Last grow/damp", command("GD:START", "Measure")],
-      figures({ Mode: "GD:MODE", Growth: "GD:GROWTH", Damping: "GD:DAMPING" }),
+      largeValues({ Mode: "GD:MODE", Growth: "GD:GROWTH", Damping: "GD:DAMPING" }),
       transientPlot("GD"),
     ),
   ];

@@ -1,6 +1,6 @@
 import { search } from "../connection.js";
 import { button, card, div, el, showDialog } from "../dom.js";
-import { clockTime, troubleOf } from "../pv.js";
+import { clockTime, problemOf } from "../pv.js";
 import { onRemoval, region, watch } from "../scope.js";
 import { entry } from "../widgets/controls.js";
 import { plot } from "../widgets/plot.js";
@@ -8,12 +8,12 @@ import { readout } from "../widgets/readouts.js";
 
 /** @import { Found } from "../connection.js" */
 
-/** As many as the IOC sends at a time. */
+/** The number of records that the IOC sends at a time. */
 const PAGE = 100;
 const TITLES = ["PV", "Type", "Description", "Value", "Set", "Alarm", "Time"];
 const OUTPUT_TYPE = /^(ao|aao|bo|longout|int64out|lso|mbbo|mbboDirect|stringout)$/;
 
-/** Stays while other pages are shown. */
+/** The search text, which is kept while other pages are shown. */
 let words = "";
 
 /**
@@ -36,7 +36,7 @@ function row({ name, type, description }) {
   let units = "";
   const plotButton = button("Plot", () => showPlot(name, units));
   watch(name, (pv) => {
-    alarm.textContent = alarm.title = troubleOf(pv);
+    alarm.textContent = alarm.title = problemOf(pv);
     time.textContent = pv.time ? clockTime(pv.time) : "";
     plotButton.hidden = !pv.meta.array || pv.meta.kind === "text";
     units = pv.meta.units;
@@ -67,9 +67,9 @@ export function pvTable() {
 
   /** @param {number} from */
   async function find(from) {
-    const turn = ++latest;
+    const request = ++latest;
     const { error, total = 0, records = [] } = await search(words, from);
-    if (turn === latest) {
+    if (request === latest) {
       skip = from;
       const found = total ? `${skip + 1} to ${skip + records.length} of ${total}` : "No match";
       count.textContent = error ?? found;

@@ -1,6 +1,6 @@
 import { card, div, el } from "../dom.js";
 import { toggle } from "../widgets/controls.js";
-import { facts, message } from "../widgets/readouts.js";
+import { valueList, message } from "../widgets/readouts.js";
 import { settings } from "../widgets/settings.js";
 import { trend } from "../widgets/trend.js";
 
@@ -11,7 +11,7 @@ const BOARD_FAULTS = {
   "Pulled out": "PULLED",
   "Power off": "POWER_OFF",
   "Wrong identity": "WRONG_IDENTITY",
-  "Writes not taken": "READBACK",
+  "Ignores writes": "READBACK",
   "Ignores a freeze": "RUNAWAY",
 };
 
@@ -44,11 +44,11 @@ export function simulator() {
       "Beam",
       settings({
         "Unstable mode": "SIM:MODE",
-        "Its growth": "SIM:GROWTH",
-        "Its amplitude": "SIM:AMPLITUDE",
+        "Growth rate": "SIM:GROWTH",
+        Amplitude: "SIM:AMPLITUDE",
         "Second mode": "SIM:MODE2",
-        "Second growth": "SIM:GROWTH2",
-        "Growth ends at": "SIM:SATURATION",
+        "Second rate": "SIM:GROWTH2",
+        Saturation: "SIM:SATURATION",
         "Beam noise": "SIM:BEAM_NOISE",
         "Filled buckets": "SIM:FILLED",
         "Bunch offsets": "SIM:OFFSET",
@@ -57,14 +57,14 @@ export function simulator() {
     card(
       "Machine",
       settings({
-        Synchrotron: "SIM:FS",
+        "Synchrotron freq.": "SIM:FS",
         RF: "SIM:RF",
         Energy: "SIM:ENERGY",
         Compaction: "SIM:COMPACTION",
         "Damping time": "SIM:DAMPING_TIME",
-        Kicker: "SIM:KICKER",
-        "Right delay": "SIM:DELAY",
-        "ADC count": "SIM:RESOLUTION",
+        "Kicker voltage": "SIM:KICKER",
+        "Correct delay": "SIM:DELAY",
+        "ADC resolution": "SIM:RESOLUTION",
         "ADC noise": "SIM:NOISE",
       }),
     ),
@@ -80,7 +80,7 @@ export function simulator() {
           "Bus cycle": "SIM:CYCLE_TIME",
           "Block rate": "SIM:BLOCK_RATE",
         }),
-        facts({ "Turns simulated": "SIM:TURN_RATE" }),
+        valueList({ "Turns simulated": "SIM:TURN_RATE" }),
         message("SIM:ERROR"),
       ),
     ),

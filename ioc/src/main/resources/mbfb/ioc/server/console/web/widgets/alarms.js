@@ -1,47 +1,59 @@
-// The alarms that an operator of the feedback has to know of.
+// The alarm list, and its count in the header. The records' info tags say which PVs are in it.
 
+import { subscribe } from "../connection.js";
 import { div, el } from "../dom.js";
-import { clockTime, isValid, stateOf, textOf, troubleOf } from "../pv.js";
-import { watchAll } from "../scope.js";
+import { UNKNOWN, clockTime, isValid, stateOf, textOf, problemOf } from "../pv.js";
+import { onRemoval } from "../scope.js";
 
+/** @import { AlarmEntry, Ioc } from "../connection.js" */
 /** @import { Pv } from "../pv.js" */
+/** @typedef {AlarmEntry & { pv: Pv }} Alarm */
 
-const OF_EACH_BOARD = ["ONLINE", "CLOCK_LOCK", "DVALID", "ERROR", "LAST_ADDR_RBV"];
-const NAMES = [
-  "FB:STATE",
-  ...OF_EACH_BOARD.flatMap((name) => [`ADC:${name}`, `DAC:${name}`]),
-  "ADC:FIR_RBV",
-  "DAC:FIFO_OVERFLOW",
-  "DAC:FIFO_FULL",
-  "SELFTEST:STATE",
-  "GD:STATE",
-  "TUNEUP:STATE",
-  "EXCITE:STATE",
-  "PM:WATCH",
-  "PM:MESSAGE",
-  "STATE:STATUS",
-  "IOC:ACF_STATUS",
-];
+/** The IOC allows a browser 1,024 subscriptions, and the pages need about half of them. */
+const MOST_WATCHED = 500;
+
+/** @type {Alarm[]} */
+let watched = [];
+let unwatchedCount = 0;
+const changes = new EventTarget();
 
 /**
- * Reports those in alarm, the worst first; or null while it cannot know.
- * @param {(alarms: { name: string, pv: Pv }[] | null) => void} listener
+ * Starts to watch the tagged PVs, for as long as the console is open. Call it once.
+ * @param {Ioc} ioc
  */
-function watchAlarms(listener) {
-  // MAJOR says what is wrong, and INVALID mostly follows from that.
+export function watchAlarms(ioc) {
+  watched = ioc.alarms.slice(0, MOST_WATCHED).map((entry) => ({ ...entry, pv: UNKNOWN }));
+  unwatchedCount = ioc.alarms.length - watched.length;
+  for (const alarm of watched) {
+    subscribe(alarm.name, { view: "brief" }, (pv) => {
+      alarm.pv = pv;
+      changes.dispatchEvent(new Event("change"));
+    });
+  }
+}
+
+/**
+ * Gives `listener` the PVs that are in alarm, the worst first, now and after each change. It gets
+ * null while there is no connection.
+ * @param {(alarms: Alarm[] | null) => void} listener
+ */
+function onAlarms(listener) {
+  // MAJOR and MINOR say what is wrong. INVALID usually follows from one of them, so it comes last.
   const rank = (/** @type {Pv} */ pv) => [0, 2, 3, 1][pv.severity];
-  watchAll(NAMES, (pvs) => {
-    const alarms = pvs
-      .map((pv, index) => ({ name: NAMES[index], pv }))
+  const report = () => {
+    const alarms = watched
       .filter(({ pv }) => pv.severity > 0 && stateOf(pv) !== "unset")
       .sort((one, other) => rank(other.pv) - rank(one.pv));
-    listener(pvs.every((pv) => pv.error) ? null : alarms);
-  });
+    listener(watched.every(({ pv }) => pv.error) ? null : alarms);
+  };
+  changes.addEventListener("change", report);
+  onRemoval(() => changes.removeEventListener("change", report));
+  report();
 }
 
 export function alarmSummary() {
   const summary = el("a", { className: "readout", href: "#overview" });
-  watchAlarms((alarms) => {
+  onAlarms((alarms) => {
     summary.hidden = !alarms?.length;
     if (alarms?.length) {
       summary.dataset.state = stateOf(alarms[0].pv);
@@ -51,18 +63,35 @@ export function alarmSummary() {
   return summary;
 }
 
-export function alarmList() {
+/**
+ * The summary and the guidance are left out for an INVALID PV, because its state is unknown.
+ * @param {Alarm} alarm
+ * @param {string} prefix
+ */
+function alarmRow({ name, summary, guidance, pv }, prefix) {
+  const severity = el("span", "readout", stateOf(pv).toUpperCase());
+  severity.dataset.state = stateOf(pv);
+  return div(
+    "alarm",
+    severity,
+    el("b", {}, name.startsWith(prefix) ? name.slice(prefix.length) : name),
+    el("time", {}, pv.time ? clockTime(pv.time) : ""),
+    el("p", {}, isValid(pv) && !pv.meta.array ? textOf(pv) : problemOf(pv)),
+    isValid(pv) ? el("p", "hint", `${summary}. ${guidance}`) : "",
+  );
+}
+
+/** @param {string} prefix It is left out of the names. */
+export function alarmList(prefix) {
   const list = div("alarms");
-  watchAlarms((alarms) => {
-    const rows = (alarms ?? []).map(({ name, pv }) => {
-      const severity = el("span", "readout", stateOf(pv).toUpperCase());
-      severity.dataset.state = stateOf(pv);
-      const text = isValid(pv) && !pv.meta.array ? textOf(pv) : troubleOf(pv);
-      const time = el("time", {}, pv.time ? clockTime(pv.time) : "");
-      return div("alarm", severity, el("b", {}, name), time, el("p", {}, text));
-    });
+  onAlarms((alarms) => {
+    const rows = (alarms ?? []).map((alarm) => alarmRow(alarm, prefix));
     const none = el("p", "hint", alarms ? "✓ None" : "Unknown while there is no connection");
-    list.replaceChildren(...(rows.length > 0 ? rows : [none]));
+    const limit = `${unwatchedCount} PVs are not watched: the limit is ${MOST_WATCHED}.`;
+    list.replaceChildren(
+      unwatchedCount > 0 ? el("p", "hint", limit) : "",
+      ...(rows.length > 0 ? rows : [none]),
+    );
   });
   return list;
 }

@@ -1,7 +1,7 @@
-// A uPlot chart that fills its box, follows the theme, and is veiled while its data is not live.
+// A uPlot chart that fills its box, follows the theme, and is covered by an overlay while its data is not live.
 
 import { div, el } from "../dom.js";
-import { stateOf, troubleOf } from "../pv.js";
+import { stateOf, problemOf } from "../pv.js";
 import { onRemoval } from "../scope.js";
 import { colour } from "../theme.js";
 
@@ -18,7 +18,7 @@ import { colour } from "../theme.js";
  * @property {string} x The axis' title, with its unit.
  * @property {string} y
  * @property {Line[]} lines
- * @property {boolean} [counted] Whether x has only whole numbers.
+ * @property {boolean} [integerX] Whether x has only whole numbers.
  * @property {uPlot.Scale} [xScale]
  * @property {uPlot.Scale} [yScale]
  * @property {uPlot.Hooks.Arrays} [hooks]
@@ -99,7 +99,7 @@ function widthOf(labels, rem) {
  * @param {Shape} shape
  * @returns {Omit<uPlot.Options, "width" | "height">}
  */
-function options({ x, y, lines, counted, xScale, yScale, hooks }) {
+function options({ x, y, lines, integerX, xScale, yScale, hooks }) {
   const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
   /** @type {uPlot.Axis} */
   const clock = { values: "{HH}:{mm}:{ss}", space: 7 * rem };
@@ -114,7 +114,7 @@ function options({ x, y, lines, counted, xScale, yScale, hooks }) {
         size: 1.5 * rem,
         space: 4 * rem,
         ...(xScale?.time ? clock : {}),
-        ...(counted ? { incrs: WHOLE_STEPS } : {}),
+        ...(integerX ? { incrs: WHOLE_STEPS } : {}),
       },
       { ...axis(y, rem), size: (_, labels) => widthOf(labels, rem), space: 1.9 * rem },
     ],
@@ -125,7 +125,7 @@ function options({ x, y, lines, counted, xScale, yScale, hooks }) {
 
 export class Chart {
   #box = div("canvas");
-  #veil = el("span");
+  #overlay = el("span");
   #legend = div("legend");
   #pointer = el("span", "pointer");
   #note = el("span", "note");
@@ -145,7 +145,7 @@ export class Chart {
       this.#legend.append(...shape.lines.map(({ label, style }) => el("span", style, label)));
     }
     this.caption = div("caption", this.#legend, this.#pointer, this.#note);
-    this.element = div("chart", this.caption, this.#box, div("veil", this.#veil));
+    this.element = div("chart", this.caption, this.#box, div("overlay", this.#overlay));
     this.#box.role = "img";
     this.#box.ariaLabel = `${shape.y} against ${shape.x}`;
     this.#box.ondblclick = () => (this.#zoomed = false);
@@ -204,6 +204,6 @@ export class Chart {
   /** @param {Pv} pv */
   showStateOf(pv) {
     this.element.dataset.state = stateOf(pv);
-    this.#veil.textContent = troubleOf(pv);
+    this.#overlay.textContent = problemOf(pv);
   }
 }

@@ -1,10 +1,11 @@
-// Widgets that write a PV. Nothing is put before Enter or a click, and a refusal shows in place.
+// Widgets that write a PV. Nothing is put before Enter or a click, and a refusal is shown
+// beside the widget.
 
 import { put } from "../connection.js";
 import { button, div, el } from "../dom.js";
 import { UNKNOWN, isValid, numberOf, textOf } from "../pv.js";
 import { fullName, watch } from "../scope.js";
-import { confirmed } from "./hazards.js";
+import { confirmPut } from "./confirmation.js";
 import { bind } from "./readouts.js";
 
 /** @import { Pv } from "../pv.js" */
@@ -12,7 +13,7 @@ import { bind } from "./readouts.js";
 /** Keeps the longest text that can be typed within the IOC's limit on a message. */
 const LONGEST_TEXT = 2000;
 
-/** The frame of a control: it puts, and shows that a put is under way or why it failed. */
+/** What all controls share: it makes the put, shows that it is under way, and shows why it failed. */
 class Control {
   pv = UNKNOWN;
   refusal = el("span", { className: "refusal", role: "alert", hidden: true });
@@ -49,8 +50,7 @@ class Control {
 
   /** @param {string} value */
   async put(value) {
-    const label = this.pv.meta.labels[Number(value)] ?? value;
-    if (this.element.ariaBusy || !(await confirmed(this.name, value, label))) {
+    if (this.element.ariaBusy || !(await confirmPut(this.name, this.pv.meta, value))) {
       return;
     }
     this.showRefusal("");
@@ -71,21 +71,21 @@ function shortReal(text) {
 }
 
 /**
- * A text field. Enter puts what was typed; Escape, or leaving the field, takes it back.
+ * A text field. Enter puts what was typed; Escape, or leaving the field, discards it.
  * @param {Control} control
  * @param {string} label
  */
 function textField(control, label) {
   const input = el("input", { ariaLabel: label, maxLength: LONGEST_TEXT, spellcheck: false });
   let putting = false;
-  // While it has the focus it stands still, or a change could land in the middle of the typing.
+  // The field is not updated while it has the focus, because that would disturb the typing.
   const show = (force = false) => {
     const { pv } = control;
-    const whole = isValid(pv) && pv.length <= pv.texts.length;
+    const complete = isValid(pv) && pv.length <= pv.texts.length;
     const texts = pv.meta.kind === "real" ? pv.texts.map(shortReal) : pv.texts;
     input.dataset.kind = pv.meta.kind;
     if (force || pv.error || (document.activeElement !== input && !putting)) {
-      input.value = whole ? texts.join(" ") : "";
+      input.value = complete ? texts.join(" ") : "";
     }
   };
   const revert = () => {
@@ -100,7 +100,7 @@ function textField(control, label) {
     if (key === "Escape") {
       revert();
     } else if (key === "Enter" && !isComposing && !putting && input.classList.contains("edited")) {
-      // Or the same keystroke would press the first button of a confirmation.
+      // Otherwise the same keystroke would press the first button of a confirmation.
       event.preventDefault();
       const typed = input.value;
       putting = true;
@@ -183,14 +183,14 @@ export function entry(name, label) {
  */
 export function command(name, label, { value = "1", primary = false } = {}) {
   const control = new Control(name);
-  const push = button(label, () => control.put(value));
-  push.classList.toggle("primary", primary);
-  control.fields.append(push);
+  const pushButton = button(label, () => control.put(value));
+  pushButton.classList.toggle("primary", primary);
+  control.fields.append(pushButton);
   return control.follow(() => {});
 }
 
 /**
- * A button for each of two states; the one in force is pressed.
+ * A button for each of two states; the button of the present state is shown pressed.
  * @param {string} name
  * @param {string[]} labels
  */
@@ -221,6 +221,7 @@ export function picker(name, listName) {
     markChosen();
   };
   control.fields.className = "picker";
+  control.element.dataset.otherPvs = fullName(listName);
   watch(listName, showList, { view: "trace" });
   return control.follow(markChosen);
 }

@@ -13,7 +13,7 @@ const BUNCHES = 480;
 const EDGES = [-0.5, BUNCHES - 0.5];
 const SHADES = 255;
 
-/** In counts; keeps the noise of a quiet beam pale. */
+/** The colour scale reaches at least this many counts, so that a quiet beam's noise stays pale. */
 const LEAST_SCALE = 5;
 
 /**
@@ -33,7 +33,7 @@ function paintRamp(ramp, names) {
 }
 
 /**
- * The cells with the oldest turn at the bottom.
+ * Paints the cells, with the oldest turn at the bottom.
  * @param {Float32Array} cells
  * @param {Uint32Array} shades
  * @param {number[]} limits
@@ -84,7 +84,7 @@ export function heatMap(name, view) {
   const chart = new Chart({
     x: "Bunch",
     y: "Turn",
-    counted: true,
+    integerX: true,
     lines: [{ label: "", style: "none" }],
     yScale: { range: () => [map.first, Math.max(1, lastTurn())] },
     hooks: { draw: [draw], setCursor: [] },
@@ -100,7 +100,7 @@ export function heatMap(name, view) {
     limits = [signed ? -peak : 0, peak];
     low.textContent = empty ? "" : signed ? `−${peak.toFixed(1)}` : "0";
     high.textContent = empty ? "counts" : `${peak.toFixed(1)} counts`;
-    const rows = map.step > 1 ? `${map.step} turns a row · ` : "";
+    const rows = map.step > 1 ? `${map.step} turns per row · ` : "";
     chart.show([EDGES, [0, 0]], empty ? "" : rows + clockTime(map.time));
     chart.showStateOf(pv);
   }

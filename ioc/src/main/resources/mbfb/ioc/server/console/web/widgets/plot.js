@@ -1,4 +1,4 @@
-// Array PVs against another, or against their index.
+// Plots array PVs against another array PV, or against their index.
 
 import { clockTime, isValid } from "../pv.js";
 import { fullName, watchAll } from "../scope.js";
@@ -9,11 +9,11 @@ import { Chart } from "./chart.js";
 /**
  * @typedef {object} Source
  * @property {string} [xPv]
- * @property {number} [xFactor] From the unit of `xPv` to that of the axis.
+ * @property {number} [xFactor] Converts the unit of `xPv` to that of the axis.
  * @property {number} [xMax] Where the axis ends.
- * @property {(Line & { pv: string })[]} lines The first one's alarm stands for the plot.
+ * @property {(Line & { pv: string })[]} lines The plot shows the alarm state of the first one.
  * @property {boolean} [phase] Whether the values are degrees that wrap around.
- * @property {boolean} [timeless] Whether the time stamp is not worth showing.
+ * @property {boolean} [hideTime] Whether to leave the time stamp out.
  */
 
 /**
@@ -33,10 +33,11 @@ export const PADDED = { range: (_, lowest, highest) => [lowest - 0.6, highest + 
 
 /** @param {Omit<Shape, "lines"> & Source} source */
 export function plot(source) {
-  const { xPv, xFactor = 1, xMax = Infinity, lines, yScale, phase, timeless } = source;
-  const chart = new Chart({ ...source, counted: !xPv });
+  const { xPv, xFactor = 1, xMax = Infinity, lines, yScale, phase, hideTime } = source;
+  const chart = new Chart({ ...source, integerX: !xPv });
   chart.element.dataset.pv = fullName(lines[0].pv);
   const names = [...lines.map(({ pv }) => pv), ...(xPv ? [xPv] : [])];
+  chart.element.dataset.otherPvs = names.slice(1).map(fullName).join(" ");
 
   /** @param {Float32Array} values */
   const withGaps = (values) => (/** @type {unknown} */ _, /** @type {number} */ index) => {
@@ -57,7 +58,7 @@ export function plot(source) {
       const ys = lines.map((_, index) =>
         x.map(isValid(pvs[index]) ? withGaps(pvs[index].numbers) : () => null),
       );
-      chart.show([x, ...ys], usable && first.time && !timeless ? clockTime(first.time) : "");
+      chart.show([x, ...ys], usable && first.time && !hideTime ? clockTime(first.time) : "");
       chart.showStateOf(isValid(first) && axis ? axis : first);
     },
     { view: "trace" },

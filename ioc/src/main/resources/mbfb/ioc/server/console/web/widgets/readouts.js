@@ -1,13 +1,13 @@
 // Widgets that show a PV. The style sheet gives each state a sign and a border beside its colour.
 
 import { div, el } from "../dom.js";
-import { isValid, numberOf, placeholderOf, stateOf, textOf, troubleOf } from "../pv.js";
+import { isValid, numberOf, placeholderOf, stateOf, textOf, problemOf } from "../pv.js";
 import { fullName, watch } from "../scope.js";
 
 /** @import { Pv } from "../pv.js" */
 
 /**
- * Keeps an element's state and tooltip, and then lets `show` fill it.
+ * Updates an element's state and tooltip whenever the PV changes, and then calls `show`.
  * @template {HTMLElement} E
  * @param {E} element
  * @param {string} name
@@ -18,7 +18,7 @@ export function bind(element, name, show) {
   element.dataset.pv = full;
   watch(name, (pv) => {
     element.dataset.state = stateOf(pv);
-    element.title = [full, pv.meta.description, pv.meta.help, troubleOf(pv)]
+    element.title = [full, pv.meta.description, pv.meta.help, problemOf(pv)]
       .filter(Boolean)
       .join("\n");
     show(pv);
@@ -95,10 +95,10 @@ export function progress(name) {
  * Values, each beside its label.
  * @param {Record<string, string | Node>} items A PV's name, or any widget.
  */
-export function facts(items) {
+export function valueList(items) {
   return el(
     "dl",
-    "facts",
+    "value-list",
     ...Object.entries(items).map(([label, item]) =>
       div("", el("dt", {}, label), el("dd", {}, typeof item === "string" ? readout(item) : item)),
     ),
@@ -106,11 +106,11 @@ export function facts(items) {
 }
 
 /**
- * The same in large type, each under its label.
+ * Values in large type, each under its label.
  * @param {Record<string, string | Node>} items
  */
-export function figures(items) {
-  const list = facts(items);
-  list.className = "figures";
+export function largeValues(items) {
+  const list = valueList(items);
+  list.className = "large-values";
   return list;
 }

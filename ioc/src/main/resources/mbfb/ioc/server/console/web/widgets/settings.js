@@ -6,7 +6,7 @@ import { entry } from "./controls.js";
 import { readout } from "./readouts.js";
 
 /** @param {number} limit */
-function brief(limit) {
+function formatLimit(limit) {
   const text = Math.abs(limit) >= 1e7 ? limit.toExponential().replace("+", "") : String(limit);
   return text.replace(/^-/, "−");
 }
@@ -15,7 +15,7 @@ function brief(limit) {
 function range(name) {
   const element = el("span", "range");
   watch(name, ({ meta }) => {
-    element.textContent = meta.kind === "enum" ? "" : meta.range.map(brief).join(" … ");
+    element.textContent = meta.kind === "enum" ? "" : meta.range.map(formatLimit).join(" … ");
   });
   return element;
 }
@@ -30,7 +30,7 @@ export function settings(names) {
 }
 
 /**
- * A setpoint within a line of tools.
+ * A setpoint for a toolbar or a heading, with no read-back.
  * @param {string} label
  * @param {string} name
  * @param {string} after

@@ -1,9 +1,9 @@
-// The way from the pickup to the kicker, with each stage's state.
+// The signal's path from the pickup to the kicker, with each stage's state.
 
 import { div, el } from "../dom.js";
 import { numberOf, stateOf } from "../pv.js";
 import { watchAll } from "../scope.js";
-import { facts, led } from "./readouts.js";
+import { valueList, led } from "./readouts.js";
 
 /** @import { Pv } from "../pv.js" */
 
@@ -35,10 +35,10 @@ function wire(conditions) {
  * @param {string} title
  * @param {string} page Where its settings are.
  * @param {Record<string, string | Node>} values
- * @param {string[]} alarms The PVs whose worst alarm frames it.
+ * @param {string[]} alarms The PVs whose worst alarm sets the colour of its frame.
  */
 function stage(title, page, values, alarms) {
-  const element = div("stage", el("a", { href: `#${page}` }, title), facts(values));
+  const element = div("stage", el("a", { href: `#${page}` }, title), valueList(values));
   const weight = (/** @type {Pv} */ pv) => (pv.error ? 4 : [0, 1, 3, 2][pv.severity]);
   watchAll(alarms, (pvs) => {
     element.dataset.state = stateOf(pvs.reduce((a, b) => (weight(b) > weight(a) ? b : a)));
@@ -62,8 +62,8 @@ export function signalPath() {
   const iir = { Gain: "ADC:IIR_GAIN_RBV", Suggested: "FIR:SUGGEST:IIR_GAIN" };
   const fir = {
     Gain: "ADC:FIR_GAIN_RBV",
-    "Own bunch": "ADC:BUNCH_SELECT_RBV",
-    "Its gain": "ADC:BUNCH_GAIN_RBV",
+    "Selected bunch": "ADC:BUNCH_SELECT_RBV",
+    "Bunch gain": "ADC:BUNCH_GAIN_RBV",
   };
   const link = { Delay: "ADC:DELAY_RBV", Link: "DAC:DVALID", FIFO: "DAC:FIFO_OVERFLOW" };
   const kicker = { Loop: "FB:LOOP_RBV", Gain: "FIR:LOOP_GAIN", Phase: "FIR:LOOP_PHASE" };

@@ -31,7 +31,7 @@ export function recordTrend(ioc) {
     lines.push(line);
     watch(name, (pv) => (line.pv = pv));
   }
-  // A capture is one dot, and not a line that would pass an old value off as the present one.
+  // Each capture is drawn as one dot, because a line would make an old value look current.
   let shownCapture = -1;
   setInterval(() => {
     const now = Date.now() / 1000;
@@ -67,7 +67,7 @@ export function trend() {
   samples.addEventListener("sample", draw);
   onRemoval(() => samples.removeEventListener("sample", draw));
   draw();
-  // An invalid RMS is a gap in what is still a true history.
+  // An INVALID RMS only leaves a gap. The earlier points are still true, so the chart is not covered.
   watch(lines[0].name, (pv) => chart.showStateOf({ ...pv, severity: 0 }));
   return chart.element;
 }
