@@ -1,11 +1,24 @@
 package mbfb.ioc;
 
+import static com.tngtech.archunit.base.DescribedPredicate.not;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.equivalentTo;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.simpleName;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.Arrays;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import mbfb.db.Database;
+import mbfb.db.core.Client;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -17,29 +30,96 @@ class ArchitectureTest {
           .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
           .importPackages("mbfb");
 
-  @ParameterizedTest
-  @CsvSource({
-    "mbfb.driver.., mbfb.sim.. mbfb.db.. mbfb.ioc.. io.netty.. gov.aps.jca..",
-    "mbfb.sim.., mbfb.db.. mbfb.ioc.. io.netty.. gov.aps.jca..",
-    "mbfb.db.., mbfb.driver.. mbfb.sim.. mbfb.ioc.. io.netty.. gov.aps.jca.. jnr..",
-    "mbfb.ioc.server.ca.., mbfb.driver.. mbfb.sim.. mbfb.ioc.device.. gov.aps.jca.. com.cosylab..",
-    "mbfb.ioc.feedback.., mbfb.sim.. mbfb.db mbfb.db.core.. mbfb.db.device.. mbfb.db.value.. mbfb.ioc.device..",
-    "mbfb.ioc.analysis.., mbfb.sim.. mbfb.db.. mbfb.driver.crate.. mbfb.driver.bus..",
-    "mbfb.ioc.server.console.., mbfb.driver.crate.. mbfb.driver.bus.. mbfb.sim.. mbfb.ioc.device..",
-    "mbfb.ioc.., mbfb.db.records.. jnr..",
-  })
-  void aPackageStaysOutOfThoseItMustNotKnow(String own, String forbidden) {
+  /** Every package below ioc.server, so that a new protocol is covered as soon as it exists. */
+  private static final String PROTOCOLS = "mbfb.ioc.server.(*)..";
+
+  /**
+   * Each line gives a package and all the others of mbfb that it may use. A name that ends in two
+   * dots includes the packages below it. A package that is on no line may use none.
+   */
+  private static final String ARROWS =
+      """
+      ioc.cli -> ioc.. db db.core db.device db.load db.saved db.value driver.. sim
+      ioc.server.console -> ioc.displays ioc.export ioc.feedback driver
+      ioc.server.(*) -> ioc.server ioc.concurrent db db.core db.value
+      ioc.server -> ioc.putlog db db.core db.load db.value
+      ioc.putlog -> ioc.concurrent db.core db.load db.value
+      ioc.service -> ioc.server ioc.device ioc.concurrent db db.core db.load db.value driver.crate
+      ioc.state -> ioc.device ioc.concurrent db db.core db.device db.load db.saved db.value
+      ioc.state -> driver driver.crate driver.recovery
+      ioc.device -> ioc.feedback ioc.analysis ioc.concurrent db.device db.load db.value driver.. sim
+      ioc.feedback -> ioc.analysis ioc.export ioc.concurrent db.saved
+      ioc.feedback -> driver driver.crate driver.recovery
+      ioc.analysis -> driver
+      ioc.client -> ioc.export db.core db.value driver
+      ioc.config -> db.load driver driver.bus driver.crate
+      ioc.displays -> db db.value driver
+      ioc.export -> db.value driver
+      db.. -> db..
+      sim -> driver driver.bus driver.crate
+      driver.crate -> driver.recovery driver driver.bus
+      driver.recovery -> driver driver.bus
+      driver -> driver.bus
+      """;
+
+  @Test
+  void aPackageUsesOnlyThoseThatItHasAnArrowTo() {
+    Set<String> forbidden = new TreeSet<>();
+    for (JavaClass origin : SOURCE) {
+      String[] allowed = allowedFor(origin);
+      origin.getDirectDependenciesFromSelf().stream()
+          .map(dependency -> dependency.getTargetClass().getBaseComponentType())
+          .filter(resideInAPackage("mbfb..").and(not(resideInAnyPackage(allowed))))
+          .forEach(target -> forbidden.add(origin.getName() + " uses " + target.getName()));
+    }
+    assertThat(forbidden).isEmpty();
+  }
+
+  /** Database, Channel, PutCallback, EventQueue and their like check no rights and log nothing. */
+  @Test
+  void aProtocolReachesRecordsOnlyThroughTheCheckedChannel() {
     noClasses()
         .that()
-        .resideInAPackage(own)
+        .resideInAPackage(PROTOCOLS)
+        .should()
+        .dependOnClassesThat(
+            resideInAnyPackage("mbfb.db..", "mbfb.ioc.feedback..")
+                .and(not(resideInAPackage("mbfb.db.value")))
+                .and(not(equivalentTo(Client.class)))
+                .and(not(equivalentTo(Database.Summary.class)))
+                .and(not(simpleName("PostMortemFolder"))))
+        .check(SOURCE);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "io.netty.., mbfb.ioc.server..",
+    "gov.aps.jca.. com.cosylab.., mbfb.ioc.client mbfb.ioc.cli",
+    "jnr.., mbfb.driver..",
+  })
+  void aLibraryIsUsedOnlyWhereItBelongs(String library, String users) {
+    noClasses()
+        .that()
+        .resideOutsideOfPackages(users.split(" "))
         .should()
         .dependOnClassesThat()
-        .resideInAnyPackage(forbidden.split(" "))
+        .resideInAnyPackage(library.split(" "))
         .check(SOURCE);
   }
 
   @Test
-  void theIocsPackagesFormNoCycle() {
-    slices().matching("mbfb.ioc.(*)..").should().beFreeOfCycles().check(SOURCE);
+  void noModuleHasACycleOfPackages() {
+    slices().matching("mbfb.(**)").should().beFreeOfCycles().check(SOURCE);
+  }
+
+  private static String[] allowedFor(JavaClass origin) {
+    Stream<String> others =
+        ARROWS
+            .lines()
+            .map(line -> line.split(" -> ", 2))
+            .filter(arrow -> resideInAPackage("mbfb." + arrow[0]).test(origin))
+            .flatMap(arrow -> Arrays.stream(arrow[1].split(" ", -1)))
+            .map(name -> "mbfb." + name);
+    return Stream.concat(Stream.of(origin.getPackageName()), others).toArray(String[]::new);
   }
 }

@@ -9,6 +9,9 @@ import java.util.List;
 import java.util.Optional;
 import mbfb.ioc.config.ConsoleConfig;
 import mbfb.ioc.putlog.PutLog;
+import mbfb.ioc.server.ConnectedClients;
+import mbfb.ioc.server.ServedDatabase;
+import mbfb.ioc.server.ServedDatabase.Policy;
 import mbfb.ioc.server.console.ConsoleServer;
 import mbfb.ioc.server.console.ConsoleSite;
 import mbfb.ioc.service.Health;
@@ -18,7 +21,10 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
-/** Decides, with the configuration, whether and where the web console runs. */
+/**
+ * The option {@code --http}. With the configuration, it decides whether and where the web console
+ * runs.
+ */
 final class ConsoleOption {
   @Spec(Spec.Target.MIXEE)
   @Nullable CommandSpec spec;
@@ -54,14 +60,14 @@ final class ConsoleOption {
       hosts.add(listen.getHostString());
     }
     boolean hardware = records.devices() != null && !records.isSimulated();
+    Policy policy = hardware && !config.allowWrites() ? Policy.READ_ONLY : Policy.ACCESS_RULES;
     ConsoleSite site =
         new ConsoleSite(
-            records.database(),
-            putLog,
+            new ServedDatabase(
+                records.database(), putLog, policy, new ConnectedClients("the console")),
             records.prefix(),
             Main.version(),
             records.isSimulated(),
-            !hardware || config.allowWrites(),
             records.postMortemFolder());
     return Optional.of(ConsoleServer.start(site, listen, hosts));
   }

@@ -4,7 +4,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import mbfb.ioc.concurrent.Worker;
-import mbfb.ioc.server.ca.CaServer;
+import mbfb.ioc.server.Sockets;
 import org.apache.logging.log4j.LogManager;
 import org.jspecify.annotations.Nullable;
 
@@ -19,7 +19,7 @@ final class HeadStart {
     CompletableFuture<?> configured =
         CompletableFuture.supplyAsync(LogManager::getRootLogger, newThread);
     logging = configured;
-    Future<?> unused = configured.thenRunAsync(CaServer::preload, newThread);
+    Future<?> unused = configured.thenRunAsync(Sockets::preload, newThread);
   }
 
   /** What is logged while Log4j is reading its configuration would be lost. */

@@ -32,19 +32,19 @@ final class RunCommand extends Subcommand {
       ServerSettings settings =
           ServerSettings.fromEnvironment(System.getenv(), loaded.isSimulated());
       CaServer server = ioc.start(settings, lock);
-      announce(out, loaded.database(), settings, server);
+      printBanner(out, loaded.database(), settings, server);
       ioc.startConsole(console, out);
       if (!noShell) {
-        ioc.startShell(server, out, stop::request);
+        ioc.startShell(out, stop::request);
       }
       stop.await();
     }
   }
 
-  private static void announce(
+  private static void printBanner(
       PrintWriter out, Database database, ServerSettings settings, CaServer server) {
     String hosts =
-        settings.interfaces().stream()
+        settings.interfaces().addresses().stream()
             .map(InetSocketAddress::getHostString)
             .collect(Collectors.joining(", "));
     out.println(
@@ -55,8 +55,9 @@ final class RunCommand extends Subcommand {
             + ", TCP port "
             + server.tcpPort()
             + ".");
-    InetSocketAddress first = settings.interfaces().get(0);
-    if (settings.interfaces().stream().allMatch(own -> own.getAddress().isLoopbackAddress())) {
+    InetSocketAddress first = settings.interfaces().addresses().get(0);
+    if (settings.interfaces().addresses().stream()
+        .allMatch(own -> own.getAddress().isLoopbackAddress())) {
       String port = first.getPort() == ServerSettings.DEFAULT_PORT ? "" : ":" + first.getPort();
       out.println("Only this host can connect. In a client's shell:");
       out.println(

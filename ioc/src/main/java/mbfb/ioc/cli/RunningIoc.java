@@ -6,12 +6,16 @@ import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 import mbfb.db.Database;
 import mbfb.driver.crate.BusCounts;
 import mbfb.ioc.device.CrateDevices;
 import mbfb.ioc.device.IocParameters;
 import mbfb.ioc.putlog.PutLog;
 import mbfb.ioc.putlog.RotatingFile;
+import mbfb.ioc.server.ConnectedClients;
+import mbfb.ioc.server.ServedDatabase;
+import mbfb.ioc.server.ServedDatabase.Policy;
 import mbfb.ioc.server.ca.CaServer;
 import mbfb.ioc.server.ca.ServerSettings;
 import mbfb.ioc.server.shell.Shell;
@@ -29,6 +33,7 @@ final class RunningIoc implements AutoCloseable {
 
   private final Deque<AutoCloseable> parts = new ArrayDeque<>();
   private final Records records;
+  private final ConnectedClients caClients = new ConnectedClients("Channel Access");
   private PutLog putLog = PutLog.OFF;
 
   RunningIoc(Records records) {
@@ -36,23 +41,24 @@ final class RunningIoc implements AutoCloseable {
   }
 
   /**
-   * Restores the settings, starts the records and then serves them, so that no client sees a value
-   * that is about to be restored or gets in before the access rules.
+   * Restores the settings, starts the records, and only then serves them. So no client sees a value
+   * that is about to be restored, and none connects before the access rules are in force.
    */
   CaServer start(ServerSettings settings, LockOption lock) throws IOException {
     Database database = records.database();
     IocParameters parameters = records.iocParameters();
     Path folder = records.stateFolder();
-    StateFolder state = folder == null ? null : own(StateFolder.open(folder));
+    StateFolder state = folder == null ? null : closeAtEnd(StateFolder.open(folder));
     Saver saver =
         state == null
             ? null
-            : own(new Saver(state, Saver.fieldsOf(database), records.boardSettings(), parameters));
+            : closeAtEnd(
+                new Saver(state, Saver.fieldsOf(database), records.boardSettings(), parameters));
     records.start(lock);
     if (state != null && saver != null) {
       saver.start();
       Snapshots.start(state, database, saver, parameters, records.prefix());
-      putLog = own(PutLog.to(new RotatingFile(state.path())));
+      putLog = closeAtEnd(PutLog.to(new RotatingFile(state.path())));
     } else {
       Saver.showDisabled(parameters);
       Snapshots.showDisabled(parameters);
@@ -61,14 +67,17 @@ final class RunningIoc implements AutoCloseable {
       }
     }
     records.accessFile().start(database.access(), parameters);
-    CaServer server = own(CaServer.start(database, putLog, settings));
+    CaServer server =
+        closeAtEnd(
+            CaServer.start(
+                new ServedDatabase(database, putLog, Policy.ACCESS_RULES, caClients), settings));
     if (records.hasServicePvs()) {
       CrateDevices devices = records.devices();
-      own(
+      closeAtEnd(
           new Health(
               parameters,
               database,
-              server,
+              caClients,
               () -> devices == null ? BusCounts.NONE : devices.crate().busCounts(),
               Main.version()));
     }
@@ -78,18 +87,21 @@ final class RunningIoc implements AutoCloseable {
   void startConsole(ConsoleOption option, PrintWriter out) throws IOException {
     option
         .start(records, putLog)
-        .ifPresent(console -> out.println("Web console: " + own(console).url()));
+        .ifPresent(console -> out.println("Web console: " + closeAtEnd(console).url()));
   }
 
-  void startShell(CaServer server, PrintWriter out, Runnable stop) {
+  void startShell(PrintWriter out, Runnable stop) {
     Database database = records.database();
-    IocParameters.Command reload =
+    ServedDatabase served =
+        new ServedDatabase(
+            database, putLog, Policy.UNRESTRICTED, new ConnectedClients("the shell"));
+    ShellCommands.AccessReloader reload =
         () -> records.accessFile().reload(database.access(), records.iocParameters());
-    own(Shell.start(new ShellCommands(database, server, putLog, reload, stop), out));
+    closeAtEnd(Shell.start(new ShellCommands(served, List.of(caClients), reload, stop), out));
   }
 
   @CanIgnoreReturnValue
-  private <T extends AutoCloseable> T own(T part) {
+  private <T extends AutoCloseable> T closeAtEnd(T part) {
     parts.push(part);
     return part;
   }
@@ -100,7 +112,7 @@ final class RunningIoc implements AutoCloseable {
       try {
         parts.pop().close();
       } catch (Exception e) {
-        LOG.error("A part of the IOC did not stop in order", e);
+        LOG.error("A part of the IOC did not stop cleanly", e);
       }
     }
   }

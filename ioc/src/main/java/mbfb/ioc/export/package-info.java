@@ -1,4 +1,4 @@
-/** Files of measured data, for analysis elsewhere. Each names its format and that one's version. */
+/** Files of measured data, for analysis elsewhere. Each file names its format and its version. */
 @NullMarked
 package mbfb.ioc.export;
 

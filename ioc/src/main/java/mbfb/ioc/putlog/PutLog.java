@@ -6,36 +6,35 @@ import java.time.Instant;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
 import java.util.Locale;
-import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 import mbfb.db.core.Channel;
 import mbfb.db.core.Client;
-import mbfb.db.core.PutCallback;
 import mbfb.db.load.AccessRules.Rights;
 import mbfb.db.value.Elements;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueText;
+import mbfb.ioc.concurrent.Worker;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Notes puts and refusals, one a line. A thread of its own formats and writes them, so a slow disk
- * holds up no client. All methods may be called from any thread.
+ * Logs puts and refusals, one per line, until it is closed. A thread of its own formats and writes
+ * them, so a slow disk holds up no client. If too many lines are waiting, new ones are dropped and
+ * counted. All methods may be called from any thread.
  */
 public final class PutLog implements AutoCloseable {
-  /** Notes nothing, and costs nothing. */
+  /** A log that is switched off. It costs no time and allocates nothing. */
   public static final PutLog OFF = new PutLog(null);
 
   private static final DateTimeFormatter TIME =
       DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH:mm:ss.SSSXXX", Locale.ROOT)
           .withZone(ZoneId.systemDefault());
-  private static final int MOST_ELEMENTS = 16;
-  private static final int MOST_WAITING = 65_536;
+  private static final int MAX_ELEMENTS = 16;
+  private static final int MAX_WAITING = 65_536;
 
   /** Where the lines go. */
   public interface Sink extends AutoCloseable {
@@ -48,36 +47,56 @@ public final class PutLog implements AutoCloseable {
     void close();
   }
 
-  /** A put that has been asked for, with what its channel held at that time. */
-  public final class Attempt {
+  /** A put that a client has asked for. */
+  public interface Attempt {
+    /** Stands in for every put while the log is off. */
+    Attempt NOT_LOGGED =
+        new Attempt() {
+          @Override
+          public void accepted() {}
+
+          @Override
+          public void refused(String reason) {}
+        };
+
+    /** Says that the put is stored or queued. It may still fail later. */
+    void accepted();
+
+    /** Says that the put was refused, or has failed. */
+    void refused(String reason);
+  }
+
+  /** Remembers what the channel held when the put was asked for. */
+  private final class LoggedAttempt implements Attempt {
     private final Client client;
     private final Channel channel;
     private final boolean logsSuccess;
-    private final Brief before;
-    private final Brief requested;
+    private final Excerpt before;
+    private final Excerpt requested;
 
-    private Attempt(Client client, Channel channel, Rights rights, Value value) {
+    private LoggedAttempt(Client client, Channel channel, Rights rights, Value value) {
       Reading old = new Reading();
       channel.read(old);
       this.client = client;
       this.channel = channel;
       this.logsSuccess = rights == Rights.LOGGED_WRITE;
-      this.before = Brief.of(old.value());
-      this.requested = Brief.of(value);
+      this.before = Excerpt.of(old.value());
+      this.requested = Excerpt.of(value);
     }
 
-    /** The put is stored, or queued. It may still fail later. */
+    @Override
     public void accepted() {
       if (logsSuccess) {
-        note(null);
+        queueLine(null);
       }
     }
 
+    @Override
     public void refused(String reason) {
-      note(reason);
+      queueLine(reason);
     }
 
-    private void note(@Nullable String refusal) {
+    private void queueLine(@Nullable String refusal) {
       Instant time = Instant.now();
       if (!waiting.offer(() -> line(time, refusal))) {
         dropped.incrementAndGet();
@@ -103,69 +122,41 @@ public final class PutLog implements AutoCloseable {
   }
 
   /** The start of a value, so that a waiting line holds on to no large array. */
-  private record Brief(Value start, int length) {
-    static Brief of(Value value) {
+  private record Excerpt(Value start, int length) {
+    static Excerpt of(Value value) {
       Elements elements = value.elements();
-      return new Brief(
-          elements == null ? value.copy() : Value.of(elements.first(MOST_ELEMENTS).compact()),
+      return new Excerpt(
+          elements == null ? value.copy() : Value.of(elements.first(MAX_ELEMENTS).compact()),
           value.length());
     }
 
     @Override
     public String toString() {
-      String text = ValueText.format(start, MOST_ELEMENTS);
-      return length > MOST_ELEMENTS
+      String text = ValueText.format(start, MAX_ELEMENTS);
+      return length > MAX_ELEMENTS
           ? text.substring(0, text.length() - 1) + ", ... " + length + " in all]"
           : text;
     }
   }
 
-  private final BlockingQueue<Supplier<String>> waiting = new LinkedBlockingQueue<>(MOST_WAITING);
+  private final BlockingQueue<Supplier<String>> waiting = new LinkedBlockingQueue<>(MAX_WAITING);
   private final AtomicLong dropped = new AtomicLong();
   private final @Nullable Thread writer;
   private volatile boolean closing;
 
   private PutLog(@Nullable Sink sink) {
-    writer = sink == null ? null : new Thread(() -> writeUntilClosed(sink), "put-log");
+    writer = sink == null ? null : Worker.daemonThread("put-log", () -> writeUntilClosed(sink));
   }
 
   public static PutLog to(Sink sink) {
     PutLog log = new PutLog(sink);
-    Thread writer = requireNonNull(log.writer);
-    writer.setDaemon(true);
-    writer.start();
+    requireNonNull(log.writer).start();
     return log;
   }
 
-  /** Call it before the put, to read the old value. Returns null if the log is off. */
-  public @Nullable Attempt attempt(Client client, Channel channel, Rights rights, Value value) {
-    return writer == null ? null : new Attempt(client, channel, rights, value);
-  }
-
-  /**
-   * Puts with a callback if {@code rights} allow it, and logs that.
-   *
-   * @return why the put failed, if it did; completed under the database lock
-   */
-  public CompletableFuture<Optional<String>> put(
-      Client client, Channel channel, Rights rights, Value value) {
-    Attempt attempt = attempt(client, channel, rights, value);
-    CompletableFuture<Optional<String>> outcome =
-        rights.canWrite()
-            ? PutCallback.put(channel, value)
-            : CompletableFuture.completedFuture(Optional.of(noAccess(channel)));
-    if (attempt == null) {
-      return outcome;
-    }
-    if (outcome.getNow(Optional.empty()).isEmpty()) {
-      attempt.accepted();
-    }
-    return outcome.whenComplete((failure, unused) -> failure.ifPresent(attempt::refused));
-  }
-
-  /** The reason to give for a put without the right to write. */
-  public static String noAccess(Channel channel) {
-    return channel.isWritable() ? "no write access" : "the field is read-only";
+  /** Begins the entry for a put. Call this before the put, because it reads the old value. */
+  public Attempt attempt(Client client, Channel channel, Rights rights, Value value) {
+    return writer == null ? Attempt.NOT_LOGGED : new LoggedAttempt(client, channel, rights, value);
   }
 
   private void writeUntilClosed(Sink sink) {

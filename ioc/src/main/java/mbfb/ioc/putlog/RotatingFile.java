@@ -17,7 +17,11 @@ import org.apache.logging.log4j.core.impl.Log4jLogEvent;
 import org.apache.logging.log4j.core.layout.PatternLayout;
 import org.apache.logging.log4j.message.SimpleMessage;
 
-/** The put log's file, {@code puts.log}, and its ten predecessors {@code puts.log.1} and on. */
+/**
+ * Writes {@code puts.log}, and keeps its ten predecessors as {@code puts.log.1} to {@code
+ * puts.log.10}. Only the put log's thread uses it. A failure to write is logged once, and the lines
+ * are lost until writing works again.
+ */
 public final class RotatingFile implements PutLog.Sink {
   private static final Logger LOG = LogManager.getLogger(RotatingFile.class);
   private static final String HEADER = "# mbfb-put-log 1%n";
@@ -67,7 +71,7 @@ public final class RotatingFile implements PutLog.Sink {
 
   @Override
   public void write(String line) {
-    attempt(
+    logIfFails(
         () ->
             appender.append(
                 Log4jLogEvent.newBuilder().setMessage(new SimpleMessage(line)).build()));
@@ -75,14 +79,14 @@ public final class RotatingFile implements PutLog.Sink {
 
   @Override
   public void flush() {
-    attempt(
+    logIfFails(
         () -> {
           appender.getManager().flush();
           failing = false;
         });
   }
 
-  private void attempt(Runnable step) {
+  private void logIfFails(Runnable step) {
     try {
       step.run();
     } catch (AppenderLoggingException e) {
@@ -98,6 +102,6 @@ public final class RotatingFile implements PutLog.Sink {
 
   @Override
   public void close() {
-    attempt(appender::stop);
+    logIfFails(appender::stop);
   }
 }

@@ -1,4 +1,4 @@
-/** The record of who put what, for all of the IOC's servers. */
+/** The put log: who wrote which value to which PV, through any of the IOC's servers. */
 @NullMarked
 package mbfb.ioc.putlog;
 

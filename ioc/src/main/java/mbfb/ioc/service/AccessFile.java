@@ -21,7 +21,7 @@ public final class AccessFile {
   private final Map<String, String> macros;
   private final @Nullable AccessRules initial;
 
-  /** Reads the file, if there is one; without one, everybody may do everything. */
+  /** Reads the file, if there is one. Without a file, everybody may do everything. */
   public AccessFile(@Nullable Path file, Map<String, String> macros) throws LoadException {
     this.file = file;
     this.macros = macros;
@@ -39,7 +39,7 @@ public final class AccessFile {
 
   /** Reads the file again. If that fails, the old rules stay. */
   public synchronized void reload(AccessControl access, IocParameters parameters)
-      throws IOException, LoadException {
+      throws IOException {
     if (file == null) {
       throw new IOException("the IOC was started without --acf");
     }
@@ -48,7 +48,7 @@ public final class AccessFile {
     } catch (LoadException e) {
       e.problems().forEach(problem -> LOG.error("The old access rules stay: {}", problem));
       parameters.show(STATUS, "Old rules stay: " + e.problems().get(0), Severity.MAJOR);
-      throw e;
+      throw new IOException(e.getMessage(), e);
     }
     LOG.info("Reloaded the access rules from {}", file);
     parameters.show(STATUS, "Reloaded " + file, Severity.NO_ALARM);

@@ -20,9 +20,9 @@ import mbfb.db.value.Severity;
 import mbfb.driver.crate.BusCounts;
 import mbfb.ioc.concurrent.Worker;
 import mbfb.ioc.device.IocParameters;
-import mbfb.ioc.server.ca.CaServer;
+import mbfb.ioc.server.ConnectedClients;
 
-/** Keeps the {@code IOC:} PVs up to date, on a thread of its own. */
+/** Keeps the {@code IOC:} PVs up to date, on a thread of its own, until it is closed. */
 public final class Health implements AutoCloseable {
   private static final DateTimeFormatter TIME_OF_DAY =
       DateTimeFormatter.ofPattern("MM/dd/uuuu HH:mm:ss", Locale.ROOT)
@@ -36,23 +36,23 @@ public final class Health implements AutoCloseable {
   private final Worker thread = new Worker("health");
   private final IocParameters parameters;
   private final Database database;
-  private final CaServer server;
+  private final ConnectedClients caClients;
   private final Supplier<BusCounts> bus;
   private final long startNanos = System.nanoTime();
   private long lastSampleNanos = startNanos;
   private long lastCpuNanos = -1;
   private long samples;
 
-  /** Starts at once. */
+  /** Shows the values that never change, and starts the thread. */
   public Health(
       IocParameters parameters,
       Database database,
-      CaServer server,
+      ConnectedClients caClients,
       Supplier<BusCounts> bus,
       String version) {
     this.parameters = parameters;
     this.database = database;
-    this.server = server;
+    this.caClients = caClients;
     this.bus = bus;
     showText("VERSION", version);
     showText("STARTTOD", TIME_OF_DAY.format(Instant.now()));
@@ -67,7 +67,7 @@ public final class Health implements AutoCloseable {
     thread.repeat(Duration.ofSeconds(1), this::sample);
   }
 
-  /** As iocStats writes it: {@code 2 days, 03:04:05}. */
+  /** Formats a duration as iocStats does: {@code 2 days, 03:04:05}. */
   static String formatUptime(Duration uptime) {
     long days = uptime.toDays();
     return (days == 0 ? "" : days == 1 ? "1 day, " : days + " days, ")
@@ -92,9 +92,9 @@ public final class Health implements AutoCloseable {
     BusCounts counts = bus.get();
     showText("UPTIME", formatUptime(Duration.ofNanos(System.nanoTime() - startNanos)));
     showText("TOD", TIME_OF_DAY.format(Instant.now()));
-    parameters.show("CA_CLNT_CNT", server.connections().size());
-    parameters.show("CA_CONN_CNT", server.channelCount());
-    parameters.show("CA_SUBS_CNT", server.subscriptionCount());
+    parameters.show("CA_CLNT_CNT", caClients.clientCount());
+    parameters.show("CA_CONN_CNT", caClients.channelCount());
+    parameters.show("CA_SUBS_CNT", caClients.subscriptionCount());
     parameters.show("SCAN_OVERRUNS", (double) database.scanOverruns());
     parameters.show("MEM_USED", (double) used);
     parameters.show("MEM_FREE", (double) (runtime.maxMemory() - used));
@@ -125,7 +125,7 @@ public final class Health implements AutoCloseable {
     }
   }
 
-  /** Without asking a name server, which can take long. */
+  /** The name of this host. It is found without asking a name server, which can take long. */
   public static String hostName() {
     try {
       return Files.readString(Path.of("/proc/sys/kernel/hostname")).strip();

@@ -1,4 +1,4 @@
-/** The IOC's own PVs: its health, and the plumbing that joins such PVs to the code behind them. */
+/** The records about the IOC itself, and the code behind its health and access security PVs. */
 @NullMarked
 package mbfb.ioc.service;
 

@@ -8,11 +8,17 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import mbfb.db.Database;
 import mbfb.db.core.Client;
-import mbfb.db.load.AccessRules.Rights;
+import mbfb.db.load.AccessRules;
 import mbfb.db.value.Elements;
 import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
+import mbfb.ioc.server.ClientSession;
+import mbfb.ioc.server.ConnectedClients;
+import mbfb.ioc.server.ServedDatabase;
+import mbfb.ioc.server.ServedDatabase.Policy;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -47,7 +53,7 @@ class PutLogTest {
         new Client(
             "x\" pv=\"y\n2026 user=\"root", "\u001b[2J\u00e2\u0080\u00a8${env:HOME}", "127.0.0.1");
     try (PutLog log = PutLog.to(new RotatingFile(folder))) {
-      assertThat(log.put(forger, database.open("s"), Rights.LOGGED_WRITE, Value.of("a\r\nb%n")))
+      assertThat(put(log, forger, "s", Value.of("a\r\nb%n")))
           .isCompletedWithValue(Optional.empty());
     }
 
@@ -58,10 +64,15 @@ class PutLogTest {
 
   @Test
   void refusalsAreAlwaysLoggedAndPutsOnlyIfTrapped() throws Exception {
+    Path rules =
+        Files.writeString(
+            folder.resolve("a.acf"),
+            "UAG(staff) {ann} ASG(DEFAULT) { RULE(1, READ) RULE(1, WRITE) { UAG(staff) } }");
+    database.access().apply(AccessRules.read(rules, Map.of()));
     try (PutLog log = PutLog.to(new RotatingFile(folder))) {
-      log.put(CLIENT, database.open("w"), Rights.WRITE, Value.of(Elements.of(new int[20]))).join();
-      log.put(CLIENT, database.open("w"), Rights.READ, Value.of(7)).join();
-      log.put(CLIENT, database.open("s.SCAN"), Rights.WRITE, Value.of("often")).join();
+      put(log, CLIENT, "w", Value.of(Elements.of(new int[20]))).join();
+      put(log, new Client("guest", "console1", "127.0.0.1"), "w", Value.of(7)).join();
+      put(log, CLIENT, "s.SCAN", Value.of("often")).join();
     }
 
     assertThat(entries()).hasSize(2);
@@ -89,6 +100,15 @@ class PutLogTest {
         .content()
         .startsWith("# mbfb-put-log 1\n")
         .contains("line 299");
+  }
+
+  private CompletableFuture<Optional<String>> put(PutLog log, Client client, String pv, Value value)
+      throws ValueException {
+    ServedDatabase served =
+        new ServedDatabase(database, log, Policy.ACCESS_RULES, new ConnectedClients("test"));
+    try (ClientSession session = served.connect(client)) {
+      return session.open(pv).putWithCallback(value);
+    }
   }
 
   private List<String> entries() throws IOException {

@@ -37,20 +37,23 @@ final class Circuit extends ChannelInboundHandlerAdapter {
     this.session = new Session(server, outbox, tcpPort, address, this::wakeUp);
   }
 
-  /** The handler for a new connection: it greets the client, or turns it away past the limit. */
+  /**
+   * The handler for a new connection: it sends the server's version, or closes the connection if
+   * there are too many.
+   */
   static ChannelInboundHandlerAdapter acceptor(ServerState server, int tcpPort) {
     return new ChannelInboundHandlerAdapter() {
       @Override
       @SuppressWarnings("FutureReturnValueIgnored") // Nothing depends on how closing goes.
       public void channelActive(ChannelHandlerContext context) {
-        if (!server.clients().take()) {
+        if (!server.served().clients().connections().takeUntilClosed(context.channel())) {
           context.close();
           return;
         }
-        context.channel().closeFuture().addListener(future -> server.clients().giveBack());
+
         Circuit circuit = new Circuit(context, server, tcpPort);
         context.pipeline().addLast(circuit);
-        circuit.session.open();
+
         circuit.outbox.add(Command.VERSION, 0, Command.MINOR_VERSION, 0, 0);
         circuit.outbox.flush();
       }
@@ -87,7 +90,10 @@ final class Circuit extends ChannelInboundHandlerAdapter {
     close();
   }
 
-  /** Any thread. What happens while this circuit is being served is picked up by that. */
+  /**
+   * Asks for the circuit to be served. Any thread may call it. A call from within {@link #serve}
+   * does nothing, because that checks for more work before it returns.
+   */
   private void wakeUp() {
     if (!(context.executor().inEventLoop() && serving) && !wakeUpQueued.getAndSet(true)) {
       queueWakeUp();
@@ -106,7 +112,7 @@ final class Circuit extends ChannelInboundHandlerAdapter {
     wakeUpQueued.set(false);
     try {
       serve();
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | Error e) {
       exceptionCaught(context, e);
     }
   }
@@ -116,12 +122,12 @@ final class Circuit extends ChannelInboundHandlerAdapter {
       inbox.release();
       return;
     }
-    boolean starved = false;
+    boolean needsInput = false;
     serving = true;
     try {
       session.deliver();
-      while (!starved && !closed && outbox.hasRoom()) {
-        starved = !handleNext();
+      while (!needsInput && !closed && outbox.hasRoom()) {
+        needsInput = !handleNext();
       }
       session.deliver();
     } finally {
@@ -129,8 +135,8 @@ final class Circuit extends ChannelInboundHandlerAdapter {
       serving = false;
     }
     inbox.releaseIfEmpty();
-    context.channel().config().setAutoRead(starved);
-    if (context.channel().isWritable() && (!starved || session.isDue())) {
+    context.channel().config().setAutoRead(needsInput);
+    if (context.channel().isWritable() && (!needsInput || session.isDue())) {
       wakeUp();
     }
   }
@@ -143,7 +149,7 @@ final class Circuit extends ChannelInboundHandlerAdapter {
       return false;
     }
     try {
-      session.admit(request);
+      session.checkHeader(request);
       if (in.readableBytes() - headerSize < request.payloadSize) {
         return false;
       }

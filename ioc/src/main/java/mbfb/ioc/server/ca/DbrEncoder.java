@@ -2,19 +2,20 @@ package mbfb.ioc.server.ca;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.netty.buffer.ByteBuf;
-import mbfb.db.core.Channel;
 import mbfb.db.value.DataType;
 import mbfb.db.value.EpicsTime;
 import mbfb.db.value.Metadata;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
+import mbfb.ioc.server.ClientChannel;
+import mbfb.ioc.server.WireArrays;
 
-/** Writes the replies that carry a value: to reads, and to monitors. One serves one circuit. */
+/** Writes one circuit's messages that carry a value: replies to reads, and monitor events. */
 final class DbrEncoder {
   private static final int UNITS_SIZE = 8;
   private static final int LABEL_SIZE = 26;
-  private static final int MOST_LABELS = 16;
+  private static final int MAX_LABELS = 16;
 
   private final Outbox outbox;
   private final WireArrays arrays;
@@ -35,7 +36,7 @@ final class DbrEncoder {
       int parameter2,
       Dbr dbr,
       int count,
-      Channel channel,
+      ClientChannel channel,
       Reading reading)
       throws ValueException {
     Value value =
@@ -85,7 +86,7 @@ final class DbrEncoder {
       int parameter2,
       Dbr dbr,
       int count,
-      Channel channel,
+      ClientChannel channel,
       Reading reading) {
     ByteBuf out = outbox.buffer();
     Header.write(out, command, size, dbr.code(), count, parameter1, parameter2);
@@ -108,14 +109,14 @@ final class DbrEncoder {
     return out.writeZero(end - out.writerIndex());
   }
 
-  private void writeMetadata(ByteBuf out, Dbr dbr, Channel channel) {
+  private void writeMetadata(ByteBuf out, Dbr dbr, ClientChannel channel) {
     DataType type = dbr.type();
     if (type == DataType.STRING) {
       return;
     }
     channel.describe(metadata);
     if (type == DataType.ENUM) {
-      int labels = Math.min(metadata.labels.size(), MOST_LABELS);
+      int labels = Math.min(metadata.labels.size(), MAX_LABELS);
       out.writeShort(labels);
       for (int i = 0; i < labels; i++) {
         Header.writeText(out, metadata.labels.get(i), LABEL_SIZE);

@@ -1,22 +1,24 @@
 package mbfb.ioc.server.ca;
 
 import io.netty.buffer.ByteBuf;
-import mbfb.db.core.EventQueue;
-import mbfb.db.core.Subscription;
 import mbfb.db.value.Reading;
+import mbfb.db.value.ValueException;
+import mbfb.ioc.server.ClientMonitor;
+import mbfb.ioc.server.ClientSession;
+import mbfb.ioc.server.MonitorQueue;
 
 /** A circuit's subscriptions and the delivery of their events. */
 final class Monitors {
   private static final int MASK_OFFSET = 12;
 
   /** One subscription, with the form in which its client wants the events. */
-  static final class Monitor extends Subscription {
-    private final ClientChannel owner;
+  static final class Monitor extends ClientMonitor {
+    private final CaChannel owner;
     private final int id;
     private final Dbr dbr;
     private final int count;
 
-    private Monitor(ClientChannel owner, int mask, Header request, Dbr dbr) {
+    private Monitor(CaChannel owner, int mask, Header request, Dbr dbr) {
       super(owner.target, mask);
       this.owner = owner;
       this.id = request.parameter2;
@@ -25,30 +27,27 @@ final class Monitors {
     }
   }
 
-  private final Quota quota;
   private final Outbox outbox;
   private final Reads reads;
-  private final EventQueue<Monitor> events;
+  private final MonitorQueue<Monitor> events;
   private final Reading reading = new Reading();
   private volatile boolean mayHaveEvents;
   private boolean paused;
 
   /** {@code wakeUp} is called on any thread when there is something to {@link #deliver}. */
-  Monitors(ServerState server, Outbox outbox, Reads reads, Runnable wakeUp) {
-    this.quota = server.subscriptions();
+  Monitors(ClientSession session, Outbox outbox, Reads reads, Runnable wakeUp) {
+
     this.outbox = outbox;
     this.reads = reads;
     this.events =
-        server
-            .database()
-            .newEventQueue(
-                () -> {
-                  mayHaveEvents = true;
-                  wakeUp.run();
-                });
+        session.newMonitorQueue(
+            () -> {
+              mayHaveEvents = true;
+              wakeUp.run();
+            });
   }
 
-  void add(Header request, Dbr dbr, ClientChannel channel, ByteBuf in, int payload) throws Refusal {
+  void add(Header request, Dbr dbr, CaChannel channel, ByteBuf in, int payload) throws Refusal {
     int mask =
         request.payloadSize < MASK_OFFSET + Short.BYTES
             ? 0
@@ -57,27 +56,26 @@ final class Monitors {
       throw Refusal.fatal(Status.ALLOCMEM, channel.target + ": the event mask must be 1 to 255");
     }
     reads.requireFit(dbr, request.count, channel);
-    if (!quota.take()) {
-      throw Refusal.of(
-          Status.ALLOCMEM,
-          channel,
-          "the server holds its limit of " + quota.limit() + " subscriptions");
-    }
     Monitor monitor = new Monitor(channel, mask, request, dbr);
+    try {
+      events.subscribe(monitor);
+    } catch (ValueException tooMany) {
+      throw Refusal.of(Status.ALLOCMEM, channel, tooMany.reason());
+    }
     Monitor replaced = channel.monitors.put(monitor.id, monitor);
     if (replaced != null) {
-      end(replaced);
+      events.cancel(replaced);
     }
-    events.subscribe(monitor);
-    if (!channel.rights.canRead()) {
+
+    if (!channel.target.canRead()) {
       reads.deny(Command.EVENT_ADD, monitor.id, monitor.dbr, monitor.count);
     }
   }
 
-  /** Gives each of the channel's subscriptions its value, or the news that it may not read. */
-  void rightsChanged(ClientChannel channel) {
+  /** Sends each of the channel's subscriptions its value, or tells it that it may not read. */
+  void rightsChanged(CaChannel channel) {
     for (Monitor monitor : channel.monitors.values()) {
-      if (channel.rights.canRead()) {
+      if (channel.target.canRead()) {
         events.repeat(monitor);
       } else {
         reads.deny(Command.EVENT_ADD, monitor.id, monitor.dbr, monitor.count);
@@ -85,18 +83,18 @@ final class Monitors {
     }
   }
 
-  void cancel(Header request, ClientChannel channel) throws Refusal {
+  void cancel(Header request, CaChannel channel) throws Refusal {
     Monitor monitor = channel.monitors.remove(request.parameter2);
     if (monitor == null) {
       throw Refusal.fatal(Status.BADMONID, channel.target + ": there is no such subscription");
     }
-    end(monitor);
+    events.cancel(monitor);
     outbox.add(
         Command.EVENT_ADD, monitor.dbr.code(), monitor.count, request.parameter1, monitor.id);
   }
 
-  void cancelAll(ClientChannel channel) {
-    channel.monitors.values().forEach(this::end);
+  void cancelAll(CaChannel channel) {
+    channel.monitors.values().forEach(events::cancel);
     channel.monitors.clear();
   }
 
@@ -122,16 +120,8 @@ final class Monitors {
       if (monitor == null) {
         return;
       }
-      if (monitor.owner.rights.canRead()) {
-        reads.send(
-            Command.EVENT_ADD, monitor.id, monitor.dbr, monitor.count, monitor.owner, reading);
-      }
+      reads.send(Command.EVENT_ADD, monitor.id, monitor.dbr, monitor.count, monitor.owner, reading);
     }
     mayHaveEvents = true;
-  }
-
-  private void end(Monitor monitor) {
-    events.cancel(monitor);
-    quota.giveBack();
   }
 }

@@ -3,6 +3,7 @@ package mbfb.ioc.server.ca;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
+import mbfb.ioc.server.WireArrays;
 import org.jspecify.annotations.Nullable;
 
 /** Gathers a circuit's replies, so that many go out in one system call. */

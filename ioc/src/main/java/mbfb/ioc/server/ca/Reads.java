@@ -17,23 +17,28 @@ final class Reads {
     this.maxPayload = server.maxPayload();
   }
 
-  void readNotify(Header request, Dbr dbr, ClientChannel channel) throws Refusal {
+  void readNotify(Header request, Dbr dbr, CaChannel channel) throws Refusal {
     requireFit(dbr, request.count, channel);
-    if (!channel.rights.canRead()) {
+    try {
+      channel.target.read(reading);
+    } catch (ValueException noAccess) {
       deny(Command.READ_NOTIFY, request.parameter2, dbr, (int) request.count);
       return;
     }
-    channel.target.read(reading);
     send(Command.READ_NOTIFY, request.parameter2, dbr, (int) request.count, channel, reading);
   }
 
-  /** The read of old clients: its count is literal, and its failure is an error message. */
-  void read(Header request, Dbr dbr, ClientChannel channel) throws Refusal {
+  /**
+   * Answers the READ of old clients. A count of 0 means no elements, and a failure is an error
+   * message.
+   */
+  void read(Header request, Dbr dbr, CaChannel channel) throws Refusal {
     requireFit(dbr, request.count, channel);
-    if (!channel.rights.canRead()) {
-      throw Refusal.of(Status.NORDACCESS, channel, "no read access");
+    try {
+      channel.target.read(reading);
+    } catch (ValueException noAccess) {
+      throw Refusal.of(Status.NORDACCESS, channel, noAccess.reason());
     }
-    channel.target.read(reading);
     try {
       encoder.write(
           Command.READ,
@@ -49,7 +54,7 @@ final class Reads {
   }
 
   /** Sends a value as the answer to request {@code id}; a count of 0 means its present length. */
-  void send(int command, int id, Dbr dbr, int requested, ClientChannel channel, Reading value) {
+  void send(int command, int id, Dbr dbr, int requested, CaChannel channel, Reading value) {
     int length =
         dbr.form() == Dbr.Form.CLASS_NAME ? channel.target.capacity() : value.value().length();
     int count = requested != 0 ? requested : length;
@@ -68,12 +73,15 @@ final class Reads {
     value.value().set(DataType.LONG, 0); // Lets go of an array.
   }
 
-  /** Answers with zeros. There is at least one, since libca ignores an event with no payload. */
+  /**
+   * Tells the client that it may not read. The message has at least one element, a zero, because
+   * libca ignores an event with no payload.
+   */
   void deny(int command, int id, Dbr dbr, int requested) {
     encoder.writeFailure(command, Status.NORDACCESS, id, dbr, Math.max(1, requested));
   }
 
-  void requireFit(Dbr dbr, long count, ClientChannel channel) throws Refusal {
+  void requireFit(Dbr dbr, long count, CaChannel channel) throws Refusal {
     if (dbr.size(count) > maxPayload) {
       throw Refusal.of(
           Status.TOLARGE, channel, "a reply can have at most " + maxPayload + " bytes");

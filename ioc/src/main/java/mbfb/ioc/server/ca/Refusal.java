@@ -23,7 +23,7 @@ final class Refusal extends Exception {
     return new Refusal(status, NO_CHANNEL, text, false);
   }
 
-  static Refusal of(int status, ClientChannel channel, String reason) {
+  static Refusal of(int status, CaChannel channel, String reason) {
     return new Refusal(status, channel.clientId, channel.target + ": " + reason, false);
   }
 

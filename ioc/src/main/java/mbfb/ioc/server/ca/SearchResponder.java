@@ -9,7 +9,7 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Set;
-import mbfb.db.Database;
+import mbfb.ioc.server.ServedDatabase;
 import org.apache.logging.log4j.Level;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
@@ -22,20 +22,22 @@ final class SearchResponder extends SimpleChannelInboundHandler<DatagramPacket> 
   /** Tells the client to connect to the address that the reply came from. */
   static final int SENDERS_ADDRESS = -1;
 
-  private static final int MOST_REPLY_BYTES = 1024;
+  private static final int MAX_REPLY_BYTES = 1024;
   private static final int HIT_PAYLOAD = 8;
   private static final int FIRST_MINOR_WITH_SEQUENCE = 11;
   private static final int SEQUENCE_IS_VALID = 1;
 
-  private final Database database;
+  private final ServedDatabase database;
   private final int tcpPort;
   private final Set<InetAddress> ignored;
   private final @Nullable Channel replyFrom;
   private final Header request = new Header();
 
-  /** {@code replyFrom} is the socket to answer from, or null for the one that heard the search. */
+  /**
+   * {@code replyFrom} is the socket to answer from, or null for the one that received the search.
+   */
   SearchResponder(
-      Database database, int tcpPort, Set<InetAddress> ignored, @Nullable Channel replyFrom) {
+      ServedDatabase database, int tcpPort, Set<InetAddress> ignored, @Nullable Channel replyFrom) {
     this.database = database;
     this.tcpPort = tcpPort;
     this.ignored = ignored;
@@ -60,12 +62,12 @@ final class SearchResponder extends SimpleChannelInboundHandler<DatagramPacket> 
         index += size + (int) request.payloadSize) {
       if (request.command == Command.SEARCH
           && database.exists(Header.readText(in, index + size, (int) request.payloadSize))) {
-        if (reply != null && reply.readableBytes() + Header.SIZE + HIT_PAYLOAD > MOST_REPLY_BYTES) {
+        if (reply != null && reply.readableBytes() + Header.SIZE + HIT_PAYLOAD > MAX_REPLY_BYTES) {
           send(context, reply, packet.sender());
           reply = null;
         }
         if (reply == null) {
-          reply = context.alloc().ioBuffer(MOST_REPLY_BYTES);
+          reply = context.alloc().ioBuffer(MAX_REPLY_BYTES);
           if (sequenced) {
             Header.write(
                 reply, Command.VERSION, 0, SEQUENCE_IS_VALID, Command.MINOR_VERSION, sequence, 0);

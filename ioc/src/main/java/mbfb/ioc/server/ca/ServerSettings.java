@@ -3,30 +3,27 @@ package mbfb.ioc.server.ca;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.InterfaceAddress;
-import java.net.NetworkInterface;
 import java.net.SocketException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import mbfb.db.value.Elements;
+import mbfb.ioc.server.Environment;
+import mbfb.ioc.server.Interfaces;
 
 /**
- * Where and how the server listens.
+ * Where and how the Channel Access server listens.
  *
- * @param interfaces the addresses to listen on, each with its search port
- * @param multicastGroups the groups in which searches are heard as well
- * @param beaconPort where automatic beacons go
- * @param ignoredHosts whose searches get no answer
- * @param maxPayload the most bytes of a request or reply
+ * @param interfaces where to listen
+ * @param beaconPort the port to which automatic beacons go
+ * @param ignoredHosts the hosts whose searches get no answer
+ * @param maxPayload the largest request or reply, in bytes
  */
 public record ServerSettings(
-    List<InetSocketAddress> interfaces,
-    List<InetSocketAddress> multicastGroups,
+    Interfaces interfaces,
     boolean automaticBeacons,
     List<InetSocketAddress> extraBeaconDestinations,
     int beaconPort,
@@ -63,21 +60,7 @@ public record ServerSettings(
         environment.positive(
             environment.either("EPICS_CAS_BEACON_PERIOD", "EPICS_CA_BEACON_PERIOD"), 15);
     boolean confined = loopbackByDefault && !environment.has(INTERFACES);
-    Map<Boolean, List<InetSocketAddress>> byMulticast =
-        environment.addresses(INTERFACES, port).stream()
-            .collect(Collectors.partitioningBy(entry -> entry.getAddress().isMulticastAddress()));
-    List<InetSocketAddress> interfaces = byMulticast.getOrDefault(false, List.of());
-    if (interfaces.size() > 1
-        && interfaces.stream().anyMatch(entry -> entry.getAddress().isAnyLocalAddress())) {
-      throw environment.bad(INTERFACES, "mixes 0.0.0.0 with other interfaces");
-    }
-    if (interfaces.isEmpty()) {
-      interfaces =
-          List.of(
-              new InetSocketAddress(
-                  InetAddress.getByAddress(confined ? new byte[] {127, 0, 0, 1} : new byte[4]),
-                  port));
-    }
+    Interfaces interfaces = Interfaces.parse(environment, INTERFACES, port, confined);
     double maxPayload =
         environment.flag("EPICS_CA_AUTO_ARRAY_BYTES", true)
             ? Elements.MAX_BYTES
@@ -86,7 +69,6 @@ public record ServerSettings(
                 environment.positive("EPICS_CA_MAX_ARRAY_BYTES", SMALLEST_MAX_PAYLOAD));
     return new ServerSettings(
         interfaces,
-        byMulticast.getOrDefault(true, List.of()),
         confined || environment.flag("EPICS_CAS_AUTO_BEACON_ADDR_LIST", true),
         confined ? List.of() : environment.addresses(BEACON_DESTINATIONS, beaconPort),
         beaconPort,
@@ -97,37 +79,18 @@ public record ServerSettings(
         (int) Math.min(maxPayload, Elements.MAX_BYTES));
   }
 
-  /** The automatic destinations of beacons, then those that were named. */
+  /** Where beacons go: first the automatic destinations, then those that the variables list. */
   List<InetSocketAddress> beaconDestinations() throws SocketException {
     Set<InetSocketAddress> destinations = new LinkedHashSet<>();
-    for (InetSocketAddress own : automaticBeacons ? interfaces : List.<InetSocketAddress>of()) {
+    for (InetSocketAddress own :
+        automaticBeacons ? interfaces.addresses() : List.<InetSocketAddress>of()) {
       InetAddress address = own.getAddress();
       for (InetAddress destination :
-          address.isLoopbackAddress() ? List.of(address) : broadcastAddresses(address)) {
+          address.isLoopbackAddress() ? List.of(address) : Interfaces.broadcastAddresses(address)) {
         destinations.add(new InetSocketAddress(destination, beaconPort));
       }
     }
     destinations.addAll(extraBeaconDestinations);
     return List.copyOf(destinations);
-  }
-
-  /** The broadcast address of the interface with this address, or of all for the wildcard. */
-  static List<InetAddress> broadcastAddresses(InetAddress own) throws SocketException {
-    List<InetAddress> broadcasts = new ArrayList<>();
-    for (NetworkInterface device :
-        own.isLoopbackAddress()
-            ? List.<NetworkInterface>of()
-            : NetworkInterface.networkInterfaces().toList()) {
-      for (InterfaceAddress address :
-          device.isUp() ? device.getInterfaceAddresses() : List.<InterfaceAddress>of()) {
-        InetAddress broadcast = address.getBroadcast();
-        if (broadcast != null
-            && !broadcast.isAnyLocalAddress()
-            && (own.isAnyLocalAddress() || own.equals(address.getAddress()))) {
-          broadcasts.add(broadcast);
-        }
-      }
-    }
-    return broadcasts;
   }
 }

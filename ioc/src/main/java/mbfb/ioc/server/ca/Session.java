@@ -1,18 +1,17 @@
 package mbfb.ioc.server.ca;
 
 import io.netty.buffer.ByteBuf;
-import mbfb.db.core.Channel;
 import mbfb.db.core.Client;
-import mbfb.db.load.AccessRules.Rights;
 import mbfb.db.value.ByteText;
 import mbfb.db.value.ValueException;
-import org.jspecify.annotations.Nullable;
+import mbfb.ioc.server.ClientChannel;
+import mbfb.ioc.server.ClientSession;
 
 /**
  * The protocol state of one client: who it is, which channels it has, and what each request does.
  */
 final class Session {
-  private static final int MOST_PRIORITY = 99;
+  private static final int MAX_PRIORITY = 99;
   private static final int LONGEST_IDENTITY = 511;
   private static final int FIRST_MINOR_WITH_LARGE_ARRAYS = 9;
   private static final int SEARCH_WANTS_REPLY = 10;
@@ -22,7 +21,7 @@ final class Session {
   /** The payload that any request may have; only a put to an array needs more. */
   private static final int SMALL_PAYLOAD = 16 << 10;
 
-  /** Events sent in one go, before other work gets its turn. */
+  /** How many events are sent before other work gets its turn. */
   private static final int EVENT_BATCH = 8192;
 
   private final ServerState server;
@@ -33,38 +32,30 @@ final class Session {
   private final Monitors monitors;
   private final Writes writes;
   private int minorVersion;
-  private final Runnable rightsListener;
+  private final ClientSession session;
   private volatile boolean rightsAreStale;
-  private volatile Client client;
 
   /** {@code wakeUp} is called on any thread when there is something for {@link #deliver}. */
   Session(ServerState server, Outbox outbox, int tcpPort, String address, Runnable wakeUp) {
     this.server = server;
     this.outbox = outbox;
     this.tcpPort = tcpPort;
+    session =
+        server
+            .served()
+            .connect(
+                new Client("", "", address),
+                () -> {
+                  rightsAreStale = true;
+                  wakeUp.run();
+                });
     reads = new Reads(server, outbox);
-    monitors = new Monitors(server, outbox, reads, wakeUp);
-    writes = new Writes(server.putLog(), outbox, () -> monitors.deliver(EVENT_BATCH), wakeUp);
-    client = new Client("", "", address);
-    rightsListener =
-        () -> {
-          rightsAreStale = true;
-          wakeUp.run();
-        };
-  }
-
-  void open() {
-    server.sessions().add(this);
-    server.database().access().addListener(rightsListener);
-  }
-
-  /** Any thread may ask. */
-  CaServer.Connection summary() {
-    return new CaServer.Connection(client, channels.size());
+    monitors = new Monitors(session, outbox, reads, wakeUp);
+    writes = new Writes(outbox, () -> monitors.deliver(EVENT_BATCH), wakeUp);
   }
 
   /** Refuses a request by its header alone, before its payload is gathered. */
-  void admit(Header request) throws Refusal {
+  void checkHeader(Header request) throws Refusal {
     if (request.payloadSize % Long.BYTES != 0) {
       throw Refusal.fatal(Status.INTERNAL, "the message size is no multiple of 8");
     }
@@ -79,7 +70,7 @@ final class Session {
 
   private long largestPayload(Header request) {
     boolean isPut = request.command == Command.WRITE || request.command == Command.WRITE_NOTIFY;
-    ClientChannel channel = isPut ? channels.find(request.parameter1) : null;
+    CaChannel channel = isPut ? channels.find(request.parameter1) : null;
     Dbr dbr = Dbr.of(request.dataType);
     return channel == null || dbr == null
         ? SMALL_PAYLOAD
@@ -102,13 +93,9 @@ final class Session {
       case Command.CREATE_CHANNEL -> createChannel(request, textOf(request, in, payload));
       case Command.CLEAR_CHANNEL -> clearChannel(request);
       case Command.SEARCH -> search(request, textOf(request, in, payload));
-      case Command.VERSION -> greet(request);
-      case Command.CLIENT_NAME ->
-          client =
-              new Client(identity(textOf(request, in, payload)), client.host(), client.address());
-      case Command.HOST_NAME ->
-          client =
-              new Client(client.user(), identity(textOf(request, in, payload)), client.address());
+      case Command.VERSION -> takeVersion(request);
+      case Command.CLIENT_NAME -> setUser(identity(textOf(request, in, payload)));
+      case Command.HOST_NAME -> setHost(identity(textOf(request, in, payload)));
       case Command.ECHO, Command.READ_SYNC -> {
         request.write(outbox.buffer());
         outbox.buffer().writeBytes(in, payload, (int) request.payloadSize);
@@ -132,10 +119,9 @@ final class Session {
   }
 
   void close() {
-    server.sessions().remove(this);
-    server.database().access().removeListener(rightsListener);
     channels.forEach(this::release);
     channels.clear();
+    session.close();
   }
 
   private void updateRights() {
@@ -145,24 +131,37 @@ final class Session {
     rightsAreStale = false;
     channels.forEach(
         channel -> {
-          int before = accessBits(channel.rights);
-          channel.rights = server.database().access().rightsOf(client, channel.target);
-          if (accessBits(channel.rights) != before) {
-            outbox.add(Command.ACCESS_RIGHTS, 0, 0, channel.clientId, accessBits(channel.rights));
+          if (accessBits(channel.target) != channel.announcedRights) {
+            announceRights(channel);
             monitors.rightsChanged(channel);
           }
         });
   }
 
-  private static int accessBits(Rights rights) {
-    return (rights.canRead() ? READ_ACCESS : 0) | (rights.canWrite() ? WRITE_ACCESS : 0);
+  private void announceRights(CaChannel channel) {
+    channel.announcedRights = accessBits(channel.target);
+    outbox.add(Command.ACCESS_RIGHTS, 0, 0, channel.clientId, channel.announcedRights);
   }
 
-  private void greet(Header request) throws Refusal {
-    if (request.count < Command.OLDEST_MINOR_VERSION || request.dataType > MOST_PRIORITY) {
+  private static int accessBits(ClientChannel channel) {
+    return (channel.canRead() ? READ_ACCESS : 0) | (channel.canWrite() ? WRITE_ACCESS : 0);
+  }
+
+  private void takeVersion(Header request) throws Refusal {
+    if (request.count < Command.OLDEST_MINOR_VERSION || request.dataType > MAX_PRIORITY) {
       throw Refusal.fatal(Status.DEFUNCT, "the client's version or priority is not supported");
     }
     minorVersion = (int) Math.min(request.count, Command.MINOR_VERSION);
+  }
+
+  private void setUser(String user) {
+    Client old = session.client();
+    session.identify(new Client(user, old.host(), old.address()));
+  }
+
+  private void setHost(String host) {
+    Client old = session.client();
+    session.identify(new Client(old.user(), host, old.address()));
   }
 
   private String identity(String name) throws Refusal {
@@ -177,7 +176,7 @@ final class Session {
   }
 
   private void search(Header request, String name) {
-    if (server.database().exists(name)) {
+    if (server.served().exists(name)) {
       outbox.add(Command.SEARCH, tcpPort, 0, SearchResponder.SENDERS_ADDRESS, request.parameter2);
     } else if (request.dataType == SEARCH_WANTS_REPLY) {
       outbox.add(
@@ -191,8 +190,10 @@ final class Session {
 
   private void createChannel(Header request, String name) {
     int clientId = request.parameter1;
-    Channel target = open(name);
-    if (target == null || !server.channels().take()) {
+    ClientChannel target;
+    try {
+      target = session.open(name);
+    } catch (ValueException e) {
       outbox.add(Command.CREATE_CHANNEL_FAILED, 0, 0, clientId, 0);
       return;
     }
@@ -200,18 +201,10 @@ final class Session {
         minorVersion < FIRST_MINOR_WITH_LARGE_ARRAYS
             ? Math.min(target.capacity(), Header.EXTENDED - 1)
             : target.capacity();
-    Rights rights = server.database().access().rightsOf(client, target);
-    int serverId = channels.add(new ClientChannel(target, clientId, client, rights));
-    outbox.add(Command.ACCESS_RIGHTS, 0, 0, clientId, accessBits(rights));
+    CaChannel channel = new CaChannel(target, clientId);
+    int serverId = channels.add(channel);
+    announceRights(channel);
     outbox.add(Command.CREATE_CHANNEL, Dbr.nativeCode(target.type()), capacity, clientId, serverId);
-  }
-
-  private @Nullable Channel open(String name) {
-    try {
-      return server.database().open(name);
-    } catch (ValueException e) {
-      return null;
-    }
   }
 
   private void clearChannel(Header request) throws Refusal {
@@ -225,13 +218,13 @@ final class Session {
         request.parameter2);
   }
 
-  private void release(ClientChannel channel) {
+  private void release(CaChannel channel) {
     monitors.cancelAll(channel);
     writes.cancelAll(channel);
-    server.channels().giveBack();
+    channel.target.close();
   }
 
-  private ClientChannel channelOf(Header request) throws Refusal {
+  private CaChannel channelOf(Header request) throws Refusal {
     return channels.get(request.parameter1);
   }
 
@@ -250,6 +243,7 @@ final class Session {
   /** Who the client claims to be, and where it really is. */
   @Override
   public String toString() {
+    Client client = session.client();
     return ByteText.toPrintable(client.user() + "@" + client.host())
         + " ("
         + client.address()

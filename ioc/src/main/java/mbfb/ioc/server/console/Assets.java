@@ -6,11 +6,13 @@ import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** The pages' files, from the class path. */
+/** Serves the pages, scripts and styles from the class path. */
 final class Assets {
   private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/";
 
-  /** With no dot but the last, a path cannot leave the folder. */
+  /**
+   * The only dot allowed is the one before the file's ending, so a path cannot leave the folder.
+   */
   private static final Pattern PATH = Pattern.compile("(?:/[a-z]+)?/[a-z-]+\\.(html|js|css|svg)");
 
   private static final Map<String, String> TYPES =

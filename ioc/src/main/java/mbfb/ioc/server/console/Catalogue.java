@@ -9,15 +9,15 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import mbfb.db.Database;
-import mbfb.db.core.Channel;
-import mbfb.db.core.Client;
 import mbfb.db.value.ByteText;
 import mbfb.ioc.displays.ScreenTags;
+import mbfb.ioc.server.ClientChannel;
+import mbfb.ioc.server.ClientSession;
 
-/** The list of all records, for the PV table. Only the sessions' thread may use it. */
+/** The list of all records, for the PV table. Use it only on the thread that runs the sessions. */
 final class Catalogue {
   static final int PAGE = 100;
-  private static final int MOST_WORDS = 16;
+  private static final int MAX_WORDS = 16;
 
   private final ConsoleSite site;
   private final Map<String, Database.Summary> records = new TreeMap<>();
@@ -28,13 +28,13 @@ final class Catalogue {
 
   private Map<String, Database.Summary> records() {
     if (records.isEmpty()) {
-      site.database().records().forEach(record -> records.put(record.name(), record));
+      site.served().records().forEach(record -> records.put(record.name(), record));
     }
     return records;
   }
 
   /** The tags of the channel's record. */
-  ScreenTags tagsOf(Channel channel) {
+  ScreenTags tagsOf(ClientChannel channel) {
     Database.Summary record = records().get(channel.recordName());
     return new ScreenTags(record == null ? Map.of() : record.infos());
   }
@@ -56,14 +56,14 @@ final class Catalogue {
   }
 
   /** Finds the records that have each word, in any case, in their name, type or description. */
-  JsonObject search(Client client, Request.Search request) {
+  JsonObject search(ClientSession session, Request.Search request) {
     List<String> words =
-        Arrays.asList(request.words().strip().toLowerCase(Locale.ROOT).split("\\s+", MOST_WORDS));
+        Arrays.asList(request.words().strip().toLowerCase(Locale.ROOT).split("\\s+", MAX_WORDS));
     JsonArray page = new JsonArray();
     int total = 0;
     for (Database.Summary record : records().values()) {
       String name = ByteText.toUnicode(record.name());
-      String description = site.textField(client, record.name(), "DESC");
+      String description = ConsoleSite.textField(session, record.name(), "DESC");
       String text = (name + " " + record.type() + " " + description).toLowerCase(Locale.ROOT);
       if (words.stream().allMatch(text::contains)
           && total++ >= request.skip()

@@ -16,22 +16,23 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Collection;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import mbfb.ioc.server.Quota;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Listens for browsers. Everything but the socket is made when the first one comes, so that a
- * console that nobody opens costs neither start-up time nor memory.
+ * Listens for browsers, from {@link #start} until it is closed. Everything but the socket is made
+ * when the first browser connects, so that a console that nobody opens costs neither start-up time
+ * nor memory.
  */
 public final class ConsoleServer implements AutoCloseable {
-  static final int MOST_CONNECTIONS = 256;
-  private static final int USUAL_PORT = 8064;
+  static final int MAX_CONNECTIONS = 256;
+  private static final int DEFAULT_PORT = 8064;
 
   private final EventLoopGroup network =
       new MultiThreadIoEventLoopGroup(
           1, new DefaultThreadFactory("console", true), NioIoHandler.newFactory());
-  private final Semaphore connections = new Semaphore(MOST_CONNECTIONS);
+  private final Quota connections = new Quota(MAX_CONNECTIONS);
   private final ConsoleSite site;
   private final Collection<String> hosts;
   private volatile @Nullable Routes routes;
@@ -45,8 +46,8 @@ public final class ConsoleServer implements AutoCloseable {
   /**
    * Starts a console.
    *
-   * @param address where to listen; null is the loopback interface, on the usual port or, if that
-   *     is taken, on any other
+   * @param address where to listen; null means the loopback interface, on the default port or, if
+   *     that is taken, on any other
    * @param hosts the names by which browsers may reach it, beside IP addresses and localhost
    */
   public static ConsoleServer start(
@@ -73,7 +74,7 @@ public final class ConsoleServer implements AutoCloseable {
 
   private void listenOnLoopback() throws IOException {
     try {
-      listen("127.0.0.1", USUAL_PORT);
+      listen("127.0.0.1", DEFAULT_PORT);
     } catch (IOException taken) {
       listen("127.0.0.1", 0);
     }
@@ -92,7 +93,7 @@ public final class ConsoleServer implements AutoCloseable {
             .channel(NioServerSocketChannel.class)
             .option(ChannelOption.SO_REUSEADDR, true)
             .childOption(ChannelOption.TCP_NODELAY, true)
-            .childHandler(new Doorman())
+            .childHandler(new Acceptor())
             .bind(address)
             .awaitUninterruptibly();
     if (!binding.isSuccess()) {
@@ -103,14 +104,14 @@ public final class ConsoleServer implements AutoCloseable {
     url = "http://" + NetUtil.toSocketAddressString(shown, bound) + "/";
   }
 
-  private final class Doorman extends ChannelInitializer<SocketChannel> {
+  private final class Acceptor extends ChannelInitializer<SocketChannel> {
     @Override
     protected void initChannel(SocketChannel connection) {
-      if (!connections.tryAcquire()) {
+      if (!connections.takeUntilClosed(connection)) {
         drop(connection);
         return;
       }
-      connection.closeFuture().addListener(closed -> connections.release());
+
       Routes known = routes;
       if (known == null) {
         known = new Routes(site, new SiteGuard(hosts));

@@ -15,7 +15,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import mbfb.db.core.Client;
 import mbfb.db.value.ByteText;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
@@ -26,19 +25,20 @@ import mbfb.db.value.ValueException;
 import mbfb.driver.BoardType;
 import mbfb.ioc.export.CaptureFile;
 import mbfb.ioc.feedback.PostMortemFolder;
+import mbfb.ioc.server.ClientSession;
 
-/** The last captures and the post-mortems as files, for a client that may read their PVs. */
+/** Serves the last captures and the post-mortems as files, to a client that may read their PVs. */
 final class Downloads {
   static final String PATH = "/files/";
   private static final Pattern CAPTURE = Pattern.compile(PATH + "(ADC|DAC)\\.(npz|csv)");
   private static final String POST_MORTEMS = PATH + "post-mortem/";
 
   private final ConsoleSite site;
-  private final Client client;
+  private final ClientSession session;
 
-  Downloads(ConsoleSite site, Client client) {
+  Downloads(ConsoleSite site, ClientSession session) {
     this.site = site;
-    this.client = client;
+    this.session = session;
   }
 
   Reply at(String path) throws IOException {
@@ -82,8 +82,12 @@ final class Downloads {
     return Reply.download(board + "-" + stamp + "." + format, content.toByteArray());
   }
 
-  /** With no name, the list of them. A name is only ever compared with that list. */
+  /**
+   * Serves one post-mortem or, with no name, the list of them. The name is only compared with that
+   * list, and never used as a path.
+   */
   private Reply postMortem(String name) throws IOException, ValueException {
+    // A post-mortem holds what these PVs showed, so the client must be allowed to read them.
     for (String shown : List.of("PM:FILE", "ADC:RING:DATA", "DAC:RING:DATA")) {
       Reading unused = read(shown);
     }
@@ -104,7 +108,7 @@ final class Downloads {
 
   private Reading read(String name) throws ValueException {
     try {
-      return site.read(client, ByteText.fromUnicode(site.prefix() + name));
+      return session.read(ByteText.fromUnicode(site.prefix() + name));
     } catch (ValueException e) {
       throw new ValueException(site.prefix() + name + ": " + e.reason());
     }

@@ -3,10 +3,7 @@ package mbfb.ioc.server.console;
 import com.google.gson.JsonArray;
 import com.google.gson.JsonObject;
 import java.util.List;
-import mbfb.db.core.Channel;
-import mbfb.db.core.Client;
-import mbfb.db.core.Subscription;
-import mbfb.db.load.AccessRules.Rights;
+import java.util.Objects;
 import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.ByteText;
 import mbfb.db.value.DataType;
@@ -17,45 +14,42 @@ import mbfb.db.value.Metadata;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Value;
 import mbfb.ioc.displays.ScreenTags;
+import mbfb.ioc.server.ClientChannel;
+import mbfb.ioc.server.ClientMonitor;
+import mbfb.ioc.server.ClientSession;
 import org.jspecify.annotations.Nullable;
 
-/** A browser's subscription, which words its events as the pages' {@code pv.js} reads them. */
-final class Monitor extends Subscription {
+/** A browser's subscription. It turns events into the JSON that {@code pv.js} expects. */
+final class Monitor extends ClientMonitor {
   private static final int BRIEF_ELEMENTS = 16;
-  private static final int MOST_STRINGS = 1000;
+  private static final int MAX_STRINGS = 1000;
   private static final List<AlarmStatus> STATUSES = List.of(AlarmStatus.values());
 
-  /** An event, with the numbers of an array that goes as binary. */
+  /** An event as JSON and, if it is an array that is sent as binary, its numbers. */
   record Update(JsonObject json, @Nullable Reduction array) {}
 
-  private final ConsoleSite site;
-  private final Client client;
+  private final ClientSession session;
   private final Request.Subscribe request;
   private final ScreenTags tags;
   private @Nullable JsonObject sentMetadata;
 
   Monitor(
-      ConsoleSite site,
-      Client client,
-      Channel channel,
-      Request.Subscribe request,
-      ScreenTags tags) {
+      ClientSession session, ClientChannel channel, Request.Subscribe request, ScreenTags tags) {
     super(channel, EventMask.VALUE | EventMask.ALARM | EventMask.PROPERTY);
-    this.site = site;
-    this.client = client;
+    this.session = session;
     this.request = request;
     this.tags = tags;
+  }
+
+  int id() {
+    return request.id();
   }
 
   Update update(Reading reading) {
     JsonObject json = new JsonObject();
     json.addProperty("id", request.id());
-    Rights rights = site.rightsOf(client, channel());
-    if (!rights.canRead()) {
-      json.addProperty("error", "no read access");
-      return new Update(json, null);
-    }
-    JsonObject metadata = describe(rights);
+
+    JsonObject metadata = describe();
     if (!metadata.equals(sentMetadata)) {
       json.add("meta", metadata);
       sentMetadata = metadata;
@@ -68,7 +62,7 @@ final class Monitor extends Subscription {
     if (array != null && !brief && array.type() != DataType.STRING) {
       return new Update(json, Reduction.of(array, request.view(), request.turns()));
     }
-    json.add("texts", texts(value, brief ? BRIEF_ELEMENTS : MOST_STRINGS));
+    json.add("texts", texts(value, brief ? BRIEF_ELEMENTS : MAX_STRINGS));
     return new Update(json, null);
   }
 
@@ -77,7 +71,7 @@ final class Monitor extends Subscription {
     if (reading.severity() > 0) {
       int status = reading.status();
       json.addProperty("status", status < STATUSES.size() ? STATUSES.get(status).name() : "");
-      json.addProperty("reason", site.textField(client, channel().recordName(), "AMSG"));
+      json.addProperty("reason", ConsoleSite.textField(session, channel().recordName(), "AMSG"));
     }
     if (reading.time() != 0) {
       json.addProperty("time", EpicsTime.toInstant(reading.time()).toEpochMilli());
@@ -94,14 +88,14 @@ final class Monitor extends Subscription {
     return texts;
   }
 
-  private JsonObject describe(Rights rights) {
-    Channel channel = channel();
+  private JsonObject describe() {
+    ClientChannel channel = channel();
     Metadata metadata = new Metadata();
     channel.describe(metadata);
     JsonObject json = new JsonObject();
     json.addProperty("kind", kindOf(channel.type()));
     json.addProperty("array", channel.capacity() > 1);
-    json.addProperty("description", site.textField(client, channel.recordName(), "DESC"));
+    json.addProperty("description", ConsoleSite.textField(session, channel.recordName(), "DESC"));
     json.addProperty("help", tags.help());
     json.addProperty("warning", tags.warning());
     JsonArray warningValues = new JsonArray();
@@ -109,7 +103,7 @@ final class Monitor extends Subscription {
     json.add("warningValues", warningValues);
     json.addProperty("units", ByteText.toUnicode(metadata.units));
     json.addProperty("precision", metadata.precision);
-    json.addProperty("denial", rights.canWrite() ? "" : site.whyNoWrite(channel));
+    json.addProperty("denial", Objects.requireNonNullElse(channel.whyNotWritable(), ""));
     JsonArray labels = new JsonArray();
     metadata.labels.forEach(label -> labels.add(ByteText.toUnicode(label)));
     json.add("labels", labels);

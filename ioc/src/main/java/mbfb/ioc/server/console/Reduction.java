@@ -10,15 +10,15 @@ import mbfb.driver.Machine;
 
 /** A numeric array, cut down to what a screen can show. */
 final class Reduction {
-  static final int MOST_POINTS = 16_384;
-  static final int MOST_ROWS = 400;
+  static final int MAX_POINTS = 16_384;
+  static final int MAX_ROWS = 400;
 
   final float[] numbers;
 
   /** How many elements each point of a trace stands for, or turns each row of a map. */
   final int step;
 
-  /** The turn at which a map begins. */
+  /** The first turn of a map, which is an image of turns by bunches. */
   final int first;
 
   private Reduction(float[] numbers, int step, int first) {
@@ -35,18 +35,20 @@ final class Reduction {
     };
   }
 
-  /** Each stretch of a long array gives its lowest and its highest, so that no spike is lost. */
+  /**
+   * Each stretch of a long array is replaced by its minimum and maximum, so that no spike is lost.
+   */
   private static Reduction trace(Elements array) {
     int length = array.length();
-    if (length <= MOST_POINTS) {
+    if (length <= MAX_POINTS) {
       float[] all = new float[length];
       for (int i = 0; i < length; i++) {
         all[i] = (float) array.getDouble(i);
       }
       return new Reduction(all, 1, 0);
     }
-    int step = dividedUp(length, MOST_POINTS);
-    float[] extremes = new float[2 * dividedUp(length, 2 * step)];
+    int step = divideRoundingUp(length, MAX_POINTS);
+    float[] extremes = new float[2 * divideRoundingUp(length, 2 * step)];
     for (int point = 0; point < extremes.length; point += 2) {
       double lowest = Double.NaN;
       double highest = Double.NaN;
@@ -65,7 +67,7 @@ final class Reduction {
   private static Reduction map(Elements samples, int wantedTurns, boolean envelope) {
     int allTurns = samples.length() / Machine.BUNCHES;
     int turns = wantedTurns == 0 ? allTurns : Math.min(wantedTurns, allTurns);
-    int step = Math.max(1, dividedUp(turns, MOST_ROWS));
+    int step = Math.max(1, divideRoundingUp(turns, MAX_ROWS));
     int rows = turns / step;
     int first = allTurns - rows * step;
     double[] means = new double[Machine.BUNCHES];
@@ -91,7 +93,7 @@ final class Reduction {
     return new Reduction(cells, step, first);
   }
 
-  private static int dividedUp(int dividend, int divisor) {
+  private static int divideRoundingUp(int dividend, int divisor) {
     return (dividend + divisor - 1) / divisor;
   }
 

@@ -28,7 +28,7 @@ sealed interface Request {
     ENVELOPE
   }
 
-  /** Starts a monitor. A map shows the newest {@code turns}; 0 is all. */
+  /** Starts a monitor. A view of turns by bunches shows the newest {@code turns}, or all for 0. */
   record Subscribe(int id, String pv, View view, int turns) implements Request {}
 
   record Unsubscribe(int id) implements Request {}
@@ -51,7 +51,9 @@ sealed interface Request {
     }
   }
 
-  /** Reads any string. It has no effects, and throws nothing else. */
+  /**
+   * Parses a message. Whatever the string holds, this has no side effect and throws nothing else.
+   */
   static Request parse(String message) throws MalformedException {
     JsonObject json = objectIn(message);
     return switch (text(json, "op")) {

@@ -24,24 +24,25 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.Semaphore;
 import mbfb.db.core.Client;
+import mbfb.ioc.server.ClientSession;
+import mbfb.ioc.server.Quota;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 
 /** Checks each HTTP request, and hands it to the pages, the downloads or a session. */
 final class Routes implements AutoCloseable {
-  static final int MOST_SESSIONS = 64;
-  private static final int MOST_DOWNLOADS = 4;
-  private static final int SILENT_SECONDS = 120;
+  static final int MAX_SESSIONS = 64;
+  private static final int MAX_DOWNLOADS = 4;
+  private static final int IDLE_TIMEOUT_SECONDS = 120;
   private static final Logger LOG = LogManager.getLogger(Routes.class);
 
   private final ScheduledExecutorService sessionThread =
       Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("console-work", true));
   private final ExecutorService fileThread =
       Executors.newSingleThreadExecutor(new DefaultThreadFactory("console-files", true));
-  private final Semaphore sessions = new Semaphore(MOST_SESSIONS);
-  private final Semaphore downloads = new Semaphore(MOST_DOWNLOADS);
+  private final Quota sessions = new Quota(MAX_SESSIONS);
+  private final Quota downloads = new Quota(MAX_DOWNLOADS);
   private final ConsoleSite site;
   private final SiteGuard guard;
   private final Catalogue catalogue;
@@ -54,7 +55,7 @@ final class Routes implements AutoCloseable {
 
   void attachTo(ChannelPipeline pipeline) {
     pipeline.addLast(
-        new ReadTimeoutHandler(SILENT_SECONDS),
+        new ReadTimeoutHandler(IDLE_TIMEOUT_SECONDS),
         new HttpServerCodec(),
         new HttpObjectAggregator(0, true),
         new FirstRequest());
@@ -101,26 +102,34 @@ final class Routes implements AutoCloseable {
       }
     } else if (path.startsWith(Downloads.PATH)) {
       if (admit(connection, downloads, "downloads")) {
-        answer(connection, () -> new Downloads(site, client).at(path));
+        answer(connection, () -> download(client, path));
       }
     } else {
       answer(connection, () -> Assets.at(path));
     }
   }
 
-  /** Any page may link to the console's first one, which holds no data. */
+  private Reply download(Client client, String path) throws IOException {
+    try (ClientSession session = site.served().connect(client)) {
+      return new Downloads(site, session).at(path);
+    }
+  }
+
+  /**
+   * Whether another site asked for this. Any site may link to the start page, which holds no data.
+   */
   private static boolean isForeign(String path, HttpHeaders headers) {
     return path.equals(SessionSocket.PATH)
         ? !SiteGuard.hasOwnOrigin(headers)
         : !path.equals("/") && SiteGuard.isFromAnotherSite(headers);
   }
 
-  private static boolean admit(Channel connection, Semaphore places, String what) {
-    if (!places.tryAcquire()) {
+  private static boolean admit(Channel connection, Quota quota, String what) {
+    if (!quota.takeUntilClosed(connection)) {
       Reply.refusal(SERVICE_UNAVAILABLE, "There are too many " + what + ".").sendTo(connection);
       return false;
     }
-    connection.closeFuture().addListener(closed -> places.release());
+
     return true;
   }
 
@@ -131,7 +140,7 @@ final class Routes implements AutoCloseable {
             if (connection.isActive()) {
               source.call().sendTo(connection);
             }
-          } catch (Exception e) {
+          } catch (Exception | Error e) {
             LOG.warn("The console could not serve a file", e);
             String reason = e instanceof IOException ? "read" : "made";
             Reply.refusal(INTERNAL_SERVER_ERROR, "The file could not be " + reason + ".")

@@ -3,42 +3,47 @@ package mbfb.ioc.server.console;
 import com.google.gson.JsonArray;
 import com.google.gson.JsonObject;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
-import mbfb.db.core.Channel;
 import mbfb.db.core.Client;
-import mbfb.db.core.EventQueue;
-import mbfb.db.load.AccessRules.Rights;
 import mbfb.db.value.ByteText;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
-import mbfb.ioc.putlog.PutLog;
+import mbfb.ioc.server.ClientChannel;
+import mbfb.ioc.server.ClientSession;
+import mbfb.ioc.server.MonitorQueue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One browser's monitors and requests, free of I/O. All methods must be called on one thread.
+ * One browser's monitors and requests. It does no I/O itself. All methods must be called on one
+ * thread.
  *
- * <p>News goes out in batches: any arrays as binary messages, then one JSON list. The next batch
+ * <p>Updates go out in batches: any arrays as binary messages, then one JSON list. The next batch
  * waits until the browser has asked for it, and meanwhile each monitor keeps only its newest value.
  * So a slow browser sees fewer values, never old ones, and costs no more memory than a quick one.
  */
 final class Session {
   static final int TICK_MILLIS = 100;
-  static final int MOST_SUBSCRIPTIONS = 1024;
-  static final int MOST_OPEN_REQUESTS = 256;
+  static final int MAX_SUBSCRIPTIONS = 1024;
+  static final int MAX_OPEN_REQUESTS = 256;
 
   /** An empty batch, after this many quiet ticks, tells the browser that the IOC is alive. */
   private static final int HEARTBEAT_TICKS = 10;
 
-  /** A batch ends at this many bytes, where reducing eight elements counts as one byte. */
+  /**
+   * A batch ends at this many bytes. Reducing a large array takes time but sends little, so eight
+   * of its elements count as one byte.
+   */
   private static final int FULL_BATCH = 1 << 20;
 
-  /** The browser's end. */
+  /** The connection to the browser. */
   interface Peer {
     boolean hasRoom();
 
@@ -52,15 +57,17 @@ final class Session {
 
   private final ConsoleSite site;
   private final Catalogue catalogue;
-  private final Client client;
+  private final ClientSession session;
   private final Peer peer;
-  private final EventQueue<Monitor> events;
+  private final MonitorQueue<Monitor> events;
   private final Map<Integer, Monitor> monitors = new HashMap<>();
   private final Queue<JsonObject> replies = new ConcurrentLinkedQueue<>();
   private final AtomicBoolean rightsChanged = new AtomicBoolean();
-  private final Runnable rightsListener;
 
-  /** Requests whose reply has not been sent. */
+  /** The monitors that have yet to tell the browser that it may not read. */
+  private final Set<Monitor> denied = new LinkedHashSet<>();
+
+  /** How many requests are waiting for their reply. */
   private int openRequests;
 
   /** A search reads every record, so a batch answers only the newest. */
@@ -73,21 +80,21 @@ final class Session {
   Session(ConsoleSite site, Catalogue catalogue, Client client, Peer peer) {
     this.site = site;
     this.catalogue = catalogue;
-    this.client = client;
+
     this.peer = peer;
-    this.rightsListener = () -> rightsChanged.set(true);
-    this.events = site.database().newEventQueue(() -> {});
+    this.session = site.served().connect(client, () -> rightsChanged.set(true));
+    this.events = session.newMonitorQueue(() -> {});
   }
 
-  /** Greets the browser with the first batch. */
+  /** Sends the first batch, which describes the IOC. */
   void start() {
     events.setMerging(true);
-    site.database().access().addListener(rightsListener);
+
     JsonObject ioc = new JsonObject();
     ioc.addProperty("prefix", site.prefix());
     ioc.addProperty("version", site.version());
     ioc.addProperty("simulated", site.simulated());
-    ioc.addProperty("writable", site.writable());
+    ioc.addProperty("writable", !site.served().isReadOnly());
     ioc.addProperty("boards", has("ADC:ONLINE"));
     ioc.addProperty("simulator", has("SIM:SOURCE"));
     ioc.add("alarms", catalogue.alarmList());
@@ -97,7 +104,7 @@ final class Session {
   }
 
   private boolean has(String name) {
-    return site.database().exists(ByteText.fromUnicode(site.prefix() + name));
+    return site.served().exists(ByteText.fromUnicode(site.prefix() + name));
   }
 
   void receive(String message) {
@@ -116,7 +123,7 @@ final class Session {
     if (request instanceof Request.Subscribe subscription) {
       subscribe(subscription);
     } else if (request instanceof Request.Unsubscribe ending) {
-      Optional.ofNullable(monitors.remove(ending.id())).ifPresent(events::cancel);
+      Optional.ofNullable(monitors.remove(ending.id())).ifPresent(this::unsubscribe);
     } else if (request instanceof Request.Put put) {
       expectReply();
       CompletableFuture<Void> unused =
@@ -133,9 +140,9 @@ final class Session {
   }
 
   private void expectReply() throws Request.MalformedException {
-    if (++openRequests > MOST_OPEN_REQUESTS) {
+    if (++openRequests > MAX_OPEN_REQUESTS) {
       throw new Request.MalformedException(
-          "at most " + MOST_OPEN_REQUESTS + " requests may wait for their reply");
+          "at most " + MAX_OPEN_REQUESTS + " requests may wait for their reply");
     }
   }
 
@@ -143,45 +150,57 @@ final class Session {
     if (monitors.containsKey(request.id())) {
       throw new Request.MalformedException("the id is in use");
     }
-    if (monitors.size() >= MOST_SUBSCRIPTIONS) {
+    if (monitors.size() >= MAX_SUBSCRIPTIONS) {
       throw new Request.MalformedException(
-          "a page may have " + MOST_SUBSCRIPTIONS + " subscriptions");
+          "a page may have " + MAX_SUBSCRIPTIONS + " subscriptions");
     }
     try {
-      Channel channel = site.open(request.pv());
-      Monitor monitor = new Monitor(site, client, channel, request, catalogue.tagsOf(channel));
-      monitors.put(request.id(), monitor);
-      events.subscribe(monitor);
+      startMonitor(request);
     } catch (ValueException e) {
       expectReply();
       replies.add(outcome(request.id(), Optional.of(e.reason())));
     }
   }
 
-  private CompletableFuture<Optional<String>> put(Request.Put request) {
+  private void startMonitor(Request.Subscribe request) throws ValueException {
+    ClientChannel channel = session.open(ByteText.fromUnicode(request.pv()));
+    Monitor monitor = new Monitor(session, channel, request, catalogue.tagsOf(channel));
     try {
-      Channel channel = site.open(request.pv());
-      Rights rights = site.rightsOf(client, channel);
-      return site.putLog().put(client, channel, rights, checked(channel, rights, request.value()));
+      events.subscribe(monitor);
+    } catch (ValueException e) {
+      channel.close();
+      throw e;
+    }
+    monitors.put(request.id(), monitor);
+    noteIfDenied(monitor);
+  }
+
+  private void noteIfDenied(Monitor monitor) {
+    if (!monitor.channel().canRead()) {
+      denied.add(monitor);
+    }
+  }
+
+  private void unsubscribe(Monitor monitor) {
+    denied.remove(monitor);
+    events.cancel(monitor);
+    monitor.channel().close();
+  }
+
+  /** Completes with why the put failed, if it did. */
+  private CompletableFuture<Optional<String>> put(Request.Put request) {
+    try (ClientChannel channel = session.open(ByteText.fromUnicode(request.pv()))) {
+      return channel.putWithCallback(parse(channel, request.value()));
     } catch (ValueException e) {
       return CompletableFuture.completedFuture(Optional.of(e.reason()));
     }
   }
 
-  /** Logs a put that does not get as far as the database. */
-  private Value checked(Channel channel, Rights rights, String typed) throws ValueException {
+  private Value parse(ClientChannel channel, String typed) throws ValueException {
     try {
-      if (!rights.canWrite()) {
-        throw new ValueException(site.whyNoWrite(channel));
-      }
-      return TypedValue.parse(site.database(), channel, typed);
+      return TypedValue.parse(session, channel, typed);
     } catch (ValueException e) {
-      PutLog.Attempt attempt =
-          site.putLog().attempt(client, channel, rights, Value.of(ByteText.fromUnicode(typed)));
-      if (attempt != null) {
-        attempt.refused(e.reason());
-      }
-      throw e;
+      throw new ValueException(channel.refuse(Value.of(ByteText.fromUnicode(typed)), e.reason()));
     }
   }
 
@@ -192,16 +211,18 @@ final class Session {
     return reply;
   }
 
-  /** Sends a batch, if there is news and the browser is ready for it. */
+  /** Sends a batch, if there is something to send and the browser is ready for it. */
   void tick() {
     if (closed || !browserReady || !peer.hasRoom()) {
       return;
     }
     if (rightsChanged.getAndSet(false)) {
       monitors.values().forEach(events::repeat);
+      denied.clear();
+      monitors.values().forEach(this::noteIfDenied);
     }
     if (waitingSearch != null) {
-      replies.add(catalogue.search(client, waitingSearch));
+      replies.add(catalogue.search(session, waitingSearch));
       waitingSearch = null;
     }
     // Replies are taken first and sent last, so that the values a put led to come before it ends.
@@ -210,9 +231,13 @@ final class Session {
       answers.add(reply);
     }
     JsonArray batch = new JsonArray();
-    boolean news = takeEvents(batch);
+    for (Monitor monitor : denied) {
+      batch.add(outcome(monitor.id(), Optional.of(ClientChannel.NO_READ_ACCESS)));
+    }
+    denied.clear();
+    boolean hadEvents = takeEvents(batch);
     batch.addAll(answers);
-    if (news || !batch.isEmpty() || ++quietTicks >= HEARTBEAT_TICKS) {
+    if (hadEvents || !batch.isEmpty() || ++quietTicks >= HEARTBEAT_TICKS) {
       quietTicks = 0;
       browserReady = false;
       peer.sendText(batch.toString());
@@ -246,8 +271,7 @@ final class Session {
   /** Ends the monitors. Puts that have begun go on. */
   void close() {
     closed = true;
-    site.database().access().removeListener(rightsListener);
-    monitors.values().forEach(events::cancel);
+    session.close();
     monitors.clear();
   }
 }

@@ -25,7 +25,10 @@ import java.util.function.Function;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 
-/** Carries a session over a WebSocket, between the network thread and the sessions' own. */
+/**
+ * Carries a session over a WebSocket, between the network thread and the thread that runs the
+ * sessions.
+ */
 final class SessionSocket extends SimpleChannelInboundHandler<WebSocketFrame>
     implements Session.Peer {
   static final String PATH = "/socket";
@@ -115,7 +118,7 @@ final class SessionSocket extends SimpleChannelInboundHandler<WebSocketFrame>
   private void guarded(Runnable work) {
     try {
       work.run();
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | Error e) {
       if (connection.isActive()) {
         LOG.error("A console session failed", e);
         ConsoleServer.drop(connection);

@@ -10,8 +10,9 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /**
- * Keeps other sites' pages from using an operator's browser. Such a page either names its own
- * origin, or has pointed its own host name at the IOC; it cannot do that with an IP address.
+ * Keeps other sites' pages from using an operator's browser. A request from such a page either
+ * names a foreign origin, or uses a foreign host name that has been made to resolve to the IOC (DNS
+ * rebinding). An IP address cannot be misused in that way, so it is always accepted.
  */
 final class SiteGuard {
   private final Set<String> hosts;
@@ -33,7 +34,7 @@ final class SiteGuard {
         || (name.startsWith("[") && NetUtil.isValidIpV6Address(name));
   }
 
-  /** Whether the request names the console as its origin; with https, through a proxy. */
+  /** Whether the request names the console as its origin. Behind a proxy, that can be https. */
   static boolean hasOwnOrigin(HttpHeaders headers) {
     String host = headers.get(HttpHeaderNames.HOST);
     List<String> origins = headers.getAll(HttpHeaderNames.ORIGIN);

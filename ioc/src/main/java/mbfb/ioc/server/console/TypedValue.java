@@ -2,20 +2,23 @@ package mbfb.ioc.server.console;
 
 import java.util.ArrayList;
 import java.util.List;
-import mbfb.db.Database;
-import mbfb.db.core.Channel;
 import mbfb.db.value.ByteText;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 import mbfb.db.value.ValueText;
+import mbfb.ioc.server.ClientChannel;
+import mbfb.ioc.server.ClientSession;
 
-/** Reads what an operator typed. What a field would cut short or wrap around is refused. */
+/**
+ * Parses what an operator typed. A value that the field would truncate or wrap around is refused.
+ */
 final class TypedValue {
   private TypedValue() {}
 
   /** The elements of an array are separated by blanks or commas. */
-  static Value parse(Database database, Channel channel, String typed) throws ValueException {
+  static Value parse(ClientSession session, ClientChannel channel, String typed)
+      throws ValueException {
     String text = ByteText.fromUnicode(typed);
     DataType type = channel.type();
     if (channel.capacity() > 1) {
@@ -23,7 +26,9 @@ final class TypedValue {
     }
     if (type == DataType.STRING) {
       String field = channel.toString().contains(".") ? "$" : ".VAL$";
-      return text(text, database.open(channel + field).capacity());
+      try (ClientChannel characters = session.open(channel + field)) {
+        return text(text, characters.capacity());
+      }
     }
     return type == DataType.ENUM ? Value.of(text) : number(type, text.strip());
   }

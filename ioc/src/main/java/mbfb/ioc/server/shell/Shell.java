@@ -33,8 +33,11 @@ public final class Shell implements AutoCloseable {
   private static final Logger LOG = LogManager.getLogger(Shell.class);
   private static final String PROMPT = "mbfb> ";
 
-  /** A stray Ctrl-D keeps the shell, but a terminal that has gone gives nothing else. */
-  private static final int MOST_ENDS_IN_A_ROW = 5;
+  /**
+   * One Ctrl-D by mistake must not end the shell. A terminal that has gone away reports the end of
+   * input again and again, and this many in a row do end it.
+   */
+  private static final int MAX_ENDS_IN_A_ROW = 5;
 
   private final ShellCommands commands;
   private volatile @Nullable Runnable restoreTerminal;
@@ -58,14 +61,14 @@ public final class Shell implements AutoCloseable {
           commands.execute(line, out);
         }
       } else if (!isInBackground()) {
-        converse();
+        readFromTerminal();
       }
     } catch (IOException | IOError e) {
       LOG.debug("The shell has lost its input", e);
     }
   }
 
-  private void converse() throws IOException {
+  private void readFromTerminal() throws IOException {
     Terminal terminal = TerminalBuilder.builder().system(true).dumb(true).encoding(UTF_8).build();
     Attributes original = terminal.getAttributes();
     restoreTerminal = () -> terminal.setAttributes(original);
@@ -82,7 +85,7 @@ public final class Shell implements AutoCloseable {
             .option(LineReader.Option.DISABLE_EVENT_EXPANSION, true)
             .option(LineReader.Option.BRACKETED_PASTE, false)
             .build();
-    for (int ends = 0; ends < MOST_ENDS_IN_A_ROW; ) {
+    for (int ends = 0; ends < MAX_ENDS_IN_A_ROW; ) {
       try {
         String line = reader.readLine(PROMPT);
         ends = 0;
@@ -99,7 +102,10 @@ public final class Shell implements AutoCloseable {
     }
   }
 
-  /** Whether another process group has the terminal, whose settings and input are not ours then. */
+  /**
+   * Whether another process group is in the foreground. If so, the shell must leave the terminal
+   * alone.
+   */
   private static boolean isInBackground() {
     try {
       String status = Files.readString(Path.of("/proc/self/stat"), ISO_8859_1);

@@ -14,10 +14,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import mbfb.db.Database;
-import mbfb.db.core.Channel;
 import mbfb.db.core.Client;
-import mbfb.db.load.AccessRules.Rights;
-import mbfb.db.load.LoadException;
 import mbfb.db.value.ByteText;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Reading;
@@ -25,11 +22,12 @@ import mbfb.db.value.TimeFormat;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 import mbfb.db.value.ValueText;
-import mbfb.ioc.device.IocParameters;
-import mbfb.ioc.putlog.PutLog;
-import mbfb.ioc.server.ca.CaServer;
+import mbfb.ioc.server.ClientChannel;
+import mbfb.ioc.server.ClientSession;
+import mbfb.ioc.server.ConnectedClients;
+import mbfb.ioc.server.ServedDatabase;
 
-/** What each line typed at the shell does. Whoever has the console is above the access rules. */
+/** Runs the lines that are typed at the shell. Use it on the shell's thread only. */
 public final class ShellCommands {
   private static final Pattern WORD =
       Pattern.compile("\"((?:[^\"\\\\]|\\\\.)*+)\"|'([^']*+)'|(\\[[^]]*+]|[^\\s,()]++)");
@@ -50,25 +48,29 @@ public final class ShellCommands {
   static final List<String> NAMES =
       List.of("dbl", "dbgf", "dbpf", "dbpr", "casr", "asInit", "help", "exit");
 
-  private final Database database;
-  private final CaServer server;
-  private final PutLog putLog;
-  private final IocParameters.Command reloadAccess;
-  private final Runnable stop;
-  private final Client client =
-      new Client(ByteText.fromUnicode(System.getProperty("user.name", "")), "console", "local");
+  /** What {@code asInit} does. */
+  public interface AccessReloader {
+    void reload() throws IOException;
+  }
 
+  private final ServedDatabase served;
+  private final ClientSession session;
+  private final List<ConnectedClients> servers;
+  private final AccessReloader accessReloader;
+  private final Runnable stop;
+
+  /** {@code servers} are those whose clients {@code casr} reports. */
   public ShellCommands(
-      Database database,
-      CaServer server,
-      PutLog putLog,
-      IocParameters.Command reloadAccess,
+      ServedDatabase served,
+      List<ConnectedClients> servers,
+      AccessReloader accessReloader,
       Runnable stop) {
-    this.database = database;
-    this.server = server;
-    this.putLog = putLog;
-    this.reloadAccess = reloadAccess;
+    this.served = served;
+    this.servers = servers;
+    this.accessReloader = accessReloader;
     this.stop = stop;
+    String user = ByteText.fromUnicode(System.getProperty("user.name", ""));
+    session = served.connect(new Client(user, "console", "local"));
   }
 
   /** Runs one line, in the form {@code dbpf a 1} or {@code dbpf("a", 1)}. */
@@ -81,29 +83,26 @@ public final class ShellCommands {
     try {
       switch (words.get(0)) {
         case "dbl" -> list(words.size() > 1 ? words.get(1) : "*", out);
-        case "dbgf" -> out.println(show(open(argument(words, 1, 2, "dbgf PV"))));
+        case "dbgf" -> get(pvArgument(words, 2, "dbgf PV"), out);
         case "dbpf" ->
             put(
-                open(
-                    argument(
-                        words, 1, 3, "dbpf PV VALUE, with quotes around a text that has spaces")),
+                pvArgument(words, 3, "dbpf PV VALUE, with quotes around a text that has spaces"),
                 words.get(2),
                 out);
         case "dbpr" ->
             print(
-                open(argument(words.subList(0, Math.min(2, words.size())), 1, 2, "dbpr RECORD [1]"))
-                    .recordName(),
+                pvArgument(words.subList(0, Math.min(2, words.size())), 2, "dbpr RECORD [1]"),
                 isDetailed(words, 2),
                 out);
-        case "casr" -> report(isDetailed(words, 1), out);
-        case "asInit" -> reloadAccess.run();
+        case "casr" -> servers.forEach(server -> report(server, isDetailed(words, 1), out));
+        case "asInit" -> accessReloader.reload();
         case "help" -> out.println(HELP);
         case "exit" -> stop();
         default -> throw new ValueException("there is no command " + words.get(0) + "; try help");
       }
     } catch (ValueException e) {
       out.println("Error: " + ByteText.toPrintable(e.reason()));
-    } catch (IOException | LoadException e) {
+    } catch (IOException e) {
       out.println("Error: " + e.getMessage());
     }
     out.flush();
@@ -119,15 +118,15 @@ public final class ShellCommands {
     int dot = start.indexOf('.');
     Stream<String> names =
         dot < 0
-            ? database.records().stream().map(Database.Summary::name)
-            : database.fieldsOf(start.substring(0, dot)).stream()
+            ? served.records().stream().map(Database.Summary::name)
+            : served.fieldsOf(start.substring(0, dot)).stream()
                 .map(field -> start.substring(0, dot + 1) + field);
     return names.filter(name -> name.startsWith(start)).map(ByteText::toPrintable).toList();
   }
 
   private void list(String pattern, PrintWriter out) {
     List<String> parts = List.of(pattern.split("\\*", -1));
-    database.records().stream()
+    served.records().stream()
         .filter(record -> record.type().equals(pattern) || matches(record.name(), parts))
         .forEach(record -> out.println(ByteText.toPrintable(record.name())));
   }
@@ -145,71 +144,89 @@ public final class ShellCommands {
         : position >= 0 && name.substring(position).endsWith(last);
   }
 
-  private void put(Channel channel, String text, PrintWriter out) throws ValueException {
-    boolean isArray = channel.capacity() > 1 && text.startsWith("[");
-    Value value = isArray ? ValueText.parse(ByteText.toUnicode(text)) : Value.of(text);
-    Rights rights = channel.isWritable() ? Rights.LOGGED_WRITE : Rights.READ;
-    CompletableFuture<Optional<String>> outcome = putLog.put(client, channel, rights, value);
-    Optional<String> failure =
-        outcome
-            .copy()
-            .completeOnTimeout(Optional.empty(), PUT_WAIT_SECONDS, TimeUnit.SECONDS)
-            .join();
-    if (failure.isPresent()) {
-      throw new ValueException(channel + ": " + failure.get());
+  private void get(String name, PrintWriter out) throws ValueException {
+    try (ClientChannel channel = open(name)) {
+      out.println(show(channel));
     }
-    out.println(show(channel) + (outcome.isDone() ? "" : " (still processing)"));
   }
 
-  private void print(String record, boolean allFields, PrintWriter out) throws ValueException {
-    Set<String> fields = database.fieldsOf(record);
+  private void put(String name, String text, PrintWriter out) throws ValueException {
+    try (ClientChannel channel = open(name)) {
+      CompletableFuture<Optional<String>> outcome = channel.putWithCallback(parse(channel, text));
+      Optional<String> failure =
+          outcome
+              .copy()
+              .completeOnTimeout(Optional.empty(), PUT_WAIT_SECONDS, TimeUnit.SECONDS)
+              .join();
+      if (failure.isPresent()) {
+        throw new ValueException(channel + ": " + failure.get());
+      }
+      out.println(show(channel) + (outcome.isDone() ? "" : " (still processing)"));
+    }
+  }
+
+  private static Value parse(ClientChannel channel, String text) throws ValueException {
+    boolean isArray = channel.capacity() > 1 && text.startsWith("[");
+    try {
+      return isArray ? ValueText.parse(ByteText.toUnicode(text)) : Value.of(text);
+    } catch (ValueException e) {
+      throw new ValueException(channel.refuse(Value.of(text), e.reason()));
+    }
+  }
+
+  private void print(String name, boolean allFields, PrintWriter out) throws ValueException {
+    String record;
+    try (ClientChannel channel = open(name)) {
+      record = channel.recordName();
+    }
+    Set<String> fields = served.fieldsOf(record);
     for (String field :
         allFields
             ? new TreeSet<>(fields)
             : SUMMARY_FIELDS.stream().filter(fields::contains).toList()) {
-      out.printf("%-8s%s%n", field + ":", valueOf(open(record + "." + field)));
+      try (ClientChannel channel = open(record + "." + field)) {
+        out.printf("%-8s%s%n", field + ":", valueOf(channel));
+      }
     }
-    Reading reading = new Reading();
-    open(record).read(reading);
+    long time = session.read(record).time();
     out.printf(
-        "%-8s%s%n",
-        "TIME:", TimeFormat.parse("%F %T.%06f").format(reading.time(), ZoneId.systemDefault()));
+        "%-8s%s%n", "TIME:", TimeFormat.parse("%F %T.%06f").format(time, ZoneId.systemDefault()));
   }
 
-  private void report(boolean detailed, PrintWriter out) {
-    List<CaServer.Connection> connections = server.connections();
+  private static void report(ConnectedClients server, boolean detailed, PrintWriter out) {
+    List<ConnectedClients.Entry> clients = server.list();
     out.printf(
         Locale.ROOT,
-        "Channel Access 4.13 on TCP port %d: %d clients, %d channels, %d subscriptions%n",
-        server.tcpPort(),
-        connections.size(),
+        "%s: %d clients, %d channels, %d subscriptions%n",
+        server.description(),
+        clients.size(),
         server.channelCount(),
         server.subscriptionCount());
-    for (CaServer.Connection connection : detailed ? connections : List.<CaServer.Connection>of()) {
-      Client peer = connection.client();
+    for (ConnectedClients.Entry entry : detailed ? clients : List.<ConnectedClients.Entry>of()) {
+      Client peer = entry.client();
       out.printf(
           Locale.ROOT,
           "  %s on %s (%s): %d channels%n",
           ValueText.quote(peer.user()),
           ValueText.quote(peer.host()),
           peer.address(),
-          connection.channels());
+          entry.channels());
     }
   }
 
-  private Channel open(String name) throws ValueException {
+  private ClientChannel open(String name) throws ValueException {
     try {
-      return database.open(name);
+      return session.open(name);
     } catch (ValueException e) {
       throw new ValueException(name + ": " + e.reason());
     }
   }
 
-  private static String show(Channel channel) throws ValueException {
+  private static String show(ClientChannel channel) throws ValueException {
     return "DBF_" + channel.type() + ": " + valueOf(channel);
   }
 
-  private static String valueOf(Channel channel) throws ValueException {
+  private static String valueOf(ClientChannel channel) throws ValueException {
     Reading reading = new Reading();
     channel.read(reading);
     Value value = reading.value();
@@ -219,12 +236,13 @@ public final class ShellCommands {
         : text;
   }
 
-  private static String argument(List<String> words, int index, int count, String usage)
+  /** The PV that a command names, if the line has exactly {@code count} words. */
+  private static String pvArgument(List<String> words, int count, String usage)
       throws ValueException {
     if (words.size() != count) {
       throw new ValueException("usage: " + usage);
     }
-    return words.get(index);
+    return words.get(1);
   }
 
   private static boolean isDetailed(List<String> words, int index) {

@@ -22,7 +22,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import mbfb.ioc.e2e.Loopback;
-import mbfb.ioc.putlog.PutLog;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -146,8 +145,7 @@ class CaServerTest {
   private CaServer start(Map<String, String> extra) throws IOException {
     Map<String, String> variables = new HashMap<>(loopback.variables());
     variables.putAll(extra);
-    return CaServer.start(
-        records.database, PutLog.OFF, ServerSettings.fromEnvironment(variables, false));
+    return CaServer.start(records.served(), ServerSettings.fromEnvironment(variables, false));
   }
 
   private static Message search(String name, int id) {

@@ -13,7 +13,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
-import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -26,7 +25,7 @@ import mbfb.db.device.DeviceResult;
 import mbfb.db.load.AccessRules;
 import mbfb.db.value.Elements;
 import mbfb.db.value.Value;
-import mbfb.ioc.putlog.PutLog;
+import mbfb.ioc.server.ConnectedClients;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -45,7 +44,7 @@ class CircuitTest {
   @BeforeEach
   void connect(@TempDir Path folder) throws Exception {
     records = new ServedRecords(folder);
-    server = new ServerState(records.database, PutLog.OFF, 1 << 20);
+    server = new ServerState(records.served(), 1 << 20);
     wire = Wire.greeted(server);
   }
 
@@ -54,8 +53,14 @@ class CircuitTest {
     wire.circuit.finishAndReleaseAll();
     records.close();
     server.arrays().clear();
-    assertThat(List.of(server.clients(), server.channels(), server.subscriptions()))
-        .allMatch(quota -> quota.used() == 0);
+    ConnectedClients clients = server.served().clients();
+    assertThat(
+            List.of(
+                clients.connections().used(),
+                clients.clientCount(),
+                clients.channelCount(),
+                clients.subscriptionCount()))
+        .containsOnly(0);
   }
 
   @Test
@@ -369,15 +374,7 @@ class CircuitTest {
   @Test
   void pastItsLimitsTheServerRefuses() {
     ServerState small =
-        new ServerState(
-            records.database,
-            PutLog.OFF,
-            new HashSet<>(),
-            1 << 20,
-            new Quota(1),
-            new Quota(1),
-            new Quota(1),
-            new WireArrays());
+        new ServerState(records.served(new ConnectedClients("small", 1, 1, 1)), 1 << 20);
     Wire only = Wire.greeted(small);
     int scalar = only.open("a");
 

@@ -24,6 +24,9 @@ import mbfb.db.Database;
 import mbfb.db.value.Value;
 import mbfb.ioc.e2e.Loopback;
 import mbfb.ioc.putlog.PutLog;
+import mbfb.ioc.server.ConnectedClients;
+import mbfb.ioc.server.ServedDatabase;
+import mbfb.ioc.server.ServedDatabase.Policy;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -34,6 +37,7 @@ class LoadTest {
   private static final int DELAYED_RECORDS = 10_000;
   private static final Loopback PORTS = Loopback.allocate();
   private static Database database;
+  private static final ConnectedClients CLIENTS = new ConnectedClients("Channel Access");
   private static CaServer server;
 
   @BeforeAll
@@ -55,7 +59,8 @@ class LoadTest {
     database.start();
     server =
         CaServer.start(
-            database, PutLog.OFF, ServerSettings.fromEnvironment(PORTS.variables(), true));
+            new ServedDatabase(database, PutLog.OFF, Policy.ACCESS_RULES, CLIENTS),
+            ServerSettings.fromEnvironment(PORTS.variables(), true));
   }
 
   @AfterAll
@@ -129,9 +134,9 @@ class LoadTest {
           .atMost(Duration.ofMinutes(1))
           .until(
               () ->
-                  server.connections().isEmpty()
-                      && server.channelCount() == 0
-                      && server.subscriptionCount() == 0);
+                  CLIENTS.list().isEmpty()
+                      && CLIENTS.channelCount() == 0
+                      && CLIENTS.subscriptionCount() == 0);
       System.gc();
       return new Resources(
           ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed(),

@@ -10,7 +10,6 @@ import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
-import mbfb.ioc.putlog.PutLog;
 
 /**
  * Feeds arbitrary bytes to the server's two parsers, and checks that all it sends is well formed.
@@ -45,7 +44,7 @@ public final class ProtocolFuzzing {
 
   public static void circuit(Path folder, byte[] bytes) throws Exception {
     try (ServedRecords records = new ServedRecords(folder)) {
-      ServerState server = new ServerState(records.database, PutLog.OFF, 1 << 16);
+      ServerState server = new ServerState(records.served(), 1 << 16);
       Wire wire = Wire.greeted(server);
       OPEN.forEach(wire::open);
       List<Message> replies = wire.sendBytes(bytes);
@@ -55,14 +54,17 @@ public final class ProtocolFuzzing {
           .isTrue();
       wire.circuit.finishAndReleaseAll();
       server.arrays().clear();
-      assertThat(server.channels().used() + server.subscriptions().used()).isZero();
+      assertThat(
+              server.served().clients().channelCount()
+                  + server.served().clients().subscriptionCount())
+          .isZero();
     }
   }
 
   public static void search(Path folder, byte[] bytes) throws Exception {
     try (ServedRecords records = new ServedRecords(folder)) {
       EmbeddedChannel socket =
-          new EmbeddedChannel(new SearchResponder(records.database, 5064, Set.of(), null));
+          new EmbeddedChannel(new SearchResponder(records.served(), 5064, Set.of(), null));
       InetSocketAddress client = new InetSocketAddress(InetAddress.getLoopbackAddress(), 9);
       socket.writeInbound(new DatagramPacket(Unpooled.wrappedBuffer(bytes), client, client));
       for (DatagramPacket reply = socket.readOutbound();

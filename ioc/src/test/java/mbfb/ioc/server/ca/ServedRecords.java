@@ -10,6 +10,10 @@ import mbfb.db.Database;
 import mbfb.db.device.DeviceRecord;
 import mbfb.db.device.DeviceSupport;
 import mbfb.db.load.LoadException;
+import mbfb.ioc.putlog.PutLog;
+import mbfb.ioc.server.ConnectedClients;
+import mbfb.ioc.server.ServedDatabase;
+import mbfb.ioc.server.ServedDatabase.Policy;
 
 /** The database behind the protocol tests. The record {@code slow} finishes when it is told to. */
 final class ServedRecords implements AutoCloseable {
@@ -41,6 +45,15 @@ final class ServedRecords implements AutoCloseable {
             .load(file, Map.of())
             .build();
     database.start();
+  }
+
+  /** The records under the access rules, with the usual limits and no put log. */
+  ServedDatabase served() {
+    return served(new ConnectedClients("Channel Access"));
+  }
+
+  ServedDatabase served(ConnectedClients clients) {
+    return new ServedDatabase(database, PutLog.OFF, Policy.ACCESS_RULES, clients);
   }
 
   @Override

@@ -22,7 +22,7 @@ class ServerSettingsTest {
             "EPICS_CAS_SERVER_PORT=,EPICS_CA_AUTO_ADDR_LIST=NO,EPICS_CA_ADDR_LIST=127.0.0.9,EPICS_CA_MAX_ARRAY_BYTES=20000",
             false);
 
-    assertThat(settings.interfaces())
+    assertThat(settings.interfaces().addresses())
         .extracting(at -> at.getHostString() + ":" + at.getPort())
         .containsExactly("0.0.0.0:5064");
     assertThat(settings.automaticBeacons()).isTrue();
@@ -43,7 +43,7 @@ class ServerSettingsTest {
       EPICS_CAS_INTF_ADDR_LIST=127.0.0.1:8000              | 8000
       """)
   void theServersOwnVariableWins(String variables, int port) throws Exception {
-    assertThat(read(variables, false).interfaces().get(0).getPort()).isEqualTo(port);
+    assertThat(read(variables, false).interfaces().addresses().get(0).getPort()).isEqualTo(port);
   }
 
   @Test
@@ -59,13 +59,13 @@ class ServerSettingsTest {
     ServerSettings confined = read("EPICS_CAS_BEACON_ADDR_LIST=127.0.0.9", true);
     ServerSettings named = read("EPICS_CAS_INTF_ADDR_LIST=127.0.0.2  127.0.0.3", true);
 
-    assertThat(confined.interfaces())
+    assertThat(confined.interfaces().addresses())
         .extracting(at -> at.getHostString() + ":" + at.getPort())
         .containsExactly("127.0.0.1:5064");
     assertThat(confined.beaconDestinations())
         .extracting(at -> at.getHostString() + ":" + at.getPort())
         .containsExactly("127.0.0.1:5065");
-    assertThat(named.interfaces())
+    assertThat(named.interfaces().addresses())
         .extracting(InetSocketAddress::getHostString)
         .containsExactly("127.0.0.2", "127.0.0.3");
   }

@@ -8,26 +8,17 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import mbfb.db.Database;
 import mbfb.db.load.AccessRules;
 import mbfb.ioc.putlog.PutLog;
+import mbfb.ioc.server.ConnectedClients;
+import mbfb.ioc.server.LoggedPuts;
+import mbfb.ioc.server.ServedDatabase;
+import mbfb.ioc.server.ServedDatabase.Policy;
 
 /** A few records behind a console, with the lines of their put log. */
 final class SmallSite implements AutoCloseable {
   final Database database;
   final List<String> logged = new CopyOnWriteArrayList<>();
   private final Path folder;
-  private final PutLog putLog =
-      PutLog.to(
-          new PutLog.Sink() {
-            @Override
-            public void write(String line) {
-              logged.add(line);
-            }
-
-            @Override
-            public void flush() {}
-
-            @Override
-            public void close() {}
-          });
+  private final PutLog putLog = PutLog.to(new LoggedPuts(logged));
 
   SmallSite(Path folder) throws Exception {
     this.folder = folder;
@@ -55,7 +46,13 @@ final class SmallSite implements AutoCloseable {
   }
 
   ConsoleSite console(boolean writable) {
-    return new ConsoleSite(database, putLog, "", "1.0", false, writable, folder);
+    Policy policy = writable ? Policy.ACCESS_RULES : Policy.READ_ONLY;
+    return new ConsoleSite(
+        new ServedDatabase(database, putLog, policy, new ConnectedClients("the console")),
+        "",
+        "1.0",
+        false,
+        folder);
   }
 
   void applyRules(String rules) throws Exception {

@@ -1,4 +1,4 @@
-package mbfb.ioc.server.ca;
+package mbfb.ioc.server;
 
 import java.io.IOException;
 import java.net.Inet4Address;
@@ -14,34 +14,37 @@ import mbfb.db.value.NumberParser;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 
-/** Reads {@code EPICS_*} variables by Base's rules. A bad value throws, naming the variable. */
-final class Environment {
+/**
+ * Reads {@code EPICS_*} variables by the rules of EPICS Base. A bad value causes an {@link
+ * IOException} that names the variable.
+ */
+public final class Environment {
   private static final Logger LOG = LogManager.getLogger(Environment.class);
   private static final int HIGHEST_RESERVED_PORT = 5000;
   private static final int HIGHEST_PORT = 0xFFFF;
 
   private final Map<String, String> variables;
 
-  Environment(Map<String, String> variables) {
+  public Environment(Map<String, String> variables) {
     this.variables = variables;
   }
 
-  /** Empty counts as unset. */
-  boolean has(String name) {
+  /** Whether a variable is set. An empty one counts as not set. */
+  public boolean has(String name) {
     return !text(name).isEmpty();
   }
 
   /** Only "yes", in any case, is true. */
-  boolean flag(String name, boolean fallback) {
+  public boolean flag(String name, boolean fallback) {
     return has(name) ? text(name).equalsIgnoreCase("yes") : fallback;
   }
 
-  /** The first of two variables that is set. */
-  String either(String name, String otherwise) {
+  /** Returns {@code name} if that variable is set, and else the name of its fall-back. */
+  public String either(String name, String otherwise) {
     return has(name) ? name : otherwise;
   }
 
-  double positive(String name, double fallback) throws IOException {
+  public double positive(String name, double fallback) throws IOException {
     if (!has(name)) {
       return fallback;
     }
@@ -52,7 +55,7 @@ final class Environment {
     return number;
   }
 
-  int port(String name, int fallback) throws IOException {
+  public int port(String name, int fallback) throws IOException {
     int port = has(name) ? parsePort(name, text(name)) : fallback;
     if (port > HIGHEST_RESERVED_PORT) {
       return port;
@@ -67,7 +70,7 @@ final class Environment {
   }
 
   /** A list of IPv4 {@code host[:port]} entries, separated by blanks, without repeats. */
-  List<InetSocketAddress> addresses(String name, int defaultPort) throws IOException {
+  public List<InetSocketAddress> addresses(String name, int defaultPort) throws IOException {
     Set<InetSocketAddress> addresses = new LinkedHashSet<>();
     for (String entry : has(name) ? text(name).split("\\s+", -1) : new String[0]) {
       String[] parts = entry.split(":", 2);

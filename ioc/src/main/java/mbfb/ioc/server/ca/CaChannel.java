@@ -4,17 +4,14 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import mbfb.db.core.Channel;
-import mbfb.db.core.Client;
-import mbfb.db.load.AccessRules.Rights;
+import mbfb.ioc.server.ClientChannel;
 
-/** A channel that one client has open. */
-final class ClientChannel {
-  final Channel target;
+/** What Channel Access keeps about a channel that one client has open. */
+final class CaChannel {
+  final ClientChannel target;
   final int clientId;
-  final Client client;
 
-  /** By the client's subscription id. */
+  /** The channel's subscriptions, by the id that the client gave them. */
   final Map<Integer, Monitors.Monitor> monitors = new HashMap<>(2);
 
   /** The put-callbacks that have not been answered. */
@@ -23,12 +20,12 @@ final class ClientChannel {
   /** Whether put-callbacks have queued up, so that a plain put must not overtake them. */
   boolean backlogged;
 
-  Rights rights;
+  /** The access rights that the client was last told, as the bits of the protocol. */
+  int announcedRights;
 
-  ClientChannel(Channel target, int clientId, Client client, Rights rights) {
+  CaChannel(ClientChannel target, int clientId) {
     this.target = target;
-    this.client = client;
-    this.rights = rights;
+
     this.clientId = clientId;
   }
 }

@@ -1,4 +1,4 @@
-package mbfb.ioc.server.ca;
+package mbfb.ioc.server;
 
 import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
@@ -28,46 +28,154 @@ import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.NetworkInterface;
 import java.nio.channels.spi.SelectorProvider;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.function.IntFunction;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
+import org.jspecify.annotations.Nullable;
 
-/** Opens the server's IPv4 sockets, on epoll where there is one, and owns their threads. */
-final class Sockets implements AutoCloseable {
+/**
+ * Opens one server's IPv4 sockets and owns their threads, until it is closed. It uses epoll where
+ * that is available. Open the sockets from one thread. If one cannot be opened, the exception names
+ * its address, and the caller should close the rest.
+ */
+public final class Sockets implements AutoCloseable {
   private static final Logger LOG = LogManager.getLogger(Sockets.class);
-  private static final int MOST_THREADS = 4;
+  private static final int MAX_THREADS = 4;
   private static final int LARGEST_DATAGRAM = 0x10000;
   private static final int SEARCH_BACKLOG_BYTES = 1 << 20;
 
-  /** Past the higher mark of unsent bytes a circuit is not served until it is below the lower. */
+  /**
+   * A connection with more unsent bytes than the high mark is not served until it is below the low
+   * one.
+   */
   private static final WriteBufferWaterMark UNSENT_BYTES =
       new WriteBufferWaterMark(128 << 10, 256 << 10);
 
   private final boolean epoll = Epoll.isAvailable();
   private final EventLoopGroup threads;
 
-  Sockets() {
-    int count = Math.max(1, Math.min(MOST_THREADS, Runtime.getRuntime().availableProcessors() / 2));
+  /** {@code name} is the name of the threads. */
+  public Sockets(String name) {
+    int count = Math.max(1, Math.min(MAX_THREADS, Runtime.getRuntime().availableProcessors() / 2));
     threads =
         new MultiThreadIoEventLoopGroup(
             count,
-            new DefaultThreadFactory("ca", true),
+            new DefaultThreadFactory(name, true),
             epoll ? EpollIoHandler.newFactory() : NioIoHandler.newFactory());
   }
 
-  static void preload() {
+  /** Loads the classes that take longest to load. It opens nothing, and any thread may call it. */
+  public static void preload() {
     LOG.debug("Sockets use {}", Epoll.isAvailable() ? "epoll" : "NIO");
     PooledByteBufAllocator.DEFAULT.ioBuffer(1).release();
     DefaultChannelId.newInstance();
   }
 
-  /** Listens for circuits; {@code handler} is given the local port of each. */
-  Channel listen(InetSocketAddress address, IntFunction<ChannelHandler> handler)
+  /** Makes the handler of one UDP socket that receives searches. */
+  public interface SearchHandlers {
+    /** {@code replyFrom} is the socket to answer from, or null for the one that received. */
+    ChannelHandler create(@Nullable Channel replyFrom);
+  }
+
+  /**
+   * Listens for TCP connections on every interface, on the preferred port or, if that is taken, on
+   * any other.
+   *
+   * @param handler makes the handler of each connection, and is given the port
+   * @return the port
+   */
+  public int listen(Interfaces interfaces, int preferredPort, IntFunction<ChannelHandler> handler)
       throws IOException {
-    // One read at a turn, so that a client that floods the server does not hold up the others.
+    try {
+      return listenOnAll(interfaces, preferredPort, handler);
+    } catch (IOException taken) {
+      int port = listenOnAll(interfaces, 0, handler);
+      LOG.warn(
+          "TCP port {} is taken, so circuits use {}. A search that is not broadcast may reach only one of the servers on this host.",
+          preferredPort,
+          port);
+      return port;
+    }
+  }
+
+  /**
+   * Opens the UDP sockets that receive searches: sent directly, broadcast or multicast.
+   *
+   * @return the socket from which to send beacons
+   */
+  public Channel receiveSearches(Interfaces interfaces, SearchHandlers handlers)
+      throws IOException {
+    Channel beaconSocket = null;
+    for (InetSocketAddress own : interfaces.addresses()) {
+      DatagramChannel socket = receive(own, handlers.create(null));
+      InetAddress address = own.getAddress();
+      if (beaconSocket == null || !address.isLoopbackAddress()) {
+        beaconSocket = socket;
+      }
+      // A socket that is bound to one address receives neither broadcasts nor multicasts.
+      if (!address.isAnyLocalAddress()) {
+        for (InetAddress broadcast : Interfaces.broadcastAddresses(address)) {
+          receive(new InetSocketAddress(broadcast, own.getPort()), handlers.create(socket));
+        }
+      }
+      for (InetSocketAddress group : interfaces.multicastGroups()) {
+        boolean sameSocket = address.isAnyLocalAddress() && group.getPort() == own.getPort();
+        join(sameSocket ? socket : receive(group, handlers.create(socket)), group, address);
+      }
+    }
+    return Objects.requireNonNull(beaconSocket);
+  }
+
+  private int listenOnAll(
+      Interfaces interfaces, int wantedPort, IntFunction<ChannelHandler> handler)
+      throws IOException {
+    List<Channel> opened = new ArrayList<>();
+    int port = wantedPort;
+    try {
+      for (InetAddress address :
+          interfaces.addresses().stream().map(InetSocketAddress::getAddress).distinct().toList()) {
+        Channel listener = listenOn(new InetSocketAddress(address, port), handler);
+        opened.add(listener);
+        port = ((InetSocketAddress) listener.localAddress()).getPort();
+      }
+    } catch (IOException e) {
+      opened.forEach(listener -> listener.close().awaitUninterruptibly());
+      throw e;
+    }
+    return port;
+  }
+
+  private static void join(DatagramChannel socket, InetSocketAddress group, InetAddress own)
+      throws IOException {
+    boolean joined = false;
+    for (NetworkInterface device : NetworkInterface.networkInterfaces().toList()) {
+      if (own.isAnyLocalAddress()
+          ? device.isUp() && device.supportsMulticast()
+          : device.inetAddresses().anyMatch(own::equals)) {
+        joined |= socket.joinGroup(group, device).awaitUninterruptibly().isSuccess();
+      }
+    }
+    if (!joined) {
+      throw new IOException(
+          "cannot join the multicast group "
+              + group.getHostString()
+              + " on "
+              + own.getHostAddress());
+    }
+  }
+
+  private Channel listenOn(InetSocketAddress address, IntFunction<ChannelHandler> handler)
+      throws IOException {
+    // Each connection gets one read at a time, so that a client that floods the server does not
+    // hold up the others.
     AdaptiveRecvByteBufAllocator readSizes = new AdaptiveRecvByteBufAllocator();
     readSizes.maxMessagesPerRead(1);
     ServerBootstrap bootstrap =
@@ -96,8 +204,9 @@ final class Sockets implements AutoCloseable {
     return bound(bootstrap.bind(address), "TCP", address);
   }
 
-  /** Opens a UDP socket on a port that other IOCs of this host may share. */
-  DatagramChannel receive(InetSocketAddress address, ChannelHandler handler) throws IOException {
+  /** Opens a UDP socket on a port that other IOCs on this host may share. */
+  private DatagramChannel receive(InetSocketAddress address, ChannelHandler handler)
+      throws IOException {
     Bootstrap bootstrap =
         new Bootstrap()
             .group(threads)
@@ -114,7 +223,7 @@ final class Sockets implements AutoCloseable {
                 ChannelOption.RECVBUF_ALLOCATOR, new FixedRecvByteBufAllocator(LARGEST_DATAGRAM))
             .handler(handler);
     DatagramChannel socket = (DatagramChannel) bound(bootstrap.bind(address), "UDP", address);
-    // For beacons. Set before the bind, it makes Netty warn every user but root.
+    // Beacons need this. If it were set before the bind, Netty would warn every user but root.
     socket.config().setBroadcast(true);
     return socket;
   }

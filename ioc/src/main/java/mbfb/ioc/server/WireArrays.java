@@ -1,4 +1,4 @@
-package mbfb.ioc.server.ca;
+package mbfb.ioc.server;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -8,7 +8,6 @@ import java.nio.ByteBuffer;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import mbfb.db.core.Channel;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
 import mbfb.db.value.Value;
@@ -16,16 +15,16 @@ import mbfb.db.value.ValueException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Arrays as the socket needs them: converted, and outside the heap. The latest version of each
- * large array is kept, so that all its readers share one copy. One instance serves the whole
- * server.
+ * Converts arrays to the big-endian bytes that are sent. The latest version of each large array is
+ * kept outside the heap, so that all its readers share one copy. Any thread may use it. Call {@link
+ * #clear} when the server stops, to free that memory.
  */
-final class WireArrays {
+public final class WireArrays {
   /** Smaller arrays are copied into each reply. */
-  static final int LARGE_BYTES = 32 << 10;
+  public static final int LARGE_BYTES = 32 << 10;
 
-  /** The least recently read arrays are dropped beyond this. */
-  private static final long MOST_BYTES = 64 << 20;
+  /** Beyond this many bytes in all, the least recently read arrays are dropped. */
+  private static final long MAX_BYTES = 64 << 20;
 
   private record Key(String field, DataType type) {}
 
@@ -34,8 +33,12 @@ final class WireArrays {
   private final Map<Key, Encoded> latest = new LinkedHashMap<>(16, 0.75f, true);
   private long totalBytes;
 
-  /** The first {@code count} elements as {@code type}; the caller releases the buffer. */
-  ByteBuf encode(Channel channel, Value value, DataType type, int count) throws ValueException {
+  /**
+   * Converts the first {@code count} elements of a value read from the channel. The caller must
+   * release the buffer.
+   */
+  public ByteBuf encode(ClientChannel channel, Value value, DataType type, int count)
+      throws ValueException {
     Elements source = value.elements();
     int size = count * type.size();
     // Strings depend on PREC as well as on the array, so they are not kept.
@@ -68,10 +71,10 @@ final class WireArrays {
     if (replaced != null) {
       release(replaced);
     }
-    shrinkTo(MOST_BYTES);
+    shrinkTo(MAX_BYTES);
   }
 
-  synchronized void clear() {
+  public synchronized void clear() {
     shrinkTo(0);
   }
 
