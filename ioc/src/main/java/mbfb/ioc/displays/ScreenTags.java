@@ -7,9 +7,9 @@ import java.util.regex.Pattern;
 import mbfb.db.value.ByteText;
 
 /**
- * What a record's {@code info} tags tell the web console and the Phoebus files about it. Neither
- * keeps a list of its own. docs/displays.md describes the tags. An empty tag counts as absent, and
- * all text that this class returns is Unicode.
+ * What a record's info tags tell the web console and the Phoebus files about it. Neither keeps a
+ * list of its own. docs/displays.md describes the tags. An empty tag counts as absent, and all text
+ * that this class returns is Unicode.
  *
  * @param infos the record's tags, as the database holds them
  */
