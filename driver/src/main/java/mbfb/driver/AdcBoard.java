@@ -1,19 +1,27 @@
 package mbfb.driver;
 
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.OptionalInt;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.IntStream;
 import mbfb.driver.bus.VmeBus;
 
 /** The board that samples the pickup, filters each bunch's signal and times the start. */
 public final class AdcBoard extends Board {
-  /** A crate simulated behind a mapped file samples its registers, and would miss a short pulse. */
+  /**
+   * How long the trigger bit stays 0 before it is set again. A crate that is simulated behind a
+   * mapped file samples its registers, and would miss a shorter pulse.
+   */
   public static final int TRIGGER_HOLD_MILLIS = 20;
 
-  private volatile OptionalInt delayAtStart = OptionalInt.empty();
+  private volatile HiddenState hidden = HiddenState.NONE;
 
   public AdcBoard(VmeBus bus, BoardAddress address) {
     super(BoardType.ADC, bus, address);
@@ -29,23 +37,116 @@ public final class AdcBoard extends Board {
     return steps * 2000.0 / 256;
   }
 
-  /** The delay that the timer last counted, if this object has written another since. */
-  public OptionalInt delayAtStart() {
-    return delayAtStart;
+  /** Any thread may call this. */
+  public HiddenState hiddenState() {
+    return hidden;
+  }
+
+  /** Takes over what an earlier process knew. The next reading drops whatever no longer holds. */
+  public void adopt(HiddenState state) {
+    hidden = state;
   }
 
   @Override
-  public void write(Map<Field, Integer> settings) throws IOException {
-    boolean fires =
-        settings.getOrDefault(Field.DELAY_TRIGGER, 0) == 1 && read(Field.DELAY_TRIGGER) == 0;
-    Integer delay = settings.get(Field.DELAY);
-    int counted =
-        delay == null || delayAtStart.isPresent() ? delayAtStart.orElse(0) : read(Field.DELAY);
-    super.write(settings);
-    if (fires || delay != null) {
-      delayAtStart =
-          fires || Objects.equals(delay, counted) ? OptionalInt.empty() : OptionalInt.of(counted);
+  public Registers readAll() throws IOException {
+    Registers reading = super.readAll();
+    if (!reading.isEnabled()) {
+      hidden = hidden.withDelayInForce(OptionalInt.empty());
     }
+    if (hidden.isMuted() && Arrays.stream(reading.taps()).anyMatch(tap -> tap != 0)) {
+      // Somebody else has loaded a filter, so the one that was set aside is out of date.
+      hidden = hidden.withMutedTaps(List.of());
+    }
+    return reading.withMuted(hidden.isMuted());
+  }
+
+  @Override
+  public Registers settingsOf(Registers reading) {
+    List<Integer> taps = hidden.mutedTaps();
+    Map<Field, Integer> real = new EnumMap<>(Field.class);
+    for (int k = 0; k < taps.size(); k++) {
+      real.put(Field.TAPS.get(k), taps.get(k));
+    }
+    return reading.with(real);
+  }
+
+  /**
+   * Opens the loop while the data keeps flowing, by setting the filter aside and writing taps of
+   * zero. Until {@link #unmute}, a write to a tap changes only the filter that was set aside. No
+   * gain can do this job, because gain 0 still passes the sign of the signal.
+   *
+   * <p>A failure can leave the filter half written, so call this and {@link #unmute} under a lease.
+   */
+  public void mute() throws IOException {
+    if (!hidden.isMuted()) {
+      checkIdentity();
+      List<Integer> taps = new ArrayList<>();
+      for (Field tap : Field.TAPS) {
+        taps.add(read(tap));
+      }
+      switchTaps(taps, Collections.nCopies(taps.size(), 0));
+      hidden = hidden.withMutedTaps(taps);
+    }
+  }
+
+  /** Writes the filter that {@link #mute} set aside, if there is one. */
+  public void unmute() throws IOException {
+    List<Integer> taps = hidden.mutedTaps();
+    if (!taps.isEmpty()) {
+      checkIdentity();
+      hidden = hidden.withMutedTaps(List.of());
+      switchTaps(Collections.nCopies(taps.size(), 0), taps);
+    }
+  }
+
+  /**
+   * Writes all taps before it reads any back, so that the beam sees a mixed filter only briefly.
+   */
+  private void switchTaps(List<Integer> from, List<Integer> to) throws IOException {
+    List<Integer> changed =
+        IntStream.range(0, to.size()).filter(k -> !from.get(k).equals(to.get(k))).boxed().toList();
+    for (int k : changed) {
+      Field tap = Field.TAPS.get(k);
+      send(tap.register(), tap.insert(0, from.get(k)), tap.insert(0, to.get(k)));
+    }
+    for (int k : changed) {
+      int found = read(Field.TAPS.get(k));
+      if (found != to.get(k)) {
+        throw wrongReadBack(Field.TAPS.get(k), found, to.get(k));
+      }
+    }
+  }
+
+  @Override
+  void modify(Register register, Map<Field, Integer> settings) throws IOException {
+    Field first = settings.keySet().iterator().next();
+    if (hidden.isMuted() && Field.TAPS.contains(first)) {
+      List<Integer> taps = new ArrayList<>(hidden.mutedTaps());
+      settings.forEach((tap, value) -> taps.set(Field.TAPS.indexOf(tap), value));
+      hidden = hidden.withMutedTaps(taps);
+    } else {
+      super.modify(register, settings);
+    }
+  }
+
+  /** The timer takes the delay only when its trigger bit rises, so this tracks the one it took. */
+  @Override
+  void send(Register register, int before, int word) throws IOException {
+    super.send(register, before, word);
+    if (register == Register.DELAY) {
+      int inForce = hidden.delayInForce().orElse(Field.DELAY.extract(before));
+      boolean same = inForce == Field.DELAY.extract(word);
+      hidden = hidden.withDelayInForce(same ? OptionalInt.empty() : OptionalInt.of(inForce));
+    } else if (register == Register.DELAY_TRIGGER
+        && Field.DELAY_TRIGGER.extract(word) > Field.DELAY_TRIGGER.extract(before)) {
+      hidden = hidden.withDelayInForce(OptionalInt.empty());
+    }
+  }
+
+  @Override
+  public void reset() throws IOException {
+    super.reset();
+    hidden = HiddenState.NONE;
   }
 
   /** Fires the start timer, which starts the enabled boards that are in {@link RunMode#TIMER}. */
@@ -66,7 +167,7 @@ public final class AdcBoard extends Board {
     for (int k = 0; k < count; k++) {
       Field.TAPS.get(k).check(taps[k]);
     }
-    int[] before = readAll().taps();
+    int[] before = readSettings().taps();
     for (int k = 0; k < count; k++) {
       try {
         write(Field.TAPS.get(k), taps[k]);

@@ -1,6 +1,7 @@
 package mbfb.driver;
 
 import java.io.IOException;
+import java.util.EnumMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -9,8 +10,10 @@ import java.util.concurrent.locks.LockSupport;
 import mbfb.driver.bus.VmeBus;
 
 /**
- * One board on a bus. Every write is checked for range, preceded by a check of the board's identity
- * and read back. Not thread-safe: only the bus's owner calls it.
+ * One board on a bus. Before each write it checks the board's identity, and afterwards it reads the
+ * word back. A {@link RefusedException} means that nothing was written; after any other failure the
+ * write may or may not have happened. A board is not thread-safe, so only the thread that owns the
+ * bus may call it.
  */
 public abstract sealed class Board permits AdcBoard, DacBoard {
   /** What many bridges return, with no error, when nothing acknowledges a read. */
@@ -21,6 +24,7 @@ public abstract sealed class Board permits AdcBoard, DacBoard {
   private final BoardType type;
   private final VmeBus bus;
   private final BoardAddress address;
+  private int interruptions;
 
   Board(BoardType type, VmeBus bus, BoardAddress address) {
     this.type = type;
@@ -70,7 +74,7 @@ public abstract sealed class Board permits AdcBoard, DacBoard {
     return field.extract(read(field.register()));
   }
 
-  /** Reads a register. All ones count as no answer, except where they can be a tap of -1. */
+  /** Reads a register. All ones count as no answer, unless they can be a signed field's -1. */
   public int read(Register register) throws IOException {
     if (!register.isOn(type)) {
       throw new RefusedException("the " + type + " has no register " + register);
@@ -79,7 +83,7 @@ public abstract sealed class Board permits AdcBoard, DacBoard {
     if (word != ALL_ONES) {
       return word;
     }
-    if (register.compareTo(Register.FIR_C00) < 0) {
+    if (register.fields(type).stream().noneMatch(Field::isSigned)) {
       throw noAnswer();
     }
     checkIdentity();
@@ -89,12 +93,23 @@ public abstract sealed class Board permits AdcBoard, DacBoard {
   /** Reads every register, and makes sure that the board was there from first to last. */
   public Registers readAll() throws IOException {
     checkIdentity();
-    int[] words = new int[Registers.index(Register.FIR_C15) + 1];
+    int[] words = new int[Register.SPACE / Integer.BYTES];
     for (Register register : Register.of(type)) {
       words[Registers.index(register)] = read(register);
     }
     checkIdentity();
-    return new Registers(words);
+    return new Registers(words, false);
+  }
+
+  /**
+   * Returns what the board is set to, given a reading. Only a muted ADC differs from its reading.
+   */
+  public Registers settingsOf(Registers reading) {
+    return reading;
+  }
+
+  public Registers readSettings() throws IOException {
+    return settingsOf(readAll());
   }
 
   public void write(Field field, int value) throws IOException {
@@ -102,51 +117,76 @@ public abstract sealed class Board permits AdcBoard, DacBoard {
   }
 
   /**
-   * Changes settings of one register in a single bus write, keeping its other bits. If they read
-   * back differently, the word found before is written again.
+   * Changes settings, with one bus write for each register, in address order. The register's other
+   * fields keep their values. If a word reads back differently, the old word is written again.
+   *
+   * @throws RefusedException if a value is outside the manual's range
    */
   public void write(Map<Field, Integer> settings) throws IOException {
-    Field first = settings.keySet().iterator().next();
-    Register register = first.register();
     for (var setting : settings.entrySet()) {
-      Field field = setting.getKey();
-      requireOnBoard(field);
-      if (!field.isSetting()) {
-        throw new RefusedException(field + " is not a setting");
-      }
-      if (field.register() != register) {
-        throw new IllegalArgumentException(field + " is not in " + register);
-      }
-      field.check(setting.getValue());
+      requireSetting(setting.getKey());
+      setting.getKey().check(setting.getValue());
     }
+    restore(settings);
+  }
+
+  /** Works like {@link #write(Map)}, but takes every value that a board can have held. */
+  public void restore(Map<Field, Integer> settings) throws IOException {
+    for (var setting : settings.entrySet()) {
+      requireSetting(setting.getKey());
+      setting.getKey().checkFits(setting.getValue());
+    }
+    for (Register register : Register.of(type)) {
+      Map<Field, Integer> inRegister = new EnumMap<>(Field.class);
+      inRegister.putAll(settings);
+      inRegister.keySet().removeIf(field -> field.register() != register);
+      if (!inRegister.isEmpty()) {
+        modify(register, inRegister);
+      }
+    }
+  }
+
+  /** Makes the read-modify-write of one register. */
+  void modify(Register register, Map<Field, Integer> settings) throws IOException {
     checkIdentity();
-    int before = read(register);
-    if (register == Register.CONTROL) {
-      before = Field.RESET.insert(before, 0);
-    }
-    int word = first.fillsRegister() ? 0 : before;
+    int before = read(register) & register.keptBits(type);
+    int word = before;
     for (var setting : settings.entrySet()) {
       word = setting.getKey().insert(word, setting.getValue());
     }
-    bus.write(addressOf(register), word);
+    send(register, before, word);
     int after = read(register);
-    for (Field field : Field.of(type)) {
-      if (field.register() == register
-          && field.isSetting()
-          && field.extract(after) != field.extract(word)) {
+    for (Field field : register.fields(type)) {
+      if (field.isSetting() && field.extract(after) != field.extract(word)) {
         checkIdentity();
-        bus.write(addressOf(register), before);
-        throw new BoardException(
-            "%s read back %d after writing %d"
-                .formatted(field, field.extract(after), field.extract(word)));
+        send(register, word, before);
+        throw wrongReadBack(field, field.extract(after), field.extract(word));
       }
     }
+  }
+
+  /** Makes the bus write itself, with no check. Every write to a register comes through here. */
+  void send(Register register, int before, int word) throws IOException {
+    if (register == Register.CONTROL || register == Register.LAST_ADDR) {
+      noteInterruption();
+    }
+    bus.write(addressOf(register), word);
+  }
+
+  /** Notes that the board's recording may have paused or restarted, which leaves a seam in it. */
+  public void noteInterruption() {
+    interruptions++;
+  }
+
+  /** Returns a count that changes whenever the driver may have interrupted the recording. */
+  public int interruptions() {
+    return interruptions;
   }
 
   /** Stops the board and gives every register its default. */
   public void reset() throws IOException {
     checkIdentity();
-    bus.write(addressOf(Register.CONTROL), Field.RESET.mask());
+    send(Register.CONTROL, 0, Field.RESET.mask());
     // The manual does not promise that the bit reads as 0 afterwards, so the wait may run out.
     long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(RESET_WAIT_MILLIS);
     while (read(Field.RESET) != 0 && System.nanoTime() - deadline < 0) {
@@ -157,24 +197,24 @@ public abstract sealed class Board permits AdcBoard, DacBoard {
     }
   }
 
-  /** Reads {@code count} words from RAM address {@code start} into the same places of an image. */
-  public void readRam(int[] image, int start, int count) throws IOException {
-    bus.read(ramAddress(start, count), image, start, count);
-    checkIdentity(); // all ones are valid samples, so only this shows that the board has gone
+  /** Reads {@code count} words from a RAM address into {@code words}, from index {@code offset}. */
+  public void readRam(int start, int[] words, int offset, int count) throws IOException {
+    bus.read(ramAddress(start, count), words, offset, count);
+    checkIdentity(); // All ones are valid samples, so only this shows that the board has gone.
   }
 
-  /** Reads a few words with no check of the board's identity, for a glance that has to be quick. */
+  /** Reads a few words without checking the board's identity, for a caller that has to be quick. */
   public int[] peekRam(int start, int count) throws IOException {
     int[] words = new int[count];
     bus.read(ramAddress(start, count), words, 0, count);
     return words;
   }
 
-  /** Writes {@code count} words of an image, from {@code start}, to the same RAM addresses. */
-  public void writeRam(int[] image, int start, int count) throws IOException {
+  /** Writes {@code count} of the {@code words}, from index {@code offset}, to a RAM address. */
+  public void writeRam(int start, int[] words, int offset, int count) throws IOException {
     long target = ramAddress(start, count);
     checkIdentity();
-    bus.write(target, image, start, count);
+    bus.write(target, words, offset, count);
   }
 
   /** Refuses if the place of the RAM is not configured. */
@@ -198,6 +238,17 @@ public abstract sealed class Board permits AdcBoard, DacBoard {
     if (!field.isOn(type)) {
       throw new RefusedException("the " + type + " has no field " + field);
     }
+  }
+
+  private void requireSetting(Field field) throws RefusedException {
+    requireOnBoard(field);
+    if (!field.isSetting()) {
+      throw new RefusedException(field + " is not a setting");
+    }
+  }
+
+  static BoardException wrongReadBack(Field field, int read, int written) {
+    return new BoardException("%s read back %d after writing %d".formatted(field, read, written));
   }
 
   private BoardException noAnswer() {

@@ -10,6 +10,11 @@ public final class RefusedException extends BoardException {
     super(message);
   }
 
+  /** Returns the refusal for a request that comes while a procedure has the boards. */
+  public static RefusedException busy(String procedure) {
+    return new RefusedException("busy: " + procedure + " is running");
+  }
+
   /** Returns the value if it lies from min to max. */
   public static double checkRange(String name, double value, double min, double max)
       throws RefusedException {

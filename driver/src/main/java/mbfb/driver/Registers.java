@@ -1,20 +1,24 @@
 package mbfb.driver;
 
 import java.util.Arrays;
+import java.util.Collection;
+import java.util.EnumMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** An immutable reading of all the registers of one board. */
 public final class Registers {
   private final int[] words;
+  private final boolean muted;
 
-  /** Takes over an array indexed by {@link #index}. */
-  Registers(int[] words) {
+  /** Takes over an array that is indexed by {@link #index}. */
+  Registers(int[] words, boolean muted) {
     this.words = words;
+    this.muted = muted;
   }
 
   static int index(Register register) {
-    return register.offset() / 16;
+    return register.offset() / Integer.BYTES;
   }
 
   public int word(Register register) {
@@ -25,6 +29,13 @@ public final class Registers {
     return field.extract(word(field.register()));
   }
 
+  /** Returns the values of some fields, in a map that the caller may change. */
+  public Map<Field, Integer> values(Collection<Field> fields) {
+    Map<Field, Integer> values = new EnumMap<>(Field.class);
+    fields.forEach(field -> values.put(field, get(field)));
+    return values;
+  }
+
   public boolean isSet(Field flag) {
     return get(flag) != 0;
   }
@@ -33,9 +44,14 @@ public final class Registers {
     return Commute.in(word(Register.CONTROL));
   }
 
-  /** The ADC's FIR coefficients. */
+  /** Returns the ADC's FIR coefficients, in the order of their addresses. */
   public int[] taps() {
     return Field.TAPS.stream().mapToInt(this::get).toArray();
+  }
+
+  /** Whether the driver keeps the loop open with taps of zero. See {@link AdcBoard#mute}. */
+  public boolean isMuted() {
+    return muted;
   }
 
   /** Whether acquisition is enabled, so that the board runs or waits only for its start. */
@@ -53,12 +69,17 @@ public final class Registers {
     return isEnabled() && commute().records();
   }
 
-  /** Whether the board is set to do its part in a closed loop. */
+  /** Whether the board is set to pass its input on, as both boards must be in a closed loop. */
   public boolean isSetToPass() {
     return isEnabled() && commute().passes() && !isSet(Field.FPDP_RESET);
   }
 
-  /** The board's state in a few words. */
+  /** Whether an ADC is set to send data over the link, be it kicks or its RAM. */
+  public boolean isSetToSend() {
+    return isEnabled() && commute() != Commute.RECORD && !isSet(Field.FPDP_RESET);
+  }
+
+  /** Describes the board's state in a few words. */
   public String describeState() {
     if (!isEnabled()) {
       return isFreshFromReset() ? "fresh from reset" : "stopped";
@@ -68,7 +89,7 @@ public final class Registers {
         .formatted(route, isSet(Field.DVALID) ? "data on the link" : "no data on the link");
   }
 
-  /** A copy with some fields changed. */
+  /** Returns a copy with some fields changed. */
   public Registers with(Map<Field, Integer> values) {
     int[] copy = words.clone();
     values.forEach(
@@ -76,12 +97,18 @@ public final class Registers {
           int index = index(field.register());
           copy[index] = field.insert(copy[index], value);
         });
-    return new Registers(copy);
+    return new Registers(copy, muted);
+  }
+
+  public Registers withMuted(boolean nowMuted) {
+    return new Registers(words, nowMuted);
   }
 
   @Override
   public boolean equals(@Nullable Object other) {
-    return other instanceof Registers that && Arrays.equals(words, that.words);
+    return other instanceof Registers that
+        && Arrays.equals(words, that.words)
+        && muted == that.muted;
   }
 
   @Override

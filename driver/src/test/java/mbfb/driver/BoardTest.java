@@ -114,8 +114,8 @@ class BoardTest {
     assertThatThrownBy(() -> adc.write(Field.FIR_GAIN, 1)).hasMessageContaining(diagnosis);
     assertThatThrownBy(adc::reset).hasMessageContaining(diagnosis);
     assertThatThrownBy(() -> adc.writeTaps(TAPS)).hasMessageContaining(diagnosis);
-    assertThatThrownBy(() -> adc.writeRam(new int[4], 0, 4)).hasMessageContaining(diagnosis);
-    assertThatThrownBy(() -> adc.readRam(new int[4], 0, 4)).hasMessageContaining(diagnosis);
+    assertThatThrownBy(() -> adc.writeRam(0, new int[4], 0, 4)).hasMessageContaining(diagnosis);
+    assertThatThrownBy(() -> adc.readRam(0, new int[4], 0, 4)).hasMessageContaining(diagnosis);
     assertThat(bus.writes).isEmpty();
   }
 
@@ -174,11 +174,11 @@ class BoardTest {
 
   @Test
   void ramAddressesCountWordsFromTheConfiguredOffset() throws Exception {
-    adc.writeRam(new int[] {1, 2, 3, 4}, 2, 2);
+    adc.writeRam(2, new int[] {1, 2, 3, 4}, 2, 2);
     assertThat(bus.writes).containsExactly("400008=00000003", "40000C=00000004");
 
     AdcBoard noRam = new AdcBoard(bus, new BoardAddress(5, 4, OptionalLong.empty()));
-    assertThatThrownBy(() -> noRam.readRam(new int[1], 0, 1))
+    assertThatThrownBy(() -> noRam.readRam(0, new int[1], 0, 1))
         .hasMessage("no ram_offset is configured for the ADC");
   }
 }

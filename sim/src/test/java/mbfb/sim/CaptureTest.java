@@ -26,6 +26,8 @@ import mbfb.driver.crate.BoardStatus;
 import mbfb.driver.crate.Capture;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.CrateSetup;
+import mbfb.driver.crate.LiveBoard;
+import mbfb.driver.recovery.BoardLease;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -150,7 +152,7 @@ class CaptureTest {
       throws Exception {
     CrateSetup setup = live.sim.setup();
     try (BoardLocks locks = BoardLocks.acquire(lockDirectory, setup, List.of(ADC, DAC))) {
-      live.crate.recoverThrough(locks);
+      live.crate.useJournal(locks.openJournal(null));
       live.dac.ring().capture();
       live.dac.write(Field.COMMUTE, 1).join();
       inMidTransfer(
@@ -165,7 +167,7 @@ class CaptureTest {
 
     try (BoardLocks locks = BoardLocks.acquire(lockDirectory, setup, List.of(ADC, DAC));
         Crate next = new Crate(setup)) {
-      next.recoverThrough(locks);
+      next.useJournal(locks.openJournal(null));
       next.open();
     }
     assertThat(live.held(ADC, Field.COMMUTE)).isZero();
@@ -176,7 +178,8 @@ class CaptureTest {
   void aBoardThatCannotResumeGivesNoOldTurnsAsNew() throws Exception {
     inMidTransfer(() -> live.sim.setFault(ADC, BoardFault.READBACK, true));
     live.adc.ring().capture();
-    assertThatThrownBy(live.adc.ring()::capture).hasMessageStartingWith("cannot resume recording");
+    assertThatThrownBy(live.adc.ring()::capture)
+        .hasMessageStartingWith("cannot put the settings back");
 
     live.sim.setFault(ADC, BoardFault.READBACK, false);
     assertThat(live.adc.ring().capture().raw()).isNotEqualTo(published.get(0).raw());
@@ -184,15 +187,55 @@ class CaptureTest {
 
   @Test
   void aProcedureCanLoadAndCaptureWhileOthersAreRefused() throws Exception {
-    live.crate.runAlone(
-        "the test",
-        () -> {
-          live.dac.ring().load(new byte[3 * 480]);
-          assertThat(live.dac.ring().capture().turns()).isEqualTo(3);
-          assertThatThrownBy(live.dac.write(Field.COMMUTE, 2)::join)
-              .hasMessageContaining("busy: the test");
-        });
+    try (BoardLease lease = live.crate.lease("the test")) {
+      lease.freeze(DAC);
+      live.dac.ring().load(lease, new byte[3 * 480]);
+      assertThat(live.dac.ring().captureFrozen(lease).turns()).isEqualTo(3);
+      assertThatThrownBy(live.dac.write(Field.COMMUTE, 2)::join)
+          .hasMessageContaining("busy: the test");
+      lease.commit();
+    }
     assertThat(live.dac.status().settings().get(Field.LAST_ADDR)).isEqualTo(359);
+  }
+
+  @Test
+  void aStopOvertakesACaptureAndEndsItWithinOneChunk() {
+    AtomicInteger chunks = new AtomicInteger();
+    AtomicReference<CompletableFuture<?>> stop = new AtomicReference<>();
+    live.tap =
+        (writing, address, words) -> {
+          if (isRam(address) && chunks.incrementAndGet() == 3) {
+            stop.set(live.crate.stop());
+          }
+        };
+    assertThatThrownBy(live.adc.ring()::capture).hasMessage("aborted");
+    stop.get().join();
+    assertThat(chunks).hasValue(3);
+    assertThat(live.held(ADC, Field.ACQ_ENABLE) + live.held(DAC, Field.ACQ_ENABLE)).isZero();
+    assertThat(live.held(ADC, Field.COMMUTE)).isZero();
+  }
+
+  @Test
+  void aResetDuringACaptureIsNotHiddenByIt() {
+    inMidTransfer(
+        () -> {
+          live.sim.setFault(ADC, BoardFault.POWER_OFF, true);
+          live.sim.setFault(ADC, BoardFault.POWER_OFF, false);
+        });
+    AtomicInteger resets = new AtomicInteger();
+    live.adc.addObserver(
+        new LiveBoard.Observer() {
+          @Override
+          public void foundFresh() {
+            resets.incrementAndGet();
+          }
+
+          @Override
+          public void requested(Field field, int value) {}
+        });
+    assertThatThrownBy(live.adc.ring()::capture).hasMessageContaining("capture discarded");
+    assertThat(resets).hasPositiveValue();
+    assertThat(live.adc.status().registers().isFreshFromReset()).isTrue();
   }
 
   @Test

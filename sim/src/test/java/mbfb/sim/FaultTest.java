@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import mbfb.driver.BoardType;
 import mbfb.driver.Field;
 import mbfb.driver.crate.Crate;
@@ -114,6 +115,31 @@ class FaultTest {
 
     live.adc.writeTaps(new int[16]).join();
     assertThat(live.adc.status().filterTorn()).isFalse();
+  }
+
+  @Test
+  void anUnexpectedExceptionInThePollTakesTheBoardOfflineUntilItEnds() {
+    live.tap =
+        (writing, address, words) -> {
+          if (address < 0x0300_0000) {
+            throw new IllegalStateException("a bug");
+          }
+        };
+    eventually().until(() -> live.adc.status().error().contains("a bug"));
+    assertThat(live.adc.status().isOnline()).isFalse();
+    assertThat(live.dac.status().isOnline()).isTrue();
+    live.tap = (writing, address, words) -> {};
+    eventually().until(() -> live.adc.status().isOnline());
+  }
+
+  @Test
+  void aListenerThatThrowsKeepsNoOtherFromTheNews() {
+    AtomicInteger gain = new AtomicInteger();
+    live.adc.addListener(
+        status -> assertThat(1 / (status.settings().get(Field.FIR_GAIN) - 9)).isLessThan(2));
+    live.adc.addListener(status -> gain.set(status.settings().get(Field.FIR_GAIN)));
+    live.adc.write(Field.FIR_GAIN, 9).join();
+    assertThat(gain).hasValue(9);
   }
 
   @Test

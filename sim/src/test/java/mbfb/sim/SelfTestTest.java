@@ -10,14 +10,20 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import mbfb.driver.Field;
 import mbfb.driver.RefusedException;
+import mbfb.driver.bus.VmeBus;
 import mbfb.driver.crate.SelfTest;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SelfTestTest {
   private LiveCrate live;
@@ -67,16 +73,18 @@ class SelfTestTest {
     List<String> before = state();
     List<String> stages = new ArrayList<>();
 
-    SelfTest.run(
-        live.crate,
-        stage -> {
-          stages.add(stage);
-          assertThatThrownBy(live.adc.write(Field.FIR_GAIN, 1)::join)
-              .hasMessageContaining("the self-test is running");
-          assertThat(live.adc.status().settings().isEnabled()).isTrue();
-        });
+    String result =
+        SelfTest.run(
+            live.crate,
+            stage -> {
+              stages.add(stage);
+              assertThatThrownBy(live.adc.write(Field.FIR_GAIN, 1)::join)
+                  .hasMessageContaining("the self-test is running");
+              assertThat(live.adc.status().settings().isEnabled()).isTrue();
+            });
 
-    assertThat(stages).last().isEqualTo("registers, RAMs and link passed");
+    assertThat(stages).contains("testing the FPDP link");
+    assertThat(result).isEqualTo("registers, RAMs and link passed");
     assertThat(state()).isEqualTo(before);
     assertThat(live.writes)
         .as("the clock phase is never written")
@@ -113,17 +121,28 @@ class SelfTestTest {
 
   @Test
   void findsABadRamWord() {
-    boolean[] broken = {false};
+    int[] reads = {0};
     live.tap =
         (writing, address, words) -> {
-          if (broken[0] && !writing && address == 0x0340_0000) {
-            broken[0] = false;
+          long first = (address - 0x0340_0000) / 4;
+          // The first read of a block saves it, and the second checks the first pattern.
+          if (!writing && first <= 0x12345 && 0x12345 < first + words && ++reads[0] == 2) {
             live.sim.board(DAC).ram().words().put(0x12345, 7);
           }
         };
-    assertFailsAndRestores(
-        stage -> broken[0] = stage.contains("DAC RAM"),
-        "DAC RAM word 0x12345 read back 0x00000007.*");
+    assertFailsAndRestores(stage -> {}, "DAC RAM word 0x12345 read back 0x00000007.*");
+  }
+
+  @Test
+  void findsAnAddressLineThatIsStuck() {
+    live.tap =
+        (writing, address, words) -> {
+          if (!writing && address == 0x0340_0000 + 4 * 0x4000 && words == 1) {
+            var ram = live.sim.board(DAC).ram().words();
+            ram.put(0, ram.get(0x4000));
+          }
+        };
+    assertFailsAndRestores(stage -> {}, "DAC RAM word 0x00000 read back.*");
   }
 
   @Test
@@ -131,7 +150,10 @@ class SelfTestTest {
     boolean[] broken = {false};
     live.tap =
         (writing, address, words) -> {
-          if (broken[0] && !writing && address == 0x0340_0000) {
+          if (broken[0]
+              && !writing
+              && address == 0x0340_0000
+              && live.held(DAC, Field.LAST_ADDR) < 0xFFFEF) {
             broken[0] = false;
             live.sim.board(DAC).ram().words().put(0x100, 7);
           }
@@ -139,6 +161,56 @@ class SelfTestTest {
     assertFailsAndRestores(
         stage -> broken[0] = stage.contains("link"),
         "FPDP link: DAC RAM word 0x00100 is 0x00000007.*");
+  }
+
+  @Test
+  void restoresValuesThatAreOutsideTheManualsRanges() throws Exception {
+    try (VmeBus bus = live.sim.setup().openBus()) {
+      bus.write(0x0280_0110, 0xFFFFF);
+      bus.write(0x0300_0110, 0xFFFFF);
+      bus.write(0x0280_01C0, 31);
+      bus.write(0x0280_01E0, 511);
+    }
+    live.dac.write(Field.COMMUTE, 3).join();
+    List<String> before = state();
+    SelfTest.run(live.crate, stage -> {});
+    assertThat(state()).isEqualTo(before).contains("ADC LAST_ADDR 1048575", "ADC COMMUTE 0");
+  }
+
+  @Test
+  void restartsWithTheDelayInForceAndKeepsThePendingOne() throws Exception {
+    live.dac.write(Field.COMMUTE, 3).join();
+    live.adc.write(Field.DELAY, 777).join();
+    SelfTest.run(live.crate, stage -> {});
+    assertThat(((SimDac) live.sim.board(DAC)).lag()).isEqualTo(401);
+    assertThat(live.held(ADC, Field.DELAY)).isEqualTo(777);
+    assertThat(live.crate.delayInForce()).hasValue(400);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 200, 500})
+  void aStopEndsItWithinOneChunkAndLosesNoWord(int atChunk) throws Exception {
+    byte[] image = new byte[8738 * 480];
+    new Random(6).nextBytes(image);
+    live.dac.ring().load(image);
+    live.adc.write(Field.COMMUTE, 3).join();
+    AtomicInteger chunks = new AtomicInteger();
+    AtomicReference<CompletableFuture<?>> stop = new AtomicReference<>();
+    AtomicInteger wordsAfterStop = new AtomicInteger();
+    live.tap =
+        (writing, address, words) -> {
+          if (stop.get() != null) {
+            wordsAfterStop.addAndGet(writing && LiveCrate.isRam(address) ? words : 0);
+          } else if (LiveCrate.isRam(address) && chunks.incrementAndGet() == atChunk) {
+            stop.set(live.crate.stop());
+          }
+        };
+    assertThatThrownBy(() -> SelfTest.run(live.crate, stage -> {})).hasMessage("aborted");
+    stop.get().join();
+
+    assertThat(wordsAfterStop.get()).isLessThanOrEqualTo(32 * 1024);
+    assertThat(live.held(ADC, Field.ACQ_ENABLE) + live.held(DAC, Field.ACQ_ENABLE)).isZero();
+    assertThat(live.dac.ring().capture().raw()).isEqualTo(image);
   }
 
   @Test

@@ -16,6 +16,11 @@ public final class BusException extends IOException {
         "bus error %s 0x%08X".formatted(writing ? "writing" : "reading", address));
   }
 
+  /** The JVM reports a SIGBUS in mapped memory as an {@link InternalError}, which means this. */
+  public static BusException mappingFault() {
+    return new BusException("bus error: the mapped memory raised SIGBUS");
+  }
+
   public static BusException closed() {
     return new BusException("the bus is closed");
   }

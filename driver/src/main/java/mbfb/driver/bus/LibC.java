@@ -36,6 +36,10 @@ public interface LibC {
 
   int munmap(Pointer mapping, @size_t long bytes);
 
+  int socket(int domain, int type, int protocol);
+
+  int bind(int fd, byte[] address, int addressBytes);
+
   int getpagesize();
 
   String strerror(int errno);

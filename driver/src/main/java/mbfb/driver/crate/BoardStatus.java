@@ -6,9 +6,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * What is known of a board at one moment.
  *
- * @param registers as just read; null while the board is offline
- * @param settings the registers less the passing changes of a capture or the self-test: what an
- *     operator has set. Null while the board is offline.
+ * @param registers the registers as they were just read, or null while the board is offline
+ * @param settings what an operator has set, or null while the board is offline. These are the
+ *     registers without the passing changes of a capture or a procedure.
  * @param error why the board is offline, or else why the last request failed; empty if neither
  * @param filterTorn whether a FIR update failed halfway and could not be undone
  */

@@ -64,7 +64,10 @@ public final class Capture {
     return samples.length / Machine.BUNCHES;
   }
 
-  /** False if the buffer is not whole turns long: the samples are in order, but of which bunch? */
+  /**
+   * False if the buffer is not whole turns long. The samples are then in order, but their bunch
+   * numbers are unknown.
+   */
   public boolean knowsBunches() {
     return RamLayout.isWholeTurns(registers.get(Field.LAST_ADDR));
   }

@@ -2,211 +2,190 @@ package mbfb.driver.crate;
 
 import java.io.IOException;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.Lock;
-import mbfb.driver.AdcBoard;
+import mbfb.driver.BoardException;
+import mbfb.driver.BoardPair;
 import mbfb.driver.BoardType;
-import mbfb.driver.Commute;
-import mbfb.driver.DacBoard;
+import mbfb.driver.Failures;
 import mbfb.driver.Field;
+import mbfb.driver.HiddenState;
 import mbfb.driver.Registers;
+import mbfb.driver.Sequence;
+import mbfb.driver.bus.BusCounts;
 import mbfb.driver.bus.BusException;
-import org.jspecify.annotations.Nullable;
+import mbfb.driver.bus.BusOwner;
+import mbfb.driver.recovery.BoardLease;
+import mbfb.driver.recovery.LeaseManager;
+import mbfb.driver.recovery.Recovery;
+import mbfb.driver.recovery.RecoveryJournal;
 
-/** Both boards, watched through one bus. Opening, watching and closing write nothing to them. */
+/**
+ * Both boards, watched through one bus from {@link #open} to {@link #close}. Any thread may use a
+ * crate.
+ *
+ * <p>Opening, watching and closing write nothing to the boards, with one exception: whatever an
+ * unfinished lease has left changed is put back, including that of a process that was killed.
+ */
 public final class Crate implements AutoCloseable {
   private static final int CLOSE_WAIT_SECONDS = 5;
 
-  /** A few register accesses that nothing may come between. */
-  public interface Sequence {
-    void run(AdcBoard adc, DacBoard dac) throws IOException;
-  }
-
-  /** A long job, made of {@link #run} sequences, captures and pauses. */
-  public interface Procedure {
-    void run() throws IOException;
-  }
-
-  /** A {@link Procedure} with a result. */
-  public interface Measurement<T> {
-    T run() throws IOException;
-  }
-
   private final CrateSetup setup;
   private final BusOwner owner = new BusOwner();
-  private final AdcBoard adcBoard;
-  private final DacBoard dacBoard;
+  private final BoardPair pair;
+  private final Recovery recovery;
+  private final LeaseManager leases;
   private final LiveBoard adc;
   private final LiveBoard dac;
-  private final List<LiveBoard> boards;
+  private volatile HiddenState inherited = HiddenState.NONE;
 
   /** Touches no hardware: the boards are offline until {@link #open}. */
   public Crate(CrateSetup setup) {
     this.setup = setup;
-    adcBoard = new AdcBoard(owner.bus(), setup.adc().address());
-    dacBoard = new DacBoard(owner.bus(), setup.dac().address());
-    adc = new LiveBoard(adcBoard, setup.adc(), owner);
-    dac = new LiveBoard(dacBoard, setup.dac(), owner);
-    boards = List.of(adc, dac);
+    pair = new BoardPair(owner, setup.adc().address(), setup.dac().address());
+    recovery = new Recovery(pair);
+    leases = new LeaseManager(pair, recovery, this::refresh);
+    adc = new LiveBoard(BoardType.ADC, setup.adc(), pair, recovery, leases);
+    dac = new LiveBoard(BoardType.DAC, setup.dac(), pair, recovery, leases);
   }
 
-  /**
-   * Lets captures and procedures leave notes in the boards' locks, so that the next process can
-   * undo one in which this process is killed. That is the only write that opening can cause. Call
-   * it before {@link #open}.
-   */
-  public void recoverThrough(BoardLocks locks) throws IOException {
-    for (LiveBoard board : boards) {
-      Optional<LockFile> file = locks.file(board.type());
-      if (file.isPresent()) {
-        board.freeze().keepNotesIn(file.get());
-        board.wayBack().keepNotesIn(file.get());
-      }
-    }
+  /** Takes over what an earlier process left unfinished. Call this before {@link #open}. */
+  public void useJournal(RecoveryJournal journal) {
+    inherited = journal.entry().hidden();
+    recovery.useJournal(journal);
+  }
+
+  /** Returns what the last process knew about the ADC, whether or not it still holds. */
+  public HiddenState inheritedState() {
+    return inherited;
   }
 
   /** Opens the bus, once, and returns when each board has been read or found missing. */
   public void open() throws BusException {
     owner.start(
         setup.openBus(),
-        () -> boards.forEach(LiveBoard::poll),
-        reason -> boards.forEach(board -> board.goOffline(reason)));
+        this::refresh,
+        reason -> {
+          adc.goOffline(reason);
+          dac.goOffline(reason);
+        });
   }
 
   public BusCounts busCounts() {
-    return owner.bus().counts();
+    return owner.counts();
   }
 
   public LiveBoard board(BoardType type) {
     return type == BoardType.ADC ? adc : dac;
   }
 
-  /**
-   * Runs a sequence on the bus's thread, and returns once both boards' listeners have seen what it
-   * did. Outside {@link #runAlone} it must leave the commute modes alone, which a capture may hold.
-   */
-  public void run(Sequence sequence) throws IOException {
-    owner.run(
-        () -> {
-          long writes = owner.writes();
-          try {
-            sequence.run(adcBoard, dacBoard);
-          } finally {
-            if (owner.writes() != writes) {
-              owner.noteRecordingChange();
-            }
-            boards.forEach(LiveBoard::refresh);
-          }
-        });
+  /** Returns the one way to have the boards changed for a while. */
+  public LeaseManager leases() {
+    return leases;
+  }
+
+  /** Lends both boards to a procedure. See {@link LeaseManager#exclusive}. */
+  public BoardLease lease(String procedure) throws IOException {
+    return leases.exclusive(procedure, List.of(BoardType.values()));
+  }
+
+  /** Runs a sequence that only reads on the bus thread. Whatever writes needs a lease. */
+  public void inspect(Sequence sequence) throws IOException {
+    owner.run(() -> sequence.run(pair.adc(), pair.dac()));
   }
 
   /**
-   * Like {@link #run}, but without the reading of both boards afterwards, for a caller that is
-   * racing the beam. The listeners see any change at the next poll.
-   */
-  public void runWithoutRefresh(Sequence sequence) throws IOException {
-    owner.run(() -> sequence.run(adcBoard, dacBoard));
-  }
-
-  /** The name of the procedure that has the boards to itself; null if none has. */
-  public @Nullable String procedure() {
-    return adc.reservedFor();
-  }
-
-  /**
-   * Runs a procedure on the calling thread, with the boards to itself: other threads' captures and
-   * loads wait, the requests of {@link LiveBoard} are refused, and {@link BoardStatus#settings}
-   * stand still until the end.
+   * Stops both boards as soon as the bus is free, whoever has them, and aborts any capture or
+   * procedure. The DAC stops first, and either board stops even if the other does not answer. A
+   * post-mortem that is being read carries on, because stopping does not harm it.
    *
-   * @param name what to call it in a refusal
+   * @return completes when the boards are stopped and the aborted jobs have ended
    */
-  public void runAlone(String name, Procedure procedure) throws IOException {
-    callAlone(
-        name,
+  public CompletableFuture<?> stop() {
+    CompletableFuture<?> aborted = leases.abort(false);
+    CompletableFuture<?> stopped =
+        owner.submit(
+            () -> {
+              try {
+                disable(BoardType.DAC);
+              } finally {
+                try {
+                  disable(BoardType.ADC);
+                } finally {
+                  refresh();
+                }
+              }
+              return true;
+            });
+    return CompletableFuture.allOf(aborted, stopped);
+  }
+
+  /**
+   * Returns the delay that the boards were started with, if {@link Field#DELAY} has changed since.
+   */
+  public OptionalInt delayInForce() {
+    return pair.adc().hiddenState().delayInForce();
+  }
+
+  /**
+   * Writes one setting, or with {@link Field#RESET} resets a board, for a command that does not
+   * {@link #open} the crate. It restores nothing, but the journal learns of the write, so that the
+   * next IOC's restore does not undo it.
+   *
+   * @return the board's settings afterwards
+   */
+  public Registers writeOnce(BoardType type, Field field, int value) throws IOException {
+    owner.start(setup.openBus(), () -> {}, reason -> {});
+    return owner.call(
         () -> {
-          procedure.run();
-          return true;
+          pair.board(type).readAll(); // This drops a hidden state that no longer holds.
+          if (field != Field.RESET) {
+            recovery.write(type, field, value);
+          } else if (value != 0) {
+            recovery.reset(type);
+          }
+          return pair.board(type).readSettings();
         });
   }
 
-  /** Like {@link #runAlone}, with a result. */
-  public <T> T callAlone(String name, Measurement<T> procedure) throws IOException {
-    boards.forEach(board -> board.ring().lock().lock());
+  BoardPair pair() {
+    return pair;
+  }
+
+  /** Aborts any capture or procedure, and gives it a few seconds to put its settings back. */
+  @Override
+  public void close() {
+    leases
+        .abort(true)
+        .thenApply(done -> true)
+        .completeOnTimeout(false, CLOSE_WAIT_SECONDS, TimeUnit.SECONDS)
+        .join();
+    owner.close();
+  }
+
+  private void disable(BoardType type) throws BoardException {
     try {
-      owner.run(() -> boards.forEach(LiveBoard::refresh));
-      boards.forEach(board -> board.reserve(name));
-      return procedure.run();
-    } finally {
-      boards.forEach(board -> board.reserve(null));
-      owner
-          .submit(
-              () -> {
-                boards.forEach(LiveBoard::refresh);
-                return true;
-              })
-          .exceptionally(leftToThePoll -> false)
-          .join();
-      boards.forEach(board -> board.ring().lock().unlock());
+      recovery.write(type, Field.ACQ_ENABLE, 0);
+    } catch (IOException e) {
+      throw new BoardException("cannot stop the " + type + ": " + e.getMessage(), e);
     }
   }
 
-  /**
-   * For a procedure: unless it calls {@link #forgetWayBack}, each board gets these filter, delay,
-   * length and routing settings once it answers and the procedure is over, or at the next start.
-   *
-   * @param leaveOpen whether it would be unsafe to let the DAC's output reach the beam again
-   */
-  public void noteWayBack(Registers adcFound, Registers dacFound, boolean leaveOpen)
-      throws IOException {
-    Map<Field, Integer> open = Map.of(Field.COMMUTE, Commute.RECORD.bits(), Field.FPDP_RESET, 0);
-    // On the bus's thread, since an abort's interrupt would close the lock file.
-    owner.run(
-        () -> {
-          adc.wayBack().note(adcFound);
-          dac.wayBack().note(leaveOpen ? dacFound.with(open) : dacFound);
-        });
-  }
-
-  /** Gives one board the noted settings now, and keeps the note. */
-  public void takeWayBack(BoardType type) throws IOException {
-    owner.run(board(type).wayBack()::write);
-  }
-
-  public void forgetWayBack() throws IOException {
-    owner.run(
-        () -> {
-          adc.wayBack().forget();
-          dac.wayBack().forget();
-        });
-  }
-
-  /** The delay that the boards were started with, if it has been changed since. */
-  public OptionalInt delayAtStart() {
-    return adcBoard.delayAtStart();
-  }
-
-  BusOwner owner() {
-    return owner;
-  }
-
-  /** Gives a capture or procedure in progress a few seconds to put its settings back. */
-  @Override
-  public void close() {
-    List<Lock> held =
-        boards.stream().map(board -> board.ring().lock()).filter(Crate::tryLock).toList();
-    owner.close();
-    held.forEach(Lock::unlock);
-  }
-
-  private static boolean tryLock(Lock lock) {
+  /** Restores what is due, and then reads and publishes both boards. This is also the poll. */
+  private void refresh() {
+    String failure = "";
     try {
-      return lock.tryLock(CLOSE_WAIT_SECONDS, TimeUnit.SECONDS);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      return false;
+      recovery.restoreDue();
+    } catch (IOException e) {
+      failure = Failures.reason(e);
+    } catch (RuntimeException e) {
+      owner.logBug(e);
+      failure = Failures.reason(e);
+    }
+    for (LiveBoard board : List.of(adc, dac)) {
+      board.refresh();
+      board.showRestoreFailure(recovery.due().settings(board.type()).isEmpty() ? "" : failure);
     }
   }
 }

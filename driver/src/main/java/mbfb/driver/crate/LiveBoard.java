@@ -3,61 +3,65 @@ package mbfb.driver.crate;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import mbfb.driver.AdcBoard;
 import mbfb.driver.Board;
 import mbfb.driver.BoardException;
+import mbfb.driver.BoardPair;
 import mbfb.driver.BoardType;
+import mbfb.driver.Failures;
 import mbfb.driver.Field;
 import mbfb.driver.RefusedException;
-import mbfb.driver.Register;
 import mbfb.driver.Registers;
-import org.jspecify.annotations.Nullable;
+import mbfb.driver.Role;
+import mbfb.driver.bus.BusException;
+import mbfb.driver.bus.BusOwner;
+import mbfb.driver.recovery.LeaseManager;
+import mbfb.driver.recovery.Recovery;
 
 /**
- * A board that is read ten times a second and after every request, and that may come and go. Its
- * methods are for any thread, and only {@link #addListener} and {@link #dismiss} can wait, for the
- * listeners.
+ * A board that is read ten times a second and after every request, and that may come and go. Any
+ * thread may call the public methods, and none of them waits for the bus.
  *
  * <p>A request completes once the board holds the value and the listeners have seen it. It fails
  * with a {@link RefusedException} if nothing was written, and otherwise with another {@link
- * IOException}; either way the reason is in the status first.
+ * IOException}. Either way, the status shows the reason before the request fails.
  */
 public final class LiveBoard {
-  /** Hears why the settings change, before the listeners hear how. It must be quick. */
+  /** Is told why the settings change, before the listeners are told how. It must be quick. */
   public interface Observer {
-    /** The board is fresh from reset, and neither {@link #reset} nor a sequence made it so. */
+    /** The board is fresh from reset, and {@link #reset} did not make it so. */
     void foundFresh();
 
-    /** A request has written this value; for {@link Field#RESET}, it has reset the board. */
+    /** A request has written this value. For {@link Field#RESET}, it has reset the board. */
     void requested(Field field, int value);
   }
 
   private final Board board;
+  private final BoardPair pair;
   private final BusOwner owner;
-  private final Freeze freeze;
-  private final WayBack wayBack;
+  private final Recovery recovery;
+  private final LeaseManager leases;
   private final RingBuffer ring;
   private final List<Consumer<BoardStatus>> listeners = new CopyOnWriteArrayList<>();
-
   private final List<Observer> observers = new CopyOnWriteArrayList<>();
 
   private volatile BoardStatus status = new BoardStatus(null, null, "not read yet", false);
   private boolean everPublished;
 
-  private volatile @Nullable String reservedFor;
-
-  // Belongs to the bus's thread.
+  // Only the bus thread uses these.
   private boolean filterTorn;
+  private String restoreFailure = "";
 
-  LiveBoard(Board board, BoardSetup setup, BusOwner owner) {
-    this.board = board;
-    this.owner = owner;
-    freeze = new Freeze(board);
-    wayBack = new WayBack(board);
-    ring = new RingBuffer(this, setup, owner);
+  LiveBoard(
+      BoardType type, BoardSetup setup, BoardPair pair, Recovery recovery, LeaseManager leases) {
+    this.pair = pair;
+    this.recovery = recovery;
+    this.leases = leases;
+    board = pair.board(type);
+    owner = pair.owner();
+    ring = new RingBuffer(this, setup, pair, recovery, leases);
   }
 
   public BoardType type() {
@@ -72,16 +76,34 @@ public final class LiveBoard {
     return status;
   }
 
+  /** Returns what an operator has set, and refuses if the board is offline. */
+  public Registers requireSettings() throws RefusedException {
+    BoardStatus now = status;
+    Registers settings = now.settings();
+    if (settings == null) {
+      throw new RefusedException("the " + type() + " is offline: " + now.error());
+    }
+    return settings;
+  }
+
+  /** Refuses, with the reason, if the board is offline. */
+  public void requireOnline() throws RefusedException {
+    BoardStatus now = status;
+    if (!now.isOnline()) {
+      throw new RefusedException(now.error());
+    }
+  }
+
   /**
    * Gives the listener the present status and then each new one, never two at once. It is mostly
-   * called on the bus's thread, so it must be quick and must not wait for a request.
+   * called on the bus thread, so it must be quick and must not wait for a request.
    */
   public synchronized void addListener(Consumer<BoardStatus> listener) {
     listeners.add(listener);
     listener.accept(status);
   }
 
-  /** Tells the observer at once if the board is fresh from reset. */
+  /** Adds an observer, and tells it at once if the board is fresh from reset. */
   public synchronized void addObserver(Observer observer) {
     observers.add(observer);
     Registers settings = status.settings();
@@ -91,22 +113,18 @@ public final class LiveBoard {
   }
 
   public CompletableFuture<Boolean> write(Field field, int value) {
-    return request(
-        () -> {
-          writeNow(field, value);
-          noteRequested(field, value);
-        });
+    return request(() -> writeNow(field, value));
   }
 
   /** Writes the ADC's whole filter, or none of it. */
   public CompletableFuture<Boolean> writeTaps(int[] taps) {
     return request(
         () -> {
-          if (!(board instanceof AdcBoard adc)) {
+          if (type() != BoardType.ADC) {
             throw new RefusedException("the " + type() + " has no filter");
           }
           try {
-            adc.writeTaps(taps);
+            recovery.writeTaps(taps);
             filterTorn = false;
             for (int k = 0; k < taps.length; k++) {
               noteRequested(Field.TAPS.get(k), taps[k]);
@@ -121,61 +139,89 @@ public final class LiveBoard {
   public CompletableFuture<Boolean> reset() {
     return request(
         () -> {
-          owner.noteRecordingChange();
-          board.reset();
-          freeze.forget();
+          interruptRecordings();
+          recovery.reset(type());
           filterTorn = false;
           noteRequested(Field.RESET, 1);
-          refresh();
+          read(false);
         });
   }
 
   /** Shows why a request was turned down before it got here, in turn with the other requests. */
-  @SuppressWarnings("FutureReturnValueIgnored") // on a hung bus there is a worse error to show
+  @SuppressWarnings("FutureReturnValueIgnored") // On a hung bus there is a worse error to show.
   public void reportRefusal(RefusedException refusal) {
     owner.submit(
         () -> {
-          report(refusal);
+          report(Failures.reason(refusal));
           return true;
         });
   }
 
-  /** Shows why a request failed, until one succeeds. The reason for being offline goes first. */
-  synchronized void report(Throwable failure) {
-    if (status.isOnline()) {
-      publish(
-          new BoardStatus(
-              status.registers(), status.settings(), reason(failure), status.filterTorn()));
+  /** Clears the error of a failed request, unless a newer error has replaced it. */
+  public synchronized void dismiss(String reason) {
+    if (status.error().equals(reason)) {
+      report("");
     }
   }
 
-  /** The message of a failed request. */
-  public static String reason(Throwable failure) {
-    Throwable cause =
-        failure instanceof CompletionException && failure.getCause() != null
-            ? failure.getCause()
-            : failure;
-    return cause instanceof IOException
-        ? String.valueOf(cause.getMessage())
-        : String.valueOf(cause);
+  /** Shows an error until a request succeeds. An offline board keeps showing why it is offline. */
+  synchronized void report(String error) {
+    if (status.isOnline()) {
+      publish(new BoardStatus(status.registers(), status.settings(), error, status.filterTorn()));
+    }
+  }
+
+  /** Writes an operator's setting. Call this on the bus thread. */
+  void writeNow(Field field, int value) throws IOException {
+    if (field.role() == Role.ROUTING || field.role() == Role.START) {
+      interruptRecordings();
+    }
+    recovery.write(type(), field, value);
+    noteRequested(field, value);
+  }
+
+  /** Reads the board and publishes what it finds. Call this on the bus thread. */
+  void refresh() {
+    Registers before = status.settings();
+    read(true);
+    Registers after = status.settings();
+    if (before != null
+        && after != null
+        && !before.isFreshFromReset()
+        && after.isFreshFromReset()
+        && leases.procedure() == null) {
+      report("reset from outside, or power-cycled");
+    }
+  }
+
+  /** Shows why the board cannot be restored, or with "" stops showing it. */
+  void showRestoreFailure(String reason) {
+    if (!reason.isEmpty()) {
+      restoreFailure = "cannot put the settings back: " + reason;
+      report(restoreFailure);
+    } else if (!restoreFailure.isEmpty()) {
+      dismiss(restoreFailure);
+      restoreFailure = "";
+    }
+  }
+
+  synchronized void goOffline(String reason) {
+    publish(new BoardStatus(null, null, reason, status.filterTorn()));
   }
 
   private CompletableFuture<Boolean> request(BusOwner.Step change) {
     return owner.submit(
         () -> {
           try {
-            String procedure = reservedFor;
-            if (procedure != null) {
-              throw new RefusedException("busy: " + procedure + " is running");
-            }
+            leases.requireIdle();
             change.run();
           } catch (IOException e) {
-            refresh(true);
-            report(e);
+            read(true);
+            report(Failures.reason(e));
             throw e;
           }
           dismiss(status.error());
-          refresh(true);
+          read(true);
           if (!status.isOnline()) {
             throw new BoardException(status.error());
           }
@@ -183,108 +229,32 @@ public final class LiveBoard {
         });
   }
 
-  /** Clears the error of a failed request if it is still this one. */
-  public synchronized void dismiss(String reason) {
-    if (status.isOnline() && status.error().equals(reason)) {
-      publish(new BoardStatus(status.registers(), status.settings(), "", status.filterTorn()));
-    }
-  }
-
-  /** Refuses, with the reason, if the board is offline. */
-  public void requireOnline() throws RefusedException {
-    BoardStatus now = status;
-    if (!now.isOnline()) {
-      throw new RefusedException(now.error());
-    }
-  }
-
-  /** On the bus's thread, and whoever has reserved the board. */
-  void writeNow(Field field, int value) throws IOException {
-    Register register = field.register();
-    if (register == Register.CONTROL
-        || register == Register.LAST_ADDR
-        || register == Register.DELAY_TRIGGER) {
-      owner.noteRecordingChange();
-    }
-    freeze.write(field, value);
-  }
-
-  /** The routine read, in which a reset that nobody asked for can show. */
-  void poll() {
-    Registers before = status.registers();
-    refresh(true);
-    Registers after = status.registers();
-    if (before == null || after == null || reservedFor != null) {
-      return;
-    }
-    if (!before.isFreshFromReset() && after.isFreshFromReset()) {
-      report(new BoardException("reset from outside, or power-cycled"));
-    }
-  }
-
-  /**
-   * Reads the board after the IOC's own doing, and publishes what it finds. On the bus's thread.
-   */
-  void refresh() {
-    refresh(false);
+  /** What starts or routes either board can also leave a seam in the other's recording. */
+  private void interruptRecordings() {
+    pair.adc().noteInterruption();
+    pair.dac().noteInterruption();
   }
 
   private void noteRequested(Field field, int value) {
     observers.forEach(observer -> observer.requested(field, value));
   }
 
-  private void refresh(boolean resetIsNews) {
+  /** A board that cannot be read, for whatever reason, goes offline and shows no stale value. */
+  private void read(boolean resetIsNews) {
     try {
-      Registers registers = board.readAll();
-      boolean resumed = resume(registers);
-      if ((reservedFor == null && wayBack.complete()) || resumed) {
-        registers = board.readAll();
-      }
-      goOnline(registers, resetIsNews);
+      goOnline(board.readAll(), resetIsNews);
     } catch (IOException e) {
-      goOffline(reason(e));
+      goOffline(Failures.reason(e));
     } catch (InternalError e) {
-      goOffline(reason(WatchedBus.mappingFault()));
+      goOffline(Failures.reason(BusException.mappingFault()));
+    } catch (RuntimeException e) {
+      owner.logBug(e);
+      goOffline(Failures.reason(e));
     }
-  }
-
-  private boolean resume(Registers registers) {
-    try {
-      return freeze.resumeIfDue(registers);
-    } catch (IOException e) {
-      report(new BoardException("cannot resume recording: " + e.getMessage(), e));
-      return true;
-    }
-  }
-
-  /** Refuses requests and holds the settings as they are now, or with null ends that. */
-  void reserve(@Nullable String procedure) {
-    reservedFor = procedure;
-  }
-
-  @Nullable String reservedFor() {
-    return reservedFor;
-  }
-
-  Board board() {
-    return board;
-  }
-
-  Freeze freeze() {
-    return freeze;
-  }
-
-  WayBack wayBack() {
-    return wayBack;
-  }
-
-  synchronized void goOffline(String reason) {
-    publish(new BoardStatus(null, null, reason, status.filterTorn()));
   }
 
   private synchronized void goOnline(Registers registers, boolean resetIsNews) {
-    Registers held = reservedFor == null ? null : status.settings();
-    Registers settings = held != null ? held : registers.with(freeze.original());
+    Registers settings = recovery.settings(type(), registers);
     if (settings.isFreshFromReset()
         && (!status.isOnline() || (resetIsNews && !settings.equals(status.settings())))) {
       observers.forEach(Observer::foundFresh);
@@ -294,11 +264,18 @@ public final class LiveBoard {
   }
 
   private void publish(BoardStatus next) {
-    if (!next.equals(status)) {
-      StatusLog.changes(type(), everPublished ? status : null, next);
-      everPublished = true;
-      status = next;
-      listeners.forEach(listener -> listener.accept(next));
+    if (next.equals(status)) {
+      return;
+    }
+    StatusLog.changes(type(), everPublished ? status : null, next);
+    everPublished = true;
+    status = next;
+    for (Consumer<BoardStatus> listener : listeners) {
+      try {
+        listener.accept(next);
+      } catch (RuntimeException e) {
+        owner.logBug(e); // One faulty listener must not leave the others with stale values.
+      }
     }
   }
 }

@@ -10,35 +10,49 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.util.EnumMap;
 import java.util.Map;
-import java.util.OptionalInt;
+import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import mbfb.driver.BoardType;
+import mbfb.driver.Commute;
 import mbfb.driver.Field;
 import mbfb.driver.RefusedException;
+import mbfb.driver.Role;
+import mbfb.driver.recovery.CrateSnapshot;
+import mbfb.driver.recovery.PrivateFile;
+import org.apache.logging.log4j.LogManager;
+import org.apache.logging.log4j.Logger;
 
 /**
- * The lock on one board. Its file names the holder, and what the next holder must put back if this
- * one is killed: the control word during a capture, and the settings during a procedure.
+ * The locked file of one board, which names the process that holds it. Every user may write to it,
+ * so that whoever may use the bridge can take the lock.
+ *
+ * <p>Release 0.1.0 also noted in this file what the next process should put back after a kill. Such
+ * notes are believed once, in a file that this user's release 0.1.0 created. The file then gets the
+ * sticky bit, which only its owner can change, and notes in a file with that bit are ignored.
  */
 final class LockFile implements AutoCloseable {
+  private static final Logger LOG = LogManager.getLogger(LockFile.class);
   private static final int LENGTH = 1024;
+  private static final int MODE = PrivateFile.STICKY | 0666;
   private static final Pattern CONTENT =
-      Pattern.compile("mbfb-lock 1 pid (\\d+)(?: resume (\\p{XDigit}{8}))?(.*)");
+      Pattern.compile("mbfb-lock 1 pid (\\d{1,10})([ -~]{0,900})");
+  private static final Pattern RESUME = Pattern.compile(" resume (\\p{XDigit}{8})");
   private static final Pattern SETTING = Pattern.compile(" (\\w+)=(-?\\d{1,9})");
 
+  private final Path path;
+  private final BoardType board;
   private final FileChannel channel;
-  private final OptionalInt leftFrozen;
-  private final Map<Field, Integer> leftWayBack = new EnumMap<>(Field.class);
-  private String freezeNote = "";
-  private String wayBackNote = "";
+  private final Map<String, Object> attributes;
+  private final String notes;
 
-  private LockFile(FileChannel channel, BoardType board) throws IOException {
+  private LockFile(Path path, BoardType board, FileChannel channel) throws IOException {
+    this.path = path;
+    this.board = board;
     this.channel = channel;
     boolean locked = channel.tryLock() != null;
     ByteBuffer text = ByteBuffer.allocate(LENGTH);
@@ -46,64 +60,92 @@ final class LockFile implements AutoCloseable {
     Matcher content = CONTENT.matcher(US_ASCII.decode(text.flip()));
     boolean readable = content.lookingAt();
     if (!locked) {
-      throw new RefusedException(
-          "the "
-              + board
-              + " is in use by "
-              + (readable ? "process " + content.group(1) : "another process"));
+      throw inUse(board, readable ? "process " + content.group(1) : "another process");
     }
-    leftFrozen =
-        readable && content.group(2) != null
-            ? OptionalInt.of(Integer.parseUnsignedInt(content.group(2), 16))
-            : OptionalInt.empty();
-    for (Matcher setting = SETTING.matcher(readable ? content.group(3) : ""); setting.find(); ) {
-      for (Field field : Field.of(board)) {
-        if (field.name().equals(setting.group(1))) {
-          leftWayBack.put(field, Integer.parseInt(setting.group(2)));
-        }
-      }
-    }
-    write();
+    attributes = Files.readAttributes(path, "unix:uid,mode,nlink,fileKey", NOFOLLOW_LINKS);
+    notes = readable ? content.group(2).stripTrailing() : "";
+    write(notes);
   }
 
-  static LockFile acquire(Path file, BoardType board) throws IOException {
-    FileChannel channel = open(file);
+  /**
+   * Locks the file, and creates it if need be.
+   *
+   * @throws RefusedException if another process holds it
+   */
+  static LockFile acquire(Path path, BoardType board) throws IOException {
+    FileChannel channel = open(path);
     try {
-      return new LockFile(channel, board);
-    } catch (IOException e) {
+      return new LockFile(path, board, channel);
+    } catch (IOException | RuntimeException e) {
       channel.close();
       throw e;
     }
   }
 
-  /** The control word from before a freeze that the last holder did not end. */
-  OptionalInt leftFrozen() {
-    return leftFrozen;
+  static RefusedException inUse(BoardType board, String holder) {
+    return new RefusedException("the " + board + " is in use by " + holder);
   }
 
-  /** The settings from before a procedure that the last holder did not end. */
-  Map<Field, Integer> leftWayBack() {
-    return leftWayBack;
+  /** Returns this lock, or a new one if its file has been deleted or replaced. */
+  LockFile renewed() throws IOException {
+    try {
+      if (Objects.equals(
+          attributes.get("fileKey"), Files.getAttribute(path, "fileKey", NOFOLLOW_LINKS))) {
+        return this;
+      }
+    } catch (NoSuchFileException deleted) {
+      Files.createDirectories(path.toAbsolutePath().resolveSibling(""));
+    }
+    LockFile next = acquire(path, board);
+    close();
+    return next;
   }
 
-  synchronized void noteFreeze(OptionalInt controlBefore) throws IOException {
-    freezeNote =
-        controlBefore.isPresent() ? " resume %08X".formatted(controlBefore.getAsInt()) : "";
-    write();
+  /** Returns what release 0.1.0 has noted, or nothing if the notes cannot be believed. */
+  CrateSnapshot oldNotes() {
+    if (notes.isEmpty()) {
+      return CrateSnapshot.EMPTY;
+    }
+    if (!isOwn()
+        || !(attributes.get("mode") instanceof Integer mode)
+        || (mode & PrivateFile.STICKY) != 0) {
+      LOG.warn("Ignoring the notes in {}, because any user can have written them:{}", path, notes);
+      return CrateSnapshot.EMPTY;
+    }
+
+    Map<Field, Integer> fields = new EnumMap<>(Field.class);
+    Matcher resume = RESUME.matcher(notes);
+    int control =
+        resume.find()
+            ? Integer.parseUnsignedInt(resume.group(1), 16)
+            : Field.COMMUTE.insert(0, Commute.PASS.bits());
+    if (Commute.in(control).records()) {
+      Commute.in(control)
+          .frozen()
+          .keySet()
+          .forEach(field -> fields.put(field, field.extract(control)));
+    }
+    for (Matcher setting = SETTING.matcher(notes); setting.find(); ) {
+      int value = Integer.parseInt(setting.group(2));
+      Field.withRole(board, Role.TUNING, Role.ROUTING).stream()
+          .filter(
+              field ->
+                  field.name().equals(setting.group(1))
+                      && value >= field.min()
+                      && value <= field.max())
+          .forEach(field -> fields.put(field, value));
+    }
+    return CrateSnapshot.EMPTY.with(board, fields);
   }
 
-  synchronized void noteWayBack(Map<Field, Integer> settings) throws IOException {
-    wayBackNote =
-        settings.entrySet().stream()
-            .map(setting -> " " + setting.getKey().name() + "=" + setting.getValue())
-            .collect(Collectors.joining());
-    write();
-  }
-
-  /** One write of fixed length, which a kill cannot tear. */
-  private void write() throws IOException {
-    String line = "mbfb-lock 1 pid " + ProcessHandle.current().pid() + freezeNote + wayBackNote;
-    channel.write(US_ASCII.encode(line + " ".repeat(LENGTH - 1 - line.length()) + "\n"), 0);
+  /**
+   * Erases the old notes, once the journal has them. Another user's notes are left to that user.
+   */
+  void retireOldNotes() throws IOException {
+    if (isOwn()) {
+      write("");
+      setMode(path);
+    }
   }
 
   @Override
@@ -111,18 +153,33 @@ final class LockFile implements AutoCloseable {
     channel.close();
   }
 
-  private static FileChannel open(Path file) throws IOException {
+  private boolean isOwn() {
+    return Objects.equals(attributes.get("uid"), PrivateFile.userId())
+        && Objects.equals(attributes.get("nlink"), 1);
+  }
+
+  /** Makes one write of a fixed length, which a kill cannot tear. */
+  private void write(String keptNotes) throws IOException {
+    String line = "mbfb-lock 1 pid " + ProcessHandle.current().pid() + keptNotes;
+    channel.write(US_ASCII.encode(line + " ".repeat(LENGTH - 1 - line.length()) + "\n"), 0);
+  }
+
+  /** Goes by name, since opening and closing the file a second time would release its lock. */
+  private static void setMode(Path path) throws IOException {
+    Files.setAttribute(path, "unix:mode", MODE);
+  }
+
+  private static FileChannel open(Path path) throws IOException {
     try {
       try {
-        Files.setPosixFilePermissions(
-            Files.createFile(file), PosixFilePermissions.fromString("rw-rw-rw-"));
+        setMode(Files.createFile(path));
       } catch (FileAlreadyExistsException leftByAnEarlierRun) {
-        // The file stays for good: deleting it would race with the next process to lock it.
+        // The file stays for good, because deleting it would race with the next process to lock it.
       }
-      return FileChannel.open(file, READ, WRITE, NOFOLLOW_LINKS);
+      return FileChannel.open(path, READ, WRITE, NOFOLLOW_LINKS);
     } catch (IOException e) {
       throw new IOException(
-          "cannot open the lock file " + file + ": set lock_dir to a directory you can write to",
+          "cannot open the lock file " + path + ": set lock_dir to a directory you can write to",
           e);
     }
   }

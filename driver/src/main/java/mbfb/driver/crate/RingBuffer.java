@@ -11,46 +11,52 @@ import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import mbfb.driver.Board;
 import mbfb.driver.BoardException;
+import mbfb.driver.BoardPair;
+import mbfb.driver.BoardRam;
 import mbfb.driver.Commute;
+import mbfb.driver.Failures;
 import mbfb.driver.Field;
 import mbfb.driver.Machine;
+import mbfb.driver.Pause;
 import mbfb.driver.RamLayout;
 import mbfb.driver.RefusedException;
 import mbfb.driver.Registers;
-import org.jspecify.annotations.Nullable;
+import mbfb.driver.bus.BusOwner;
+import mbfb.driver.recovery.BoardLease;
+import mbfb.driver.recovery.LeaseManager;
+import mbfb.driver.recovery.Recovery;
 
 /**
- * One board's RAM as turns of samples. Captures and loads block the calling thread, one at a time,
- * while register requests go on. An interrupt aborts them. A failure also shows in the board's
- * status.
+ * One board's RAM as turns of samples. Captures and loads block the calling thread and run one at a
+ * time, while register requests go on. An interrupt, or an abort of their lease, ends them within
+ * one chunk. A failure also shows in the board's status.
  */
 public final class RingBuffer {
-  /** A crate simulated behind a mapped file needs a moment to notice a freeze. */
+  /** A crate that is simulated behind a mapped file needs a moment to notice a freeze. */
   private static final int READ_ATTEMPTS = 3;
 
   private static final int SETTLE_MILLIS = 20;
 
-  /** Where the oldest sample lies in a RAM that the host wrote, while nothing is recorded. */
-  private record Origin(int stop, int last, int oldest) {}
-
   private final LiveBoard live;
   private final Board board;
-  private final BusOwner owner;
-  private final RamTransfer ram;
+  private final BoardRam ram;
+  private final Recovery recovery;
+  private final LeaseManager leases;
   private final boolean offsetBinary;
-  private final Lock lock = new ReentrantLock(true);
+  private final Lock transfer = new ReentrantLock(true);
   private final List<Consumer<Capture>> listeners = new CopyOnWriteArrayList<>();
   private volatile int bunchOffset;
 
-  // Guarded by the lock.
-  private @Nullable Origin origin;
+  /** Guarded by {@link #transfer}. */
   private String lastFailure = "";
 
-  RingBuffer(LiveBoard live, BoardSetup setup, BusOwner owner) {
+  RingBuffer(
+      LiveBoard live, BoardSetup setup, BoardPair pair, Recovery recovery, LeaseManager leases) {
     this.live = live;
-    this.owner = owner;
-    board = live.board();
-    ram = new RamTransfer(board, owner);
+    this.recovery = recovery;
+    this.leases = leases;
+    board = pair.board(live.type());
+    ram = pair.ram(live.type());
     offsetBinary = setup.offsetBinary();
     bunchOffset = setup.bunchOffset();
   }
@@ -92,88 +98,66 @@ public final class RingBuffer {
   }
 
   /**
-   * Reads the buffer. A recording board first fills it with turns newer than this call, is frozen
-   * for the reading and then records again. Any other board is read as it stands, with no write.
+   * Reads the buffer. A recording board first fills it with turns that are newer than this call, is
+   * frozen for the reading, and then records again. Any other board is read as it stands, with no
+   * write.
    */
   public Capture capture() throws IOException {
-    return alone(
-        () -> {
-          owner.run(this::requireResumed);
-          Capture capture;
-          try {
-            boolean frozen = WrapWatch.await(board, owner, this::freeze);
-            capture = read(frozen ? READ_ATTEMPTS : 1);
-          } finally {
-            resume();
-          }
-          listeners.forEach(listener -> listener.accept(capture));
-          return capture;
-        });
+    try (BoardLease lease = leases.shared("a capture")) {
+      return transfer(
+          () -> {
+            if (!recovery.due().settings(board.type()).isEmpty()) {
+              // A board that is still frozen from the last capture would give its old turns again.
+              lease.run((adc, dac) -> {});
+              if (!recovery.due().settings(board.type()).isEmpty()) {
+                throw new BoardException(live.status().error());
+              }
+            }
+            if (!WrapWatch.await(board, lease, () -> freeze(lease))) {
+              lease.keepFrozen(board.type());
+            }
+            Capture capture = read(lease);
+            lease.close(); // The board records again while the listeners analyse.
+            return publish(capture);
+          });
+    }
+  }
+
+  /** Reads a buffer that the caller has frozen under this lease, and tells the listeners. */
+  public Capture captureFrozen(BoardLease lease) throws IOException {
+    return transfer(() -> publish(read(lease)));
   }
 
   /**
-   * Writes whole turns into the RAM, reads them back, and sets the last address so that playback
-   * repeats just them. A board that passes and records is left passing only.
+   * Writes an operator's turns into the RAM, reads them back, and sets the last address so that
+   * playback repeats just them. A board that passes and records is left passing only.
    */
   public void load(byte[] samples) throws IOException {
-    alone(
-        () -> {
-          checkLoadLength(samples.length);
-          stopRecording();
-          int offset = bunchOffset;
-          write(Field.LAST_ADDR, RamLayout.lastAddress(samples.length / Machine.BUNCHES));
-          ram.write(encode(samples, offset));
-          setOldest(offset);
-          return true;
-        });
+    try (BoardLease lease = leases.shared("a load")) {
+      transfer(
+          () -> {
+            checkLoadLength(samples.length);
+            stopRecording(lease);
+            lease.run((adc, dac) -> live.writeNow(Field.LAST_ADDR, lastAddress(samples)));
+            store(samples);
+            return true;
+          });
+    }
   }
 
   /**
-   * Stops the recording at once, wherever it is and whatever a capture is doing, until {@link
-   * #release}. On the bus's thread.
-   *
-   * @return whether the board was recording up to now
+   * Loads turns for a procedure that has this lease, and has made sure that the board does not
+   * record.
    */
-  public boolean hold() throws IOException {
-    requireReachable();
-    Registers found = live.status().registers();
-    live.freeze().setHeld(true);
-    if (found == null || !found.isSetToRecord() || !live.freeze().original().isEmpty()) {
-      return false;
-    }
-    live.freeze().begin(found);
-    return true;
+  public void load(BoardLease lease, byte[] samples) throws IOException {
+    lease.run((adc, dac) -> board.write(Field.LAST_ADDR, lastAddress(samples)));
+    store(samples);
   }
 
-  public boolean isHeld() {
-    return live.freeze().isHeld();
-  }
-
-  /** Reads a buffer that {@link #hold} has stopped, as {@link #capture} does. */
-  public Capture captureHeld() throws IOException {
-    return alone(
-        () -> {
-          origin = live.freeze().original().isEmpty() ? origin : null;
-          Capture capture = read(READ_ATTEMPTS);
-          listeners.forEach(listener -> listener.accept(capture));
-          return capture;
-        });
-  }
-
-  /** Lets a held buffer record again, after any capture that is reading it. */
-  public void release() {
-    lock.lock();
-    try {
-      live.freeze().setHeld(false);
-      resume();
-    } catch (IOException leftToThePolls) {
-      live.report(leftToThePolls);
-    } finally {
-      lock.unlock();
-    }
-  }
-
-  /** One turn of the RAM in address order, even while it records. On the bus's thread. */
+  /**
+   * Returns one turn of the RAM in address order, even while it records. Call this on the bus
+   * thread.
+   */
   public byte[] peek(int turn) throws IOException {
     byte[] samples = new byte[Machine.BUNCHES];
     ByteBuffer.wrap(samples)
@@ -185,32 +169,9 @@ public final class RingBuffer {
     return samples;
   }
 
-  Lock lock() {
-    return lock;
-  }
-
-  RamTransfer ram() {
-    return ram;
-  }
-
-  /** The index of the oldest sample: the one after the stop address, unless the host wrote it. */
-  int oldest(Registers registers) {
-    int stop = registers.get(Field.STOP_ADDR);
-    int last = registers.get(Field.LAST_ADDR);
-    if (origin != null && origin.stop() == stop && origin.last() == last) {
-      return origin.oldest();
-    }
-    return stop >= last ? 0 : (stop + 1) * RamLayout.SAMPLES_PER_WORD;
-  }
-
-  void setOldest(int oldest) throws IOException {
-    Registers registers = owner.call(board::readAll);
-    origin = new Origin(registers.get(Field.STOP_ADDR), registers.get(Field.LAST_ADDR), oldest);
-  }
-
-  private <T> T alone(BusOwner.Task<T> job) throws IOException {
+  private <T> T transfer(BusOwner.Task<T> job) throws IOException {
     try {
-      lock.lockInterruptibly();
+      transfer.lockInterruptibly();
     } catch (InterruptedException e) {
       throw Pause.aborted();
     }
@@ -222,89 +183,69 @@ public final class RingBuffer {
     } catch (InterruptedIOException aborted) {
       throw aborted;
     } catch (IOException e) {
-      lastFailure = LiveBoard.reason(e);
-      live.report(e);
+      lastFailure = Failures.reason(e);
+      live.report(lastFailure);
       throw e;
     } finally {
-      lock.unlock();
+      transfer.unlock();
     }
   }
 
-  /** A board still frozen from the last capture would give the same old turns again. */
-  private void requireResumed() throws BoardException {
-    if (isHeld()) {
-      return;
-    }
-    if (!live.freeze().original().isEmpty()) {
-      live.refresh();
-    }
-    if (!live.freeze().original().isEmpty()) {
-      throw new BoardException(live.status().error());
-    }
+  private Capture publish(Capture capture) {
+    listeners.forEach(listener -> listener.accept(capture));
+    return capture;
   }
 
-  private void write(Field field, int value) throws IOException {
-    owner.run(
-        () -> {
-          try {
-            live.writeNow(field, value);
-          } finally {
-            live.refresh();
-          }
-        });
-  }
-
-  private void freeze() throws IOException {
-    Registers found = board.readAll();
-    if (!found.isSet(Field.CLOCK_LOCK)) {
+  private void freeze(BoardLease lease) throws IOException {
+    if (board.read(Field.CLOCK_LOCK) == 0) {
       throw new BoardException("no capture without clock lock");
     }
-    origin = null;
-    live.freeze().begin(found);
+    lease.freeze(board.type());
   }
 
-  /** If this fails, the routine polls try again until the board records. */
-  private void resume() throws IOException {
-    live.freeze().end();
-    owner.run(live::refresh);
-  }
-
-  private Capture read(int attempts) throws IOException {
+  private Capture read(BoardLease lease) throws IOException {
     for (int attempt = 1; ; attempt++) {
       Instant time = Instant.now();
-      Registers before = owner.call(() -> board.readAll().with(live.freeze().original()));
-      int[] image = ram.read(before.get(Field.LAST_ADDR) + 1);
-      Registers after = owner.call(board::readAll);
+      Registers before =
+          lease.call(() -> board.readSettings().with(recovery.originalRouting(board.type())));
+      int[] image = ram.read(0, before.get(Field.LAST_ADDR) + 1);
+      Registers after = lease.call(board::readAll);
       if (after.get(Field.STOP_ADDR) == before.get(Field.STOP_ADDR)
           && after.get(Field.LAST_ADDR) == before.get(Field.LAST_ADDR)) {
-        return new Capture(time, before, image, oldest(before), bunchOffset, offsetBinary);
+        return new Capture(time, before, image, ram.oldest(before), bunchOffset, offsetBinary);
       }
-      if (attempt == attempts || owner.call(() -> live.freeze().original().isEmpty())) {
+      if (attempt == READ_ATTEMPTS || after.isSetToRecord() || after.isFreshFromReset()) {
         throw new BoardException("stop address moved: capture discarded");
       }
       Pause.millis(SETTLE_MILLIS);
     }
   }
 
-  private void stopRecording() throws IOException {
-    Registers found = owner.call(board::readAll);
-    if (!found.isSetToRecord()) {
+  private void stopRecording(BoardLease lease) throws IOException {
+    Registers settings = lease.call(() -> recovery.settings(board.type(), board.readAll()));
+    if (!settings.isSetToRecord()) {
       return;
     }
-    if (!found.commute().passes()) {
+    if (!settings.commute().passes()) {
       throw new RefusedException("recording would overwrite the load: change COMMUTE first");
     }
-    write(Field.COMMUTE, Commute.PASS.bits());
+    lease.run((adc, dac) -> live.writeNow(Field.COMMUTE, Commute.PASS.bits()));
     Pause.millis(SETTLE_MILLIS);
   }
 
-  private int[] encode(byte[] samples, int offset) {
+  private void store(byte[] samples) throws IOException {
+    int offset = bunchOffset;
     byte[] raw = new byte[samples.length];
     for (int i = 0; i < samples.length; i++) {
       raw[(i + offset) % raw.length] = (byte) (offsetBinary ? samples[i] ^ 0x80 : samples[i]);
     }
     int[] image = new int[raw.length / Integer.BYTES];
     ByteBuffer.wrap(raw).asIntBuffer().get(image);
-    return image;
+    ram.write(0, image);
+    ram.setOldest(offset);
+  }
+
+  private static int lastAddress(byte[] samples) {
+    return RamLayout.lastAddress(samples.length / Machine.BUNCHES);
   }
 }

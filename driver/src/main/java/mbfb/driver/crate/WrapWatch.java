@@ -6,11 +6,14 @@ import mbfb.driver.Board;
 import mbfb.driver.BoardException;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
+import mbfb.driver.Pause;
 import mbfb.driver.Register;
+import mbfb.driver.bus.BusOwner;
+import mbfb.driver.recovery.BoardLease;
 
 /**
- * Waits until a board has overwritten its whole buffer in one go, going by the stop address alone.
- * Whole passes between two looks go uncounted, which only makes the wait longer.
+ * Waits until a board has overwritten its whole buffer without a pause, going by the stop address
+ * alone. Whole passes between two readings are not counted, which only makes the wait longer.
  */
 final class WrapWatch {
   /** An enabled board whose stop address stands still this long has no start or no input. */
@@ -22,7 +25,6 @@ final class WrapWatch {
     NOT_RECORDING
   }
 
-  private final BusOwner owner;
   private final Board board;
   private int control = -1;
   private int last;
@@ -30,24 +32,26 @@ final class WrapWatch {
   private int stop;
   private long stillSince;
 
-  /** Words written since the first move; -1 until then, as the address before may be stale. */
+  /**
+   * The words written since the stop address first moved, or -1 before that. The address from
+   * before the first move may date from an earlier recording.
+   */
   private int written;
 
-  private WrapWatch(Board board, BusOwner owner) {
+  private WrapWatch(Board board) {
     this.board = board;
-    this.owner = owner;
   }
 
   /**
-   * Returns false if the board is not recording.
+   * Waits for the buffer to fill, and returns false if the board is not recording.
    *
-   * @param then run on the bus's thread once the buffer has wrapped, before any other request
+   * @param then runs on the bus thread once the buffer has wrapped, before any other request
    */
-  static boolean await(Board board, BusOwner owner, BusOwner.Step then) throws IOException {
-    WrapWatch watch = new WrapWatch(board, owner);
+  static boolean await(Board board, BoardLease lease, BusOwner.Step then) throws IOException {
+    WrapWatch watch = new WrapWatch(board);
     while (true) {
       Finding finding =
-          owner.call(
+          lease.call(
               () -> {
                 Finding found = watch.look();
                 if (found == Finding.WRAPPED) {
@@ -70,10 +74,10 @@ final class WrapWatch {
     if (Field.ACQ_ENABLE.extract(controlNow) == 0 || !Commute.in(controlNow).records()) {
       return Finding.NOT_RECORDING;
     }
-    if (controlNow != control || lastNow != last || changes != owner.recordingChanges()) {
+    if (controlNow != control || lastNow != last || changes != board.interruptions()) {
       control = controlNow;
       last = lastNow;
-      changes = owner.recordingChanges();
+      changes = board.interruptions();
       written = -1;
       stillSince = now;
     } else if (stopNow != stop && stopNow <= last) {

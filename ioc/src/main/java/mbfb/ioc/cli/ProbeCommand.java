@@ -108,8 +108,8 @@ final class ProbeCommand extends Subcommand {
     int[] image = new int[RamLayout.WORDS];
     String advice = "; check ram_offset, and that the SW3 switch leaves room for it";
     try {
-      board.readRam(image, 0, count);
-      board.readRam(image, image.length - count, count);
+      board.readRam(0, image, 0, count);
+      board.readRam(image.length - count, image, image.length - count, count);
     } catch (BusException e) {
       throw new BoardException("the RAM does not answer: " + e.getMessage() + advice, e);
     }

@@ -9,6 +9,7 @@ import java.util.Optional;
 import mbfb.db.Database;
 import mbfb.driver.BoardType;
 import mbfb.driver.crate.BoardLocks;
+import mbfb.driver.recovery.RecoveryJournal;
 import mbfb.ioc.config.ConsoleConfig;
 import mbfb.ioc.config.IocConfig;
 import mbfb.ioc.device.CrateDevices;
@@ -96,7 +97,12 @@ final class Records implements AutoCloseable {
   void start(LockOption lock) throws IOException {
     if (config != null) {
       locks = lock.acquire(config, List.of(BoardType.values()));
-      requireNonNull(devices).crate().recoverThrough(locks);
+      requireNonNull(devices).crate().useJournal(locks.openJournal(stateFolder));
+    } else if (devices != null && stateFolder != null) {
+      devices
+          .crate()
+          .useJournal(
+              RecoveryJournal.open("in-process", null, stateFolder.resolve("simulator.journal")));
     }
     if (devices != null) {
       Optional.ofNullable(postMortemFolder()).ifPresent(devices::savePostMortemsIn);

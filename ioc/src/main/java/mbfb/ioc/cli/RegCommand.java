@@ -20,6 +20,8 @@ import mbfb.driver.Register;
 import mbfb.driver.Registers;
 import mbfb.driver.bus.VmeBus;
 import mbfb.driver.crate.BoardLocks;
+import mbfb.driver.crate.Crate;
+import mbfb.driver.recovery.RecoveryJournal;
 import mbfb.ioc.config.ConfigFile;
 import mbfb.ioc.config.IocConfig;
 import org.jspecify.annotations.Nullable;
@@ -90,21 +92,34 @@ final class RegCommand extends Subcommand {
                   ? " is a whole register: write its fields by name"
                   : " is read-only"));
     }
-    int value = text == null || field == null ? 0 : parse(field, text);
-    BoardLocks locks = lock.acquire(config, text == null ? List.of() : List.of(type));
-    try (locks;
-        VmeBus bus = config.crate().openBus()) {
-      Board board = Board.of(type, bus, config.crate().board(type).address());
-      if (text != null && field == Field.RESET && value == 1) {
-        board.reset();
-      } else if (text != null && field != null && field.isSetting()) {
-        board.write(field, value);
-      }
-      Registers registers = board.readAll();
+    if (text != null && field != null) {
+      out.println(describe(field, write(config, type, field, parse(field, text))));
+      return;
+    }
+    try (VmeBus bus = config.crate().openBus()) {
+      Registers registers = Board.of(type, bus, config.crate().board(type).address()).readAll();
       out.println(
           field == null
               ? "0x%08X".formatted(registers.word(register))
               : describe(field, registers));
+    }
+  }
+
+  private Registers write(IocConfig config, BoardType type, Field field, int value)
+      throws IOException {
+    try (BoardLocks locks = lock.acquire(config, List.of(type));
+        Crate crate = new Crate(config.crate())) {
+      RecoveryJournal journal = locks.openJournal(null);
+      crate.useJournal(journal);
+      Registers after = crate.writeOnce(type, field, value);
+      if (!journal.entry().pending().isEmpty()) {
+        requireNonNull(spec)
+            .commandLine()
+            .getErr()
+            .println(
+                "mbfb: an IOC was killed while it had changed the boards; the next one puts the other settings back");
+      }
+      return after;
     }
   }
 

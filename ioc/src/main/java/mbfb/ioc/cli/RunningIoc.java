@@ -8,7 +8,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import mbfb.db.Database;
-import mbfb.driver.crate.BusCounts;
+import mbfb.driver.bus.BusCounts;
 import mbfb.ioc.device.CrateDevices;
 import mbfb.ioc.device.IocParameters;
 import mbfb.ioc.putlog.PutLog;

@@ -11,6 +11,7 @@ import mbfb.db.value.Severity;
 import mbfb.db.value.Value;
 import mbfb.driver.AdcBoard;
 import mbfb.driver.BoardType;
+import mbfb.driver.Failures;
 import mbfb.driver.Field;
 import mbfb.driver.RamLayout;
 import mbfb.driver.RefusedException;
@@ -66,7 +67,7 @@ final class BoardParameters implements ParameterGroup.ErrorDisplay {
   public void showRefusal(RefusedException refusal) {
     if (board.status().isOnline()) {
       // The client may read ERROR as soon as it hears that its put has failed.
-      group.publishEarly("ERROR", error(LiveBoard.reason(refusal)));
+      group.publishEarly("ERROR", error(Failures.reason(refusal)));
       board.reportRefusal(refusal);
     }
   }

@@ -77,7 +77,6 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
                 });
           });
     }
-    add("SELFTEST", new SelfTestParameters(crate, worker("self-test"), completer).group());
     if (sim != null) {
       SimParameters parameters = new SimParameters(sim, this::turnsPerSecond, completer);
       add("SIM", parameters.group());

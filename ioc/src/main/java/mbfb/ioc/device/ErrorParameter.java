@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicReference;
+import mbfb.driver.Failures;
 import mbfb.driver.RefusedException;
-import mbfb.driver.crate.LiveBoard;
 
 /** Makes a group whose parameter {@code ERROR} says why its last put failed, until one succeeds. */
 final class ErrorParameter implements ParameterGroup.ErrorDisplay {
@@ -33,15 +33,15 @@ final class ErrorParameter implements ParameterGroup.ErrorDisplay {
     return started.whenComplete(
         (done, failure) -> {
           if (failure != null) {
-            error.set(LiveBoard.reason(failure));
+            error.set(Failures.reason(failure));
           }
         });
   }
 
   @Override
   public void showRefusal(RefusedException refusal) {
-    error.set(LiveBoard.reason(refusal));
-    group.publishEarly("ERROR", Values.of(LiveBoard.reason(refusal)));
+    error.set(Failures.reason(refusal));
+    group.publishEarly("ERROR", Values.of(Failures.reason(refusal)));
     group.completer().execute(group::refresh);
   }
 

@@ -7,6 +7,7 @@ import java.util.concurrent.Executor;
 import mbfb.driver.BoardType;
 import mbfb.driver.crate.Capture;
 import mbfb.driver.crate.Crate;
+import mbfb.driver.crate.SelfTest;
 import mbfb.ioc.analysis.BunchStatistics;
 import mbfb.ioc.concurrent.Worker;
 import mbfb.ioc.feedback.Runner;
@@ -32,6 +33,10 @@ final class FeedbackParameters implements RingParameters.CaptureListener {
         new ExcitationParameters(procedure("EXCITE", runner), crate, settings);
     GrowDampParameters.add(procedure("GD", runner), crate, settings, excitation);
     TuneUpParameters.add(procedure("TUNEUP", runner), crate, settings);
+    procedure("SELFTEST", runner)
+        .define(
+            SelfTest.NAME,
+            () -> progress -> SelfTest.run(crate, stage -> progress.report(0, stage)));
     postMortem = new PostMortemParameters(unit("PM"), crate, settings, watcher);
   }
 

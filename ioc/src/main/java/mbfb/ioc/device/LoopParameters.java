@@ -24,7 +24,7 @@ final class LoopParameters {
     this.runner = runner;
   }
 
-  /** {@code onReport} runs when the start or the stop begins and ends. */
+  /** {@code onReport} runs when the start begins and ends. */
   static void add(ErrorParameter unit, Crate crate, Runner runner, Runnable onReport) {
     LoopParameters parameters = new LoopParameters(crate, runner);
     ParameterGroup group = unit.group();
@@ -37,16 +37,8 @@ final class LoopParameters {
                 () ->
                     runner.start(
                         Loop.START, progress -> Loop.start(crate), report -> onReport.run())));
-    group.addCommand(
-        "STOP",
-        () -> Values.of(0),
-        value -> {},
-        () ->
-            unit.track(
-                () ->
-                    runner.startInstead(
-                        Loop.STOP, progress -> Loop.stop(crate), report -> onReport.run())));
-    group.addCommand("ABORT", () -> Values.of(0), value -> {}, () -> runner.abort(null));
+    group.addCommand("STOP", () -> Values.of(0), value -> {}, () -> unit.track(runner::stop));
+    group.addCommand("ABORT", () -> Values.of(0), value -> {}, runner::abortAll);
     group.add(
         "LOOP",
         new Parameter(

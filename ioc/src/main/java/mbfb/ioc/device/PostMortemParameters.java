@@ -10,9 +10,9 @@ import java.util.concurrent.atomic.AtomicInteger;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.Severity;
+import mbfb.driver.Failures;
 import mbfb.driver.RamLayout;
 import mbfb.driver.crate.Crate;
-import mbfb.driver.crate.LiveBoard;
 import mbfb.ioc.concurrent.Worker;
 import mbfb.ioc.feedback.PostMortem;
 import mbfb.ioc.feedback.PostMortemFolder;
@@ -106,7 +106,7 @@ final class PostMortemParameters {
   }
 
   private void checkTriggers(PostMortemWatch watch) {
-    String procedure = crate.procedure();
+    String procedure = crate.leases().procedure();
     if (!Objects.equals(procedure, runningProcedure)) {
       runningProcedure = procedure;
       unit.group().refresh();
@@ -121,7 +121,7 @@ final class PostMortemParameters {
     } catch (IOException e) {
       showFailure(e);
     } catch (RuntimeException | Error fault) {
-      message = warning(Severity.MAJOR, LiveBoard.reason(fault));
+      message = warning(Severity.MAJOR, Failures.reason(fault));
       unit.group().refresh();
       throw fault;
     }
@@ -169,8 +169,8 @@ final class PostMortemParameters {
   }
 
   private void showFailure(IOException failure) {
-    LOG.warn("Post-mortem: {}", LiveBoard.reason(failure));
-    message = warning(Severity.MAJOR, LiveBoard.reason(failure));
+    LOG.warn("Post-mortem: {}", Failures.reason(failure));
+    message = warning(Severity.MAJOR, Failures.reason(failure));
     unit.group().refresh();
   }
 

@@ -1,6 +1,7 @@
 package mbfb.ioc.device;
 
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.Executor;
@@ -12,6 +13,7 @@ import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.Elements;
 import mbfb.db.value.Severity;
 import mbfb.db.value.Value;
+import mbfb.driver.Failures;
 import mbfb.driver.Machine;
 import mbfb.driver.RefusedException;
 import mbfb.driver.crate.BoardStatus;
@@ -139,6 +141,8 @@ final class RingParameters {
   private void capturePeriodically() {
     try {
       ring.capture();
+    } catch (InterruptedIOException aborted) {
+      // The last capture is still valid for the time that it is stamped with.
     } catch (IOException e) {
       showFailure(e);
     } catch (RuntimeException | Error fault) {
@@ -148,7 +152,7 @@ final class RingParameters {
   }
 
   private void showFailure(Throwable failure) {
-    invalidReason = LiveBoard.reason(failure);
+    invalidReason = Failures.reason(failure);
     listener.invalidate(invalidReason);
     group.refresh();
   }
@@ -228,7 +232,7 @@ final class RingParameters {
       ring.requireReachable();
       return null;
     } catch (RefusedException e) {
-      return Values.unknown(AlarmStatus.COMM, LiveBoard.reason(e));
+      return Values.unknown(AlarmStatus.COMM, Failures.reason(e));
     }
   }
 }

@@ -9,8 +9,8 @@ import mbfb.db.value.ByteText;
 import mbfb.db.value.Severity;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
+import mbfb.driver.Failures;
 import mbfb.driver.RefusedException;
-import mbfb.driver.crate.LiveBoard;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
@@ -48,7 +48,7 @@ final class SettingDevice extends ParameterDevice {
       setting.check().accept(requested);
     } catch (RefusedException e) {
       group.errors().showRefusal(e);
-      throw new ValueException(LiveBoard.reason(e));
+      throw new ValueException(Failures.reason(e));
     }
     requestedArray = record().capacity() > 1 ? requested : null;
   }
@@ -117,7 +117,7 @@ final class SettingDevice extends ParameterDevice {
 
   /** What the record shows after a write that failed with this error, or with null succeeded. */
   private DeviceResult outcome(@Nullable Throwable error) {
-    String reason = error == null ? "" : LiveBoard.reason(error);
+    String reason = error == null ? "" : Failures.reason(error);
     failure = error == null || isRefusal(error) ? "" : reason;
     DeviceResult result = read();
     noteShown(result);

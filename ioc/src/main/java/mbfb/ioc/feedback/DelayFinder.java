@@ -11,8 +11,8 @@ import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
 import mbfb.driver.Machine;
+import mbfb.driver.Pause;
 import mbfb.driver.RamLayout;
-import mbfb.driver.crate.Pause;
 import mbfb.ioc.analysis.BunchStatistics;
 import mbfb.ioc.analysis.Drive;
 import mbfb.ioc.analysis.Series;
@@ -28,11 +28,11 @@ final class DelayFinder {
   /** How many times the runner-up's power the bunch must have. */
   private static final double CLEAR_LEAD = 4;
 
-  private final Stage stage;
+  private final LoopControl control;
   private final Recorder recorder;
 
-  DelayFinder(Stage stage, Recorder recorder) {
-    this.stage = stage;
+  DelayFinder(LoopControl control, Recorder recorder) {
+    this.control = control;
     this.recorder = recorder;
   }
 
@@ -45,8 +45,8 @@ final class DelayFinder {
         next <= Field.DELAY.max();
         next += Machine.BUNCHES) {
       int tried = next;
-      stage.crate().run((adc, dac) -> adc.write(Field.DELAY, tried));
-      stage.restart();
+      control.lease().run((adc, dac) -> adc.write(Field.DELAY, tried));
+      control.restart(Loop.OPEN);
       if (fifoAccepts()) {
         return tried;
       }
@@ -57,8 +57,8 @@ final class DelayFinder {
   /** The buckets to add to the present delay. The beam must be quiet, with the loop open. */
   int correction(Drive drive, int amplitude, double limit) throws IOException {
     for (int bucket : BUCKETS) {
-      stage.load(drive.bunch(bucket, amplitude));
-      Phase shake = new Phase(Commute.PLAY, 2 * RamLayout.MAX_TURNS, limit);
+      control.load(drive.bunch(bucket, amplitude));
+      Segment shake = new Segment(Commute.PLAY, 2 * RamLayout.MAX_TURNS, limit);
       short[] samples = recorder.record(List.of(shake), Loop.OPEN).capture().samples();
       OptionalInt swinging = swinging(new BunchStatistics(samples).rms());
       if (swinging.isPresent()) {
@@ -71,20 +71,20 @@ final class DelayFinder {
   /** Quietly, since an overflow that is looked for is no cause for an alarm. */
   private boolean fifoAccepts() throws IOException {
     AtomicBoolean overflows = new AtomicBoolean();
-    stage
-        .crate()
+    control
+        .lease()
         .runWithoutRefresh(
             (adc, dac) -> {
-              Stage.route(dac, Loop.CLOSED);
+              dac.write(Loop.CLOSED.routing());
               Pause.millis(AdcBoard.TRIGGER_HOLD_MILLIS);
               overflows.set(dac.read(Field.FIFO_OVERFLOW) != 0);
-              Stage.route(dac, Loop.OPEN);
+              dac.write(Loop.OPEN.routing());
             });
     return !overflows.get();
   }
 
   private int place(BoardType board, int bunch) {
-    return bunch + stage.crate().board(board).ring().bunchOffset();
+    return bunch + control.ring(board).bunchOffset();
   }
 
   private static OptionalInt swinging(double[] rms) {

@@ -3,12 +3,14 @@ package mbfb.ioc.feedback;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
+import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.RamLayout;
 import mbfb.driver.RefusedException;
 import mbfb.driver.crate.Crate;
+import mbfb.driver.recovery.BoardLease;
 import mbfb.ioc.analysis.Drive;
-import mbfb.ioc.feedback.Phase.Span;
+import mbfb.ioc.feedback.Segment.Span;
 
 /**
  * Shakes one bunch or one mode from the DAC's RAM, and captures the response. The DAC cannot add
@@ -30,28 +32,30 @@ public record Excitation(
 
   /** Puts everything back at the end, and returns what it did in words. */
   public String run(Crate crate, Progress progress) throws IOException {
-    return Stage.run(crate, NAME, stage -> run(stage, progress));
+    try (BoardLease lease = crate.lease(NAME)) {
+      LoopControl control = new LoopControl(crate, lease, BoardType.ADC, BoardType.DAC);
+      if (!control.foundStarted()) {
+        throw new RefusedException(LoopStatus.of(crate).message());
+      }
+      return run(control, progress);
+    }
   }
 
   byte[] kicks() {
     return ofMode ? drive.mode(number, amplitude) : drive.bunch(number, amplitude);
   }
 
-  private String run(Stage stage, Progress progress) throws IOException {
-    FoundSettings found = stage.found();
-    if (!LoopStatus.isStarted(found.adc(), found.dac())) {
-      throw new RefusedException(LoopStatus.of(stage.crate()).message());
-    }
-    Commute resting = LoopStatus.isClosed(found.adc(), found.dac()) ? Commute.PASS : Loop.OPEN;
-    Recorder recorder = new Recorder(stage);
+  private String run(LoopControl control, Progress progress) throws IOException {
+    control.savePlayback();
+    Commute resting = control.foundClosed() ? Commute.PASS : Loop.OPEN;
+    Recorder recorder = new Recorder(control);
     // A wait of one buffer leaves no seam in the capture, however soon the limit comes.
-    recorder.hold(new Phase(resting, RamLayout.MAX_TURNS, Phase.NO_LIMIT));
+    recorder.hold(new Segment(resting, RamLayout.MAX_TURNS, Segment.NO_LIMIT));
     progress.report(20, "loading the DAC's RAM");
-    stage.load(kicks());
+    control.load(kicks());
     progress.report(40, "exciting");
     Span span =
-        recorder.record(List.of(new Phase(Commute.PLAY, turns, limit)), resting).fromLast(0);
-    found.restore();
+        recorder.record(List.of(new Segment(Commute.PLAY, turns, limit)), resting).fromLast(0);
     return String.format(
         Locale.ROOT,
         "excited %s %d at %.1f Hz for %d turns%s",

@@ -7,9 +7,11 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import mbfb.driver.BoardException;
+import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.RefusedException;
 import mbfb.driver.crate.Crate;
+import mbfb.driver.recovery.BoardLease;
 import mbfb.ioc.analysis.BeamSpectrum;
 import mbfb.ioc.analysis.GrowDampFit;
 import mbfb.ioc.feedback.Recorder.Recording;
@@ -41,22 +43,21 @@ public record GrowDamp(
 
   /** Puts everything back at the end. */
   public Result run(Crate crate, Progress progress) throws IOException {
-    return Stage.run(
-        crate,
-        NAME,
-        stage -> {
-          if (LoopStatus.of(crate).state() != LoopStatus.State.CLOSED) {
-            throw new RefusedException(
-                "needs a closed loop, but " + LoopStatus.of(crate).message());
-          }
-          Result result = measure(stage, progress);
-          stage.found().restore();
-          return result;
-        });
+    try (BoardLease lease = crate.lease(NAME)) {
+      LoopControl control =
+          drive == null
+              ? new LoopControl(crate, lease, BoardType.ADC)
+              : new LoopControl(crate, lease, BoardType.values());
+      LoopStatus status = LoopStatus.of(crate);
+      if (status.state() != LoopStatus.State.CLOSED) {
+        throw new RefusedException("needs a closed loop, but " + status.message());
+      }
+      return measure(control, progress);
+    }
   }
 
-  private Result measure(Stage stage, Progress progress) throws IOException {
-    Recorder recorder = new Recorder(stage);
+  private Result measure(LoopControl control, Progress progress) throws IOException {
+    Recorder recorder = new Recorder(control);
     String trouble = "";
     for (int attempt = 1; attempt <= Transient.ATTEMPTS; attempt++) {
       progress.report(10, attempt == 1 ? "waiting for a quiet beam" : trouble + ": trying again");
@@ -65,7 +66,7 @@ public record GrowDamp(
         throw new BoardException("the closed loop does not hold the beam below GD:LIMIT");
       }
       progress.report(30, "measuring");
-      Recording recording = recorder.record(phases(stage, quiet), Loop.CLOSED);
+      Recording recording = recorder.record(segments(control, quiet), Loop.CLOSED);
       if (!Transient.isOnTime(recording, closedTurns)) {
         trouble = "the timing overran the buffer";
         continue;
@@ -88,18 +89,19 @@ public record GrowDamp(
     throw new BoardException(trouble + ", in " + Transient.ATTEMPTS + " attempts");
   }
 
-  private List<Phase> phases(Stage stage, double quiet) throws IOException {
-    List<Phase> phases = new ArrayList<>();
+  private List<Segment> segments(LoopControl control, double quiet) throws IOException {
+    List<Segment> segments = new ArrayList<>();
     if (drive == null) {
       double enough = CLEAR_OF_NOISE * Math.max(1, quiet);
-      phases.add(new Phase(Loop.OPEN, openTurns, enough, Math.max(openTurns, maxOpenTurns), limit));
+      segments.add(
+          new Segment(Loop.OPEN, openTurns, enough, Math.max(openTurns, maxOpenTurns), limit));
     } else {
-      stage.load(drive.kicks());
-      phases.add(new Phase(Commute.PLAY, drive.turns(), Math.min(drive.limit(), limit / 2)));
-      phases.add(new Phase(Loop.OPEN, openTurns, limit));
+      control.load(drive.kicks());
+      segments.add(new Segment(Commute.PLAY, drive.turns(), Math.min(drive.limit(), limit / 2)));
+      segments.add(new Segment(Loop.OPEN, openTurns, limit));
     }
-    phases.add(new Phase(Loop.CLOSED, closedTurns, Phase.NO_LIMIT));
-    return phases;
+    segments.add(new Segment(Loop.CLOSED, closedTurns, Segment.NO_LIMIT));
+    return segments;
   }
 
   private BoardException tooQuiet(Recording recording) {

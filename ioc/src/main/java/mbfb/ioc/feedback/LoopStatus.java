@@ -35,7 +35,7 @@ public record LoopStatus(State state, String message) {
   public static LoopStatus of(Crate crate) {
     LoopStatus status =
         of(crate.board(BoardType.ADC).status(), crate.board(BoardType.DAC).status());
-    OptionalInt delay = crate.delayAtStart();
+    OptionalInt delay = crate.delayInForce();
     return delay.isPresent() && (status.state == State.CLOSED || status.state == State.OPEN)
         ? new LoopStatus(
             status.state,

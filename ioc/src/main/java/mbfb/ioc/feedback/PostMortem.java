@@ -1,17 +1,18 @@
 package mbfb.ioc.feedback;
 
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.time.Instant;
 import java.util.EnumMap;
-import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
+import mbfb.driver.Failures;
 import mbfb.driver.RefusedException;
 import mbfb.driver.crate.Capture;
 import mbfb.driver.crate.Crate;
-import mbfb.driver.crate.LiveBoard;
+import mbfb.driver.recovery.BoardLease;
 
 /**
  * What both ring buffers held when something happened.
@@ -27,27 +28,40 @@ public record PostMortem(
     Map<BoardType, Capture> captures,
     String remarks) {
 
-  /** Freezes and reads both buffers, for an event at this {@link System#nanoTime}. */
+  /** The name of a post-mortem's lease. */
+  static final String NAME = "a post-mortem";
+
+  /** Freezes and reads both buffers, for an event that happened at this {@link System#nanoTime}. */
   public static PostMortem take(Crate crate, String reason, long eventNanos) throws IOException {
-    Frozen[] frozen = new Frozen[1];
-    crate.runWithoutRefresh((adc, dac) -> frozen[0] = Frozen.now(crate, reason, eventNanos));
-    return frozen[0].read();
+    try (BoardLease lease = crate.leases().immediate(NAME)) {
+      Frozen[] frozen = new Frozen[1];
+      crate.inspect((adc, dac) -> frozen[0] = new Frozen(crate, lease, reason, eventNanos));
+      return frozen[0].read();
+    }
   }
 
-  /** Both buffers, held until {@link #read}. The feedback runs on meanwhile. */
+  /** Both buffers, frozen until their lease is closed. The feedback runs on meanwhile. */
   static final class Frozen {
     private final Crate crate;
+    private final BoardLease lease;
     private final String reason;
     private final Map<BoardType, String> remarks = new EnumMap<>(BoardType.class);
     private final Instant time;
     private final double reactionMillis;
 
-    private Frozen(Crate crate, String reason, long eventNanos) {
+    /** Freezes both buffers. Call this on the bus thread, so that nothing comes between them. */
+    Frozen(Crate crate, BoardLease lease, String reason, long eventNanos) throws RefusedException {
       this.crate = crate;
+      this.lease = lease;
       this.reason = reason;
+      String procedure = crate.leases().procedure();
+      if (procedure != null) {
+        throw new RefusedException("missed %s: %s had the buffers".formatted(reason, procedure));
+      }
       for (BoardType type : BoardType.values()) {
         try {
-          if (!crate.board(type).ring().hold()) {
+          crate.board(type).ring().requireReachable();
+          if (!lease.freeze(type)) {
             remarks.put(type, "was not recording, so its turns are older");
           }
         } catch (IOException e) {
@@ -58,28 +72,17 @@ public record PostMortem(
       time = Instant.now();
     }
 
-    /** For the bus's thread. */
-    static Frozen now(Crate crate, String reason, long eventNanos) throws RefusedException {
-      String procedure = crate.procedure();
-      if (procedure != null) {
-        throw new RefusedException("missed %s: %s had the buffers".formatted(reason, procedure));
-      }
-      return new Frozen(crate, reason, eventNanos);
-    }
-
-    /** Lets the boards record again, also if it fails. */
+    /** Reads what can be read. Call this on the thread that holds the lease. */
     PostMortem read() throws IOException {
       Map<BoardType, Capture> captures = new EnumMap<>(BoardType.class);
-      try {
-        for (BoardType type : BoardType.values()) {
-          try {
-            captures.put(type, crate.board(type).ring().captureHeld());
-          } catch (IOException e) {
-            remarks.put(type, "could not be read: " + LiveBoard.reason(e));
-          }
+      for (BoardType type : BoardType.values()) {
+        try {
+          captures.put(type, crate.board(type).ring().captureFrozen(lease));
+        } catch (InterruptedIOException aborted) {
+          throw aborted;
+        } catch (IOException e) {
+          remarks.put(type, "could not be read: " + Failures.reason(e));
         }
-      } finally {
-        List.of(BoardType.values()).forEach(type -> crate.board(type).ring().release());
       }
       String words =
           remarks.entrySet().stream()

@@ -16,6 +16,7 @@ import mbfb.driver.Register;
 import mbfb.driver.Registers;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.LiveBoard;
+import mbfb.driver.recovery.BoardLease;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -65,17 +66,21 @@ public final class PostMortemWatch {
    */
   public Optional<PostMortem> look(double limit, boolean onFault) throws IOException {
     frozen = null;
-    try {
-      crate.runWithoutRefresh((adc, dac) -> look(adc, dac, limit, onFault));
-    } catch (IOException leftToTheBoardsAlarms) {
-      lastStop = -1;
+    try (BoardLease lease = crate.leases().immediate(PostMortem.NAME)) {
+      try {
+        crate.inspect((adc, dac) -> look(lease, adc, dac, limit, onFault));
+      } catch (IOException leftToTheBoardsAlarms) {
+        lastStop = -1;
+        return Optional.empty();
+      }
+      PostMortem.Frozen event = frozen;
+      return event == null ? Optional.empty() : Optional.of(event.read());
     }
-    PostMortem.Frozen event = frozen;
-    return event == null ? Optional.empty() : Optional.of(event.read());
   }
 
-  private void look(AdcBoard adc, DacBoard dac, double limit, boolean onFault) throws IOException {
-    if (crate.procedure() != null) {
+  private void look(BoardLease lease, AdcBoard adc, DacBoard dac, double limit, boolean onFault)
+      throws IOException {
+    if (crate.leases().procedure() != null) {
       lastStop = -1;
       return;
     }
@@ -86,7 +91,7 @@ public final class PostMortemWatch {
       reason = amplitude(adc, limit);
     }
     if (reason != null) {
-      frozen = PostMortem.Frozen.now(crate, reason, earliest);
+      frozen = new PostMortem.Frozen(crate, lease, reason, earliest);
     }
   }
 
@@ -127,7 +132,7 @@ public final class PostMortemWatch {
       lastStop = -1;
       return null;
     }
-    int turns = RamLayout.turns(Loop.settings(crate, BoardType.ADC).get(Field.LAST_ADDR));
+    int turns = RamLayout.turns(live.requireSettings().get(Field.LAST_ADDR));
     int stop = adc.read(Field.STOP_ADDR);
     if (lastStop < 0) {
       freshTurns = -1;

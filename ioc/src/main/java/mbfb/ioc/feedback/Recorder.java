@@ -7,11 +7,10 @@ import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
+import mbfb.driver.Pause;
 import mbfb.driver.RamLayout;
 import mbfb.driver.crate.Capture;
-import mbfb.driver.crate.Crate;
-import mbfb.driver.crate.Pause;
-import mbfb.ioc.feedback.Phase.Span;
+import mbfb.ioc.feedback.Segment.Span;
 
 /** Waits for the beam and records it, for a procedure. */
 final class Recorder {
@@ -26,13 +25,13 @@ final class Recorder {
   /** A crate simulated behind a mapped file takes a moment to notice a freeze. */
   private static final int FREEZE_MILLIS = 5;
 
-  private final Crate crate;
+  private final LoopControl control;
 
   /**
-   * The end of some phases.
+   * The end of some segments.
    *
    * @param end the count of turns at the end of the capture
-   * @param timed whether the capture surely reaches back to the start of the last phase
+   * @param timed whether the capture surely reaches back to the start of the last segment
    */
   record Recording(Capture capture, List<Span> spans, long end, boolean timed) {
     /** Where in the capture a count of turns lies; negative if before its start. */
@@ -46,13 +45,13 @@ final class Recorder {
   }
 
   /** Sets the ADC to fill its whole RAM. */
-  Recorder(Stage stage) throws IOException {
-    stage.recordAll();
-    crate = stage.crate();
+  Recorder(LoopControl control) throws IOException {
+    control.recordAll();
+    this.control = control;
   }
 
-  void hold(Phase phase) throws IOException {
-    watch(phase, (adc, dac, last) -> {});
+  void hold(Segment segment) throws IOException {
+    watch(segment, (adc, dac, last) -> {});
   }
 
   /**
@@ -66,14 +65,14 @@ final class Recorder {
     Timeline.Ending ending =
         (adc, dac, last) -> {
           if (last.limited()) {
-            Stage.route(dac, fallback);
+            dac.write(fallback.routing());
           }
         };
-    double lowest = watch(new Phase(commute, GLANCE_TURNS, Phase.NO_LIMIT), ending).rms();
+    double lowest = watch(new Segment(commute, GLANCE_TURNS, Segment.NO_LIMIT), ending).rms();
     double previous = Double.POSITIVE_INFINITY;
     for (long turns = RamLayout.MAX_TURNS; ; turns += RamLayout.MAX_TURNS) {
-      Phase buffer =
-          new Phase(commute, RamLayout.MAX_TURNS, Math.max(limit, SURELY_GROWING * lowest));
+      Segment buffer =
+          new Segment(commute, RamLayout.MAX_TURNS, Math.max(limit, SURELY_GROWING * lowest));
       Span span = watch(buffer, ending);
       if (span.limited()) {
         return buffer.limit();
@@ -86,33 +85,35 @@ final class Recorder {
     }
   }
 
-  /** Runs the phases, freezes the ADC's RAM, puts the DAC into a mode, and captures. */
-  Recording record(List<Phase> phases, Commute after) throws IOException {
+  /** Runs the segments, freezes the ADC's RAM, puts the DAC into a mode, and captures. */
+  Recording record(List<Segment> segments, Commute after) throws IOException {
     Timeline timeline =
         new Timeline(
-            crate,
-            phases,
+            control,
+            segments,
             (adc, dac, last) -> {
               adc.write(Field.COMMUTE, Commute.PASS.bits());
-              Stage.route(dac, after);
+              dac.write(after.routing());
             });
     List<Span> spans = timeline.run();
     Pause.millis(FREEZE_MILLIS);
-    Capture capture = crate.board(BoardType.ADC).ring().capture();
+    Capture capture = control.ring(BoardType.ADC).captureFrozen(control.lease());
     AtomicBoolean timed = new AtomicBoolean();
-    crate.run(
-        (adc, dac) -> {
-          if (dac.read(Field.FIFO_OVERFLOW) != 0) {
-            throw new BoardException("the DAC's FIFO overflows");
-          }
-          timed.set(timeline.holdsLastSwitch());
-          adc.write(Field.COMMUTE, Commute.PASS_AND_RECORD.bits());
-        });
+    control
+        .lease()
+        .run(
+            (adc, dac) -> {
+              if (dac.read(Field.FIFO_OVERFLOW) != 0) {
+                throw new BoardException("the DAC's FIFO overflows");
+              }
+              timed.set(timeline.holdsLastSwitch());
+              adc.write(Field.COMMUTE, Commute.PASS_AND_RECORD.bits());
+            });
     return new Recording(
         capture, spans, timeline.turnsAt(capture.registers().get(Field.STOP_ADDR)), timed.get());
   }
 
-  private Span watch(Phase phase, Timeline.Ending ending) throws IOException {
-    return new Timeline(crate, List.of(phase), ending).run().get(0);
+  private Span watch(Segment segment, Timeline.Ending ending) throws IOException {
+    return new Timeline(control, List.of(segment), ending).run().get(0);
   }
 }

@@ -5,15 +5,19 @@ import java.io.InterruptedIOException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
+import mbfb.driver.Failures;
+import mbfb.driver.Pause;
 import mbfb.driver.RefusedException;
 import mbfb.driver.crate.Crate;
-import mbfb.driver.crate.LiveBoard;
-import mbfb.driver.crate.Pause;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
 
-/** Runs one procedure at a time, and aborts it on request. No method blocks. */
+/**
+ * Runs one procedure at a time on a thread of its own, reports on it, and aborts it on request.
+ * However a procedure ends, even with an {@link Error}, that is logged and the next one can start.
+ * Any thread may call the methods, and none of them blocks.
+ */
 public final class Runner {
   private static final Logger LOG = LogManager.getLogger(Runner.class);
 
@@ -67,10 +71,10 @@ public final class Runner {
 
   /** Refuses while a job runs, or anything else has the boards to itself. */
   public synchronized void requireIdle() throws RefusedException {
-    String name = latest == null ? crate.procedure() : latest.name;
-    if (name != null) {
-      throw new RefusedException("busy: " + name + " is running");
+    if (latest != null) {
+      throw RefusedException.busy(latest.name);
     }
+    crate.leases().requireIdle();
   }
 
   /**
@@ -81,28 +85,32 @@ public final class Runner {
   public synchronized CompletableFuture<?> start(String name, Job job, Consumer<Report> listener)
       throws RefusedException {
     requireIdle();
-    return startInstead(name, job, listener);
-  }
-
-  /** Aborts whatever is running, and starts the job after it. */
-  public synchronized CompletableFuture<?> startInstead(
-      String name, Job job, Consumer<Report> listener) {
-    if (latest != null) {
-      latest.abort();
-    }
     Run run = new Run(name, job, listener);
     latest = run;
     executor.execute(run);
     return run.done;
   }
 
+  /** Aborts the running job if it has this name. Completes when its settings are back. */
+  public synchronized CompletableFuture<?> abort(String name) {
+    return name.equals(running()) ? abortJob() : CompletableFuture.completedFuture(true);
+  }
+
+  /** Aborts the running job, and every capture, load and post-mortem. */
+  public CompletableFuture<?> abortAll() {
+    return CompletableFuture.allOf(abortJob(), crate.leases().abort(true));
+  }
+
   /**
-   * Aborts the job of this name, or with null any but the stop. Completes when its settings are
-   * back.
+   * Aborts the running job, and stops the boards without waiting for it. See {@link Crate#stop}.
    */
-  public synchronized CompletableFuture<?> abort(@Nullable String name) {
+  public CompletableFuture<?> stop() {
+    return CompletableFuture.allOf(abortJob(), crate.stop());
+  }
+
+  private synchronized CompletableFuture<?> abortJob() {
     Run run = latest;
-    if (run == null || (name == null ? run.name.equals(Loop.STOP) : !name.equals(run.name))) {
+    if (run == null) {
       return CompletableFuture.completedFuture(true);
     }
     run.abort();
@@ -135,17 +143,30 @@ public final class Runner {
 
     @Override
     public void run() {
+      Report last;
+      Throwable failure = null;
       try {
         begin();
         String result = job.run(this::report);
         LOG.info("Finished {}: {}", name, result);
-        end(new Report(Outcome.DONE, 100, result));
-        done.complete(true);
-      } catch (IOException | RuntimeException e) {
-        String reason = LiveBoard.reason(e);
-        LOG.warn("Gave up {}: {}", name, reason, e instanceof IOException ? null : e);
-        end(new Report(outcome(e), percent, reason));
-        done.completeExceptionally(e);
+        last = new Report(Outcome.DONE, 100, result);
+      } catch (IOException | RuntimeException | Error e) {
+        failure = e;
+        last = new Report(outcome(e), percent, Failures.reason(e));
+        if (e instanceof IOException) {
+          LOG.warn("Gave up {}: {}", name, last.message());
+        } else {
+          LOG.error("Gave up {} after an unexpected fault", name, e);
+        }
+      }
+      try {
+        end(last);
+      } finally {
+        if (failure == null) {
+          done.complete(true);
+        } else {
+          done.completeExceptionally(failure);
+        }
       }
     }
 
@@ -168,14 +189,15 @@ public final class Runner {
       synchronized (Runner.this) {
         thread = null;
         Thread.interrupted(); // an abort that came too late must not reach the next job
-        if (latest == this) {
-          latest = null;
-        }
+        latest = null;
       }
       listener.accept(report);
     }
 
-    private static Outcome outcome(Exception failure) {
+    private static Outcome outcome(Throwable failure) {
+      if (failure.getSuppressed().length > 0) {
+        return Outcome.FAILED; // Whatever ended it, the boards are not as they were found.
+      }
       if (failure instanceof InterruptedIOException) {
         return Outcome.ABORTED;
       }

@@ -12,17 +12,16 @@ import mbfb.driver.BoardType;
 import mbfb.driver.DacBoard;
 import mbfb.driver.Field;
 import mbfb.driver.RamLayout;
-import mbfb.driver.crate.Crate;
-import mbfb.driver.crate.Pause;
 import mbfb.driver.crate.RingBuffer;
-import mbfb.ioc.feedback.Phase.Span;
+import mbfb.driver.recovery.BoardLease;
+import mbfb.ioc.feedback.Segment.Span;
 
 /**
- * Takes the DAC through phases, once, while it watches the beam. The watching and switching happen
- * on the bus's thread, so that no other thread has to wake up in time.
+ * Takes the DAC through segments, once, while it watches the beam. The watching and switching
+ * happen on the bus's thread, so that no other thread has to wake up in time.
  */
 final class Timeline {
-  /** How long the bus's thread is kept from its other work, unless a phase has just begun. */
+  /** How long the bus's thread is kept from its other work, unless a segment has just begun. */
   private static final long SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
 
   private static final long REST_NANOS = TimeUnit.MICROSECONDS.toNanos(100);
@@ -30,19 +29,19 @@ final class Timeline {
   /** Looking more often than this would only load the bus. */
   private static final int TURNS_PER_LOOK = 128;
 
-  /** What to do on the bus's thread as soon as the last phase has ended. */
+  /** What to do on the bus's thread as soon as the last segment has ended. */
   interface Ending {
     void run(AdcBoard adc, DacBoard dac, Span last) throws IOException;
   }
 
-  private final Crate crate;
+  private final BoardLease lease;
   private final RingBuffer ring;
-  private final List<Phase> phases;
+  private final List<Segment> segments;
   private final Ending ending;
   private final TurnCounter counter = new TurnCounter();
   private final List<Span> spans = new ArrayList<>();
 
-  /** When the present phase began; negative before the first. */
+  /** When the present segment began; negative before the first. */
   private long from = -1;
 
   private long lookedAt;
@@ -56,17 +55,16 @@ final class Timeline {
   private byte[] witness = new byte[0];
 
   /** The ADC must be filling its whole RAM. */
-  Timeline(Crate crate, List<Phase> phases, Ending ending) {
-    this.crate = crate;
-    this.phases = phases;
+  Timeline(LoopControl control, List<Segment> segments, Ending ending) {
+    lease = control.lease();
+    this.segments = segments;
     this.ending = ending;
-    ring = crate.board(BoardType.ADC).ring();
+    ring = control.ring(BoardType.ADC);
   }
 
   List<Span> run() throws IOException {
-    while (spans.size() < phases.size()) {
-      Pause.checkAbort();
-      crate.runWithoutRefresh(this::slice);
+    while (spans.size() < segments.size()) {
+      lease.runWithoutRefresh(this::slice);
     }
     return spans;
   }
@@ -90,26 +88,26 @@ final class Timeline {
       throw new BoardException("clock lock was lost");
     }
     long start = System.nanoTime();
-    while (spans.size() < phases.size() && System.nanoTime() - start < SLICE_NANOS) {
+    while (spans.size() < segments.size() && System.nanoTime() - start < SLICE_NANOS) {
       if (!counter.read(adc)) {
         LockSupport.parkNanos(REST_NANOS);
-      } else if (from < 0 ? counter.turns() >= BeamProbe.REACH : endsPhase(adc)) {
-        if (spans.size() < phases.size()) {
-          begin(adc, dac, phases.get(spans.size()));
+      } else if (from < 0 ? counter.turns() >= BeamProbe.REACH : endsSegment(adc)) {
+        if (spans.size() < segments.size()) {
+          begin(adc, dac, segments.get(spans.size()));
           start = System.nanoTime();
         } else {
           ending.run(adc, dac, spans.get(spans.size() - 1));
         }
-      } else if (phases.size() == 1) {
-        LockSupport.parkNanos(REST_NANOS); // a lone phase has no deadline to spin for
+      } else if (segments.size() == 1) {
+        LockSupport.parkNanos(REST_NANOS); // a lone segment has no deadline to spin for
       }
     }
   }
 
-  private void begin(AdcBoard adc, DacBoard dac, Phase phase) throws IOException {
+  private void begin(AdcBoard adc, DacBoard dac, Segment segment) throws IOException {
     witnessTurn = Math.floorMod(counter.stop() / RamLayout.WORDS_PER_TURN - 1, RamLayout.MAX_TURNS);
     witness = ring.peek(witnessTurn);
-    Stage.route(dac, phase.commute());
+    dac.write(segment.commute().routing());
     counter.read(adc);
     from = counter.turns();
     lookedAt = from - TURNS_PER_LOOK;
@@ -118,8 +116,8 @@ final class Timeline {
     prolonged = false;
   }
 
-  private boolean endsPhase(AdcBoard adc) throws IOException {
-    Phase phase = phases.get(spans.size());
+  private boolean endsSegment(AdcBoard adc) throws IOException {
+    Segment segment = segments.get(spans.size());
     if (counter.turns() - lookedAt >= TURNS_PER_LOOK) {
       lookedAt = counter.turns();
       rms = BeamProbe.rms(ring, counter.stop(), RamLayout.MAX_TURNS);
@@ -128,13 +126,15 @@ final class Timeline {
       counter.read(adc);
     }
     long turns = counter.turns() - from;
-    boolean limited = rms >= phase.limit();
+    boolean limited = rms >= segment.limit();
     boolean over =
-        limited || turns >= phase.maxTurns() || (turns >= phase.turns() && rms >= phase.enough());
+        limited
+            || turns >= segment.maxTurns()
+            || (turns >= segment.turns() && rms >= segment.enough());
     if (over) {
       spans.add(new Span(from, counter.turns(), rmsSum / looks, limited, prolonged));
     } else {
-      prolonged = turns >= phase.turns();
+      prolonged = turns >= segment.turns();
     }
     return over;
   }

@@ -6,8 +6,8 @@ import mbfb.driver.crate.Capture;
 import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.analysis.GrowDampFit;
 import mbfb.ioc.analysis.LoopFilter;
-import mbfb.ioc.feedback.Phase.Span;
 import mbfb.ioc.feedback.Recorder.Recording;
+import mbfb.ioc.feedback.Segment.Span;
 
 /**
  * One measured grow/damp, with the fits of its strongest mode.
@@ -30,14 +30,14 @@ public record Transient(
   /** A freeze that is later than this has cost too much of the growth. */
   private static final int LATE_TURNS = 1500;
 
-  /** Whether the freeze came in time, after a last phase that should have had this many turns. */
+  /** Whether the freeze came in time, after a last segment that should have had this many turns. */
   static boolean isOnTime(Recording recording, int closedTurns) {
     return recording.timed()
         && recording.end() - recording.fromLast(1).until() <= closedTurns + LATE_TURNS;
   }
 
   /**
-   * Fits a recording whose last two phases had the loop open and closed.
+   * Fits a recording whose last two segments had the loop open and closed.
    *
    * @param limit the beam's RMS, in counts, up to which its growth is taken to be linear
    */

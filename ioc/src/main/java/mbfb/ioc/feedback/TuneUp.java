@@ -9,7 +9,9 @@ import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
 import mbfb.driver.RamLayout;
+import mbfb.driver.Role;
 import mbfb.driver.crate.Crate;
+import mbfb.driver.recovery.BoardLease;
 import mbfb.ioc.analysis.BeamSpectrum;
 import mbfb.ioc.analysis.Drive;
 import mbfb.ioc.analysis.LoopFilter;
@@ -49,24 +51,23 @@ public final class TuneUp {
   /** The share of the predicted gain in damping that the proof must show. */
   private static final double PROOF_SHARE = 0.7;
 
-  private final Stage stage;
+  private final LoopControl control;
   private final Recorder recorder;
   private final Progress progress;
   private final double limit;
   private final double revolutionHz;
 
-  private TuneUp(Stage stage, Progress progress, double limit, double revolutionHz)
+  private TuneUp(LoopControl control, Progress progress, double limit, double revolutionHz)
       throws IOException {
-    this.stage = stage;
+    this.control = control;
     this.progress = progress;
     this.limit = limit;
     this.revolutionHz = revolutionHz;
-    stage.crate().board(BoardType.DAC).ring().requireReachable();
-    if (!LoopStatus.isStarted(stage.found().adc(), stage.found().dac())
-        || !stage.found().adc().isSet(Field.DVALID)) {
-      stage.restart();
+    control.savePlayback();
+    if (!control.foundStarted() || !control.lease().found(BoardType.ADC).isSet(Field.DVALID)) {
+      control.restart(Loop.OPEN);
     }
-    recorder = new Recorder(stage);
+    recorder = new Recorder(control);
   }
 
   /**
@@ -78,21 +79,25 @@ public final class TuneUp {
   public static Tuning run(
       Crate crate, Progress progress, double rate, double limit, double revolutionHz)
       throws IOException {
-    return Stage.run(
-        crate, NAME, stage -> new TuneUp(stage, progress, limit, revolutionHz).run(rate));
+    try (BoardLease lease = crate.lease(NAME)) {
+      LoopControl control = new LoopControl(crate, lease, BoardType.values());
+      Tuning tuning = new TuneUp(control, progress, limit, revolutionHz).run(rate);
+      lease.commit();
+      return tuning;
+    }
   }
 
   private Tuning run(double rate) throws IOException {
-    FoundSettings found = stage.found();
+    BoardLease lease = control.lease();
     progress.report(5, "checking that the beam is stable");
-    boolean wasClosed = LoopStatus.isClosed(found.adc(), found.dac());
+    boolean wasClosed = control.foundClosed();
     double quiet = settle(STABILITY_TURNS, wasClosed ? Loop.CLOSED : Loop.OPEN);
 
     progress.report(15, "starting the boards");
-    found.noteRestart();
-    stage.write(filter().withTaps(new int[Field.TAPS.size()]));
-    DelayFinder finder = new DelayFinder(stage, recorder);
-    int delay = finder.restartWith(found.adc().get(Field.DELAY));
+    lease.borrow(Role.START); // From here on, only a restart can bring the found feedback back.
+    control.write(filter().withTaps(new int[Field.TAPS.size()]));
+    DelayFinder finder = new DelayFinder(control, recorder);
+    int delay = finder.restartWith(lease.found(BoardType.ADC).get(Field.DELAY));
 
     progress.report(25, "measuring fs");
     double fs = measureFs();
@@ -108,40 +113,40 @@ public final class TuneUp {
     progress.report(70, "choosing the gains");
     double maxGain = Byte.MAX_VALUE / (HEADROOM * Math.max(1, quiet));
     // At the full gain the filter's own transient would blur the measurement.
-    stage.write(model.best(Math.min(maxGain, model.gainFor(rate)) / 2).filter());
+    control.write(model.best(Math.min(maxGain, model.gainFor(rate)) / 2).filter());
     model = model(require(driveAndDamp(model.fs())));
     LoopModel.Choice choice = model.best(Math.min(maxGain, model.gainFor(rate)));
 
     progress.report(85, "proving the damping");
-    stage.write(choice.filter());
+    control.write(choice.filter());
     Transient proof = require(driveAndDamp(model.fs()));
     checkProof(proof, model.dampingRate(choice.filter()));
-    stage
-        .crate()
+    control
+        .lease()
         .run(
             (adc, dac) -> {
-              adc.write(Field.LAST_ADDR, found.adc().get(Field.LAST_ADDR));
-              dac.write(Field.LAST_ADDR, found.dac().get(Field.LAST_ADDR));
-              Stage.route(dac, Loop.CLOSED);
+              adc.restore(lease.found(BoardType.ADC).values(List.of(Field.LAST_ADDR)));
+              dac.restore(lease.found(BoardType.DAC).values(List.of(Field.LAST_ADDR)));
+              dac.write(Loop.CLOSED.routing());
             });
     return new Tuning(
         delay,
         model.dampingPhase(),
         choice.design(),
         proof,
-        found.adc(),
-        stage.registers(BoardType.ADC));
+        lease.found(BoardType.ADC),
+        control.adcSettings());
   }
 
   /** Sweeps the band, and takes the frequency at which the beam rings on afterwards. */
   private double measureFs() throws IOException {
     settle();
-    stage.load(Drive.sweep(PROBE_MODE, SWEEP_KICK, SWEEP_LOW_HZ, SWEEP_HIGH_HZ, revolutionHz));
-    List<Phase> phases =
+    control.load(Drive.sweep(PROBE_MODE, SWEEP_KICK, SWEEP_LOW_HZ, SWEEP_HIGH_HZ, revolutionHz));
+    List<Segment> segments =
         List.of(
-            new Phase(Commute.PLAY, RamLayout.MAX_TURNS, limit / 3),
-            new Phase(Loop.OPEN, RINGING_TURNS, Phase.NO_LIMIT));
-    short[] samples = recorder.record(phases, Loop.OPEN).capture().samples();
+            new Segment(Commute.PLAY, RamLayout.MAX_TURNS, limit / 3),
+            new Segment(Loop.OPEN, RINGING_TURNS, Segment.NO_LIMIT));
+    short[] samples = recorder.record(segments, Loop.OPEN).capture().samples();
     return new BeamSpectrum(samples, revolutionHz)
         .fs()
         .orElseThrow(
@@ -151,7 +156,7 @@ public final class TuneUp {
   /** A weak filter of any phase shifts the mode's rate and frequency, and that tells the rest. */
   private LoopModel trial(double fs) throws IOException {
     for (double gain : TRIAL_GAINS) {
-      stage.write(LoopModel.design(filter(), fs, -90, gain, revolutionHz).filter());
+      control.write(LoopModel.design(filter(), fs, -90, gain, revolutionHz).filter());
       Optional<Transient> measured = driveAndDamp(fs);
       if (measured.isPresent()) {
         return model(measured.get());
@@ -163,15 +168,15 @@ public final class TuneUp {
   /** Leaves the loop open. Empty if the mode cannot be fitted. */
   private Optional<Transient> driveAndDamp(double fs) throws IOException {
     byte[] kicks = Drive.near(fs, revolutionHz).mode(PROBE_MODE, STEADY_KICK);
-    List<Phase> phases =
+    List<Segment> segments =
         List.of(
-            new Phase(Commute.PLAY, 2 * RamLayout.MAX_TURNS, limit / 3),
-            new Phase(Loop.OPEN, OPEN_TURNS, Phase.NO_LIMIT),
-            new Phase(Loop.CLOSED, CLOSED_TURNS, limit));
+            new Segment(Commute.PLAY, 2 * RamLayout.MAX_TURNS, limit / 3),
+            new Segment(Loop.OPEN, OPEN_TURNS, Segment.NO_LIMIT),
+            new Segment(Loop.CLOSED, CLOSED_TURNS, limit));
     for (int attempt = 0; attempt < Transient.ATTEMPTS; attempt++) {
       settle();
-      stage.load(kicks);
-      Recording recording = recorder.record(phases, Loop.OPEN);
+      control.load(kicks);
+      Recording recording = recorder.record(segments, Loop.OPEN);
       if (Transient.isOnTime(recording, CLOSED_TURNS)
           && recording.fromLast(1).rms() < OVERDRIVEN * limit) {
         return Transient.of(recording, Transient.fit(recording, fs, limit, revolutionHz));
@@ -209,7 +214,7 @@ public final class TuneUp {
   }
 
   private LoopFilter filter() throws IOException {
-    return LoopFilter.of(stage.registers(BoardType.ADC), revolutionHz);
+    return LoopFilter.of(control.adcSettings(), revolutionHz);
   }
 
   private static Transient require(Optional<Transient> measured) throws BoardException {

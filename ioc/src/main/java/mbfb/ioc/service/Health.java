@@ -17,7 +17,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import mbfb.db.Database;
 import mbfb.db.value.Severity;
-import mbfb.driver.crate.BusCounts;
+import mbfb.driver.bus.BusCounts;
 import mbfb.ioc.concurrent.Worker;
 import mbfb.ioc.device.IocParameters;
 import mbfb.ioc.server.ConnectedClients;

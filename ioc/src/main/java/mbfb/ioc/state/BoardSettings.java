@@ -6,67 +6,67 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.EnumMap;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import mbfb.db.value.DataType;
-import mbfb.db.value.Elements;
 import mbfb.db.value.Value;
-import mbfb.db.value.ValueException;
-import mbfb.db.value.ValueText;
 import mbfb.driver.BoardType;
+import mbfb.driver.Failures;
 import mbfb.driver.Field;
+import mbfb.driver.HiddenState;
 import mbfb.driver.RefusedException;
+import mbfb.driver.Registers;
+import mbfb.driver.Role;
+import mbfb.driver.RunMode;
 import mbfb.driver.crate.Crate;
+import mbfb.driver.recovery.BoardLease;
+import mbfb.driver.recovery.CrateSnapshot;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 
-/** The boards' part of the saved settings, under the names of their PVs. */
+/**
+ * The boards' part of the saved settings and snapshots. It follows the boards from {@link #start}
+ * on, and writes to them only under a lease, so a restore that fails or is killed is undone.
+ */
 public final class BoardSettings {
   private static final Logger LOG = LogManager.getLogger(BoardSettings.class);
-  private static final String FILTER = "FIR";
+  private static final String RESTORE = "a restore of settings";
 
   private final Crate crate;
-  private final String prefix;
+  private final BoardNames names;
   private final boolean simulatedHere;
-  private final Map<BoardType, BoardMemory> memories = new EnumMap<>(BoardType.class);
+  private final Map<BoardType, SavedRegisters> saved = new EnumMap<>(BoardType.class);
   private final Map<BoardType, String> failures = new ConcurrentHashMap<>();
 
-  /** With {@code simulatedHere}, the crate lives in this process and so is new at each start. */
+  /** With {@code simulatedHere}, the crate lives in this process, and so is new at each start. */
   public BoardSettings(Crate crate, String prefix, boolean simulatedHere) {
     this.crate = crate;
-    this.prefix = prefix;
+    this.names = new BoardNames(prefix);
     this.simulatedHere = simulatedHere;
   }
 
-  /** Every name that a board's setting can be saved under. */
+  /** Returns every name under which a board's setting can be saved. */
   Set<String> names() {
-    return Stream.of(BoardType.values())
-        .flatMap(type -> BoardMemory.settingsOf(type).stream().map(field -> nameOf(type, field)))
-        .collect(Collectors.toSet());
+    return names.names(field -> true);
   }
 
   boolean isFactorySetting(String name) {
-    return BoardMemory.PHASES.stream().anyMatch(field -> nameOf(BoardType.ADC, field).equals(name));
+    return names.names(field -> field.role() == Role.CALIBRATION).contains(name);
+  }
+
+  /** Whether putting this saved name would start or stop a board, or the link between them. */
+  boolean startsOrStops(String name) {
+    return names
+        .names(field -> field.role() == Role.START || field == Field.FPDP_RESET)
+        .contains(name);
   }
 
   void requireIdle() throws RefusedException {
-    String procedure = crate.procedure();
-    if (procedure != null) {
-      throw new RefusedException("busy: " + procedure + " is running");
-    }
-  }
-
-  /** Whether putting this saved name would start or stop a board. */
-  boolean startsOrStops(String name) {
-    return Stream.of(BoardType.values())
-        .anyMatch(
-            type ->
-                Stream.concat(BoardMemory.STARTERS.stream(), Stream.of(Field.FPDP_RESET))
-                    .anyMatch(field -> nameOf(type, field).equals(name)));
+    crate.leases().requireIdle();
   }
 
   /** Whether an OUT link writes a board's registers or RAM, which no autosave tag may replay. */
@@ -75,56 +75,54 @@ public final class BoardSettings {
     return words.length == 2
         && words[0].matches("@\\s*(ADC|DAC)")
         && Stream.concat(
-                Stream.of(Field.values()).map(Field::name), Stream.of(FILTER, "TURNS", "RING:LOAD"))
+                Stream.of(Field.values()).map(Field::name),
+                Stream.of(BoardNames.FILTER, "TURNS", "RING:LOAD"))
             .anyMatch(words[1]::equals);
   }
 
   /**
-   * Starts to follow the boards, once the crate is open. Returns the saved values that are unfit.
+   * Starts to follow the boards, once the crate is open.
+   *
+   * @param whenFresh is run on the bus thread when {@link #restoreFreshBoards} has work to do
+   * @return a sentence for each saved value that cannot be used
    */
-  List<String> start(Map<String, Value> saved, Runnable whenOwed) {
-    List<String> unfit = new ArrayList<>();
-    Map<BoardType, Map<Field, Integer>> byBoard = new EnumMap<>(BoardType.class);
-    for (BoardType type : BoardType.values()) {
-      byBoard.put(type, decode(type, saved, unfit));
-    }
+  List<String> start(Map<String, Value> entries, Runnable whenFresh) {
+    List<String> problems = new ArrayList<>();
+    Map<BoardType, Map<Field, Integer>> byBoard = decode(entries, problems);
     if (simulatedHere) {
-      BoardRestore.resumeSimulation(crate, byBoard, unfit);
+      try {
+        resumeSimulation(byBoard);
+      } catch (IOException e) {
+        problems.add("cannot give the simulator its saved settings: " + Failures.reason(e));
+      }
     }
-    byBoard.forEach(
-        (type, fields) -> {
-          BoardMemory memory = new BoardMemory(type, fields);
-          memories.put(type, memory);
-          crate.board(type).addObserver(memory);
-          crate
-              .board(type)
-              .addListener(
-                  status -> {
-                    memory.follow(status);
-                    if (memory.isOwed() && !failures.containsKey(type)) {
-                      whenOwed.run();
-                    }
-                  });
-        });
-    return unfit;
+    for (BoardType type : BoardType.values()) {
+      SavedRegisters registers = new SavedRegisters(type, byBoard.getOrDefault(type, Map.of()));
+      saved.put(type, registers);
+      crate.board(type).addObserver(registers);
+      crate
+          .board(type)
+          .addListener(
+              status -> {
+                registers.follow(status);
+                if (registers.needsRestore() && !failures.containsKey(type)) {
+                  whenFresh.run();
+                }
+              });
+    }
+    return problems;
   }
 
   /** Gives boards that are fresh from reset their settings. Returns what stands in the way. */
-  Collection<String> restoreOwed() {
-    memories.forEach(
-        (type, memory) -> {
+  Collection<String> restoreFreshBoards() {
+    saved.forEach(
+        (type, registers) -> {
           try {
-            if (memory.isOwed()) {
-              crate.runAlone(
-                  "restoring the settings",
-                  () ->
-                      crate.run(
-                          (adc, dac) ->
-                              BoardRestore.giveBack(type == BoardType.ADC ? adc : dac, memory)));
-            }
+            restoreFresh(type, registers);
             failures.remove(type);
           } catch (IOException e) {
-            String failure = "cannot give the " + type + " its saved settings: " + e.getMessage();
+            String failure =
+                "cannot give the " + type + " its saved settings: " + Failures.reason(e);
             if (failures.put(type, failure) == null) {
               LOG.error(failure);
             }
@@ -133,73 +131,87 @@ public final class BoardSettings {
     return List.copyOf(failures.values());
   }
 
-  /** Replaces the boards' entries with what is remembered now. */
-  void update(Map<String, Value> settings) {
-    memories.forEach(
-        (type, memory) -> {
-          Map<Field, Integer> fields = memory.remembered();
-          for (Field field : BoardMemory.settingsOf(type)) {
-            Integer number = fields.get(field);
-            if (number == null) {
-              settings.remove(nameOf(type, field));
-            } else if (field == Field.FIR_C00) {
-              settings.put(
-                  nameOf(type, field),
-                  Value.of(
-                      Elements.of(
-                          Field.TAPS.stream()
-                              .mapToInt(tap -> fields.getOrDefault(tap, 0))
-                              .toArray())));
-            } else if (!Field.TAPS.contains(field)) {
-              settings.put(nameOf(type, field), Value.of((long) number));
-            }
-          }
-        });
+  /** Writes entries of an operator's snapshot to the boards: all of them, or none. */
+  void restore(Map<String, Value> entries) throws IOException {
+    List<String> problems = new ArrayList<>();
+    Map<BoardType, Map<Field, Integer>> byBoard = decode(entries, problems);
+    if (!problems.isEmpty()) {
+      throw new RefusedException(problems.get(0));
+    }
+    if (byBoard.isEmpty()) {
+      return;
+    }
+    try (BoardLease lease = crate.leases().exclusive(RESTORE, byBoard.keySet())) {
+      lease.write(with(lease.found().only(Role.TUNING, Role.ROUTING), byBoard));
+      byBoard.forEach((type, fields) -> fields.forEach(requireNonNull(saved.get(type))::requested));
+      lease.commit();
+    }
   }
 
-  private Map<Field, Integer> decode(BoardType type, Map<String, Value> saved, List<String> unfit) {
-    Map<Field, Integer> fields = new EnumMap<>(Field.class);
-    Set<String> names =
-        BoardMemory.settingsOf(type).stream()
-            .map(field -> nameOf(type, field))
-            .filter(saved::containsKey)
-            .collect(Collectors.toSet());
-    for (String name : names) {
-      Value value = requireNonNull(saved.get(name));
-      List<Field> parts =
-          BoardMemory.settingsOf(type).stream()
-              .filter(field -> nameOf(type, field).equals(name))
-              .toList();
-      try {
-        fields.putAll(decode(parts, value));
-      } catch (ValueException | RefusedException e) {
-        unfit.add(
-            "cannot restore "
-                + name
-                + " to "
-                + ValueText.format(value, Field.TAPS.size())
-                + ": "
-                + e.getMessage());
+  /** Replaces the boards' entries with what is to be saved now. */
+  void update(Map<String, Value> entries) {
+    saved.forEach((type, registers) -> names.encode(type, registers.values(), entries));
+  }
+
+  private void restoreFresh(BoardType type, SavedRegisters registers) throws IOException {
+    if (!registers.needsRestore()) {
+      return;
+    }
+    try (BoardLease lease = crate.leases().exclusive(RESTORE, List.of(type))) {
+      // The lease may have had to wait for a procedure that has started the board.
+      if (registers.needsRestore()) {
+        lease.write(CrateSnapshot.EMPTY.with(type, registers.toRestore()));
+        LOG.info(
+            "The {} was fresh from reset, and has its saved settings again. It stays stopped.",
+            type);
       }
+      lease.commit();
     }
-    return fields;
   }
 
-  private static Map<Field, Integer> decode(List<Field> parts, Value value)
-      throws ValueException, RefusedException {
-    if (value.length() != parts.size() || value.type() == DataType.STRING) {
-      throw new ValueException(
-          "it takes " + parts.size() + (parts.size() == 1 ? " number" : " numbers"));
+  /**
+   * Makes the new simulated crate look as if it had run on since the last stop, as a real one
+   * would.
+   */
+  private void resumeSimulation(Map<BoardType, Map<Field, Integer>> byBoard) throws IOException {
+    try (BoardLease lease = crate.lease(RESTORE)) {
+      CrateSnapshot wanted = with(lease.found(), byBoard);
+      boolean triggered =
+          Objects.equals(wanted.settings(BoardType.ADC).get(Field.DELAY_TRIGGER), 1);
+      Set<BoardType> running = EnumSet.noneOf(BoardType.class);
+      for (BoardType type : BoardType.values()) {
+        Registers board = lease.found(type).with(wanted.settings(type));
+        int mode = board.get(Field.RUN_MODE);
+        if (board.isEnabled()
+            && (mode == RunMode.SOFTWARE || (mode == RunMode.TIMER && triggered))) {
+          running.add(type);
+        }
+      }
+      HiddenState hidden = crate.inheritedState();
+      wanted = wanted.withRunning(running, hidden.delayInForce()).withMuted(hidden.isMuted());
+      if (!wanted.equals(lease.found())) {
+        lease.write(wanted);
+      }
+      lease.commit();
     }
-    double[] numbers = value.toElements(DataType.DOUBLE, parts.size(), 0).toDoubles();
-    Map<Field, Integer> fields = new EnumMap<>(Field.class);
-    for (int i = 0; i < numbers.length; i++) {
-      fields.put(parts.get(i), parts.get(i).check(numbers[i]));
-    }
-    return fields;
   }
 
-  private String nameOf(BoardType type, Field field) {
-    return prefix + type + ":" + (Field.TAPS.contains(field) ? FILTER : field.name());
+  private Map<BoardType, Map<Field, Integer>> decode(
+      Map<String, Value> entries, List<String> problems) {
+    Map<BoardType, Map<Field, Integer>> byBoard = new EnumMap<>(BoardType.class);
+    for (BoardType type : BoardType.values()) {
+      byBoard.put(type, names.decode(type, entries, problems));
+    }
+    byBoard.values().removeIf(Map::isEmpty);
+    return byBoard;
+  }
+
+  private static CrateSnapshot with(
+      CrateSnapshot snapshot, Map<BoardType, Map<Field, Integer>> byBoard) {
+    CrateSnapshot result = snapshot;
+    for (var board : byBoard.entrySet()) {
+      result = result.with(board.getKey(), board.getValue());
+    }
+    return result;
   }
 }

@@ -101,10 +101,11 @@ public final class Saver implements AutoCloseable {
     if (boards != null) {
       BoardSettings present = boards;
       present
-          .start(saved, () -> boardThread.execute(() -> boardFailures = present.restoreOwed()))
+          .start(
+              saved, () -> boardThread.execute(() -> boardFailures = present.restoreFreshBoards()))
           .forEach(this::notice);
-      boardFailures = present.restoreOwed();
-      boardThread.repeat(Duration.ofSeconds(1), () -> boardFailures = present.restoreOwed());
+      boardFailures = present.restoreFreshBoards();
+      boardThread.repeat(Duration.ofSeconds(1), () -> boardFailures = present.restoreFreshBoards());
     }
     synchronized (this) {
       started = true;
@@ -136,6 +137,16 @@ public final class Saver implements AutoCloseable {
   void requireIdleBoards() throws IOException {
     if (boards != null) {
       boards.requireIdle();
+    }
+  }
+
+  /** Writes the boards' entries of a snapshot under one lease, and removes them from the map. */
+  void restoreBoards(Map<String, Value> entries) throws IOException {
+    if (boards != null) {
+      Map<String, Value> ofBoards = new HashMap<>(entries);
+      ofBoards.keySet().retainAll(boards.names());
+      entries.keySet().removeAll(ofBoards.keySet());
+      boards.restore(ofBoards);
     }
   }
 

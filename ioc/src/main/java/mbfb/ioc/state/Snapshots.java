@@ -6,10 +6,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -28,6 +28,7 @@ import mbfb.db.value.Severity;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 import mbfb.db.value.ValueText;
+import mbfb.driver.Failures;
 import mbfb.ioc.device.IocParameters;
 import org.jspecify.annotations.Nullable;
 
@@ -170,21 +171,31 @@ public final class Snapshots {
   private String restore(String name) throws IOException, ValueException {
     saver.requireIdleBoards();
     Map<String, Value> snapshot = read(name);
-    List<String> failures = new ArrayList<>();
-    int restored = 0;
+    Map<String, Value> wanted = new LinkedHashMap<>();
     for (Difference difference : differences(snapshot)) {
       if (mayRestore(difference.name())) {
-        Optional<String> failure =
-            SavedFields.put(database.open(difference.name()), difference.saved());
-        failure.ifPresent(
-            reason -> failures.add(difference.name() + ": " + ByteText.toUnicode(reason)));
-        restored += failure.isEmpty() ? 1 : 0;
+        wanted.put(difference.name(), difference.saved());
       }
+    }
+    int restored = wanted.size();
+    List<String> failures = new ArrayList<>();
+    try {
+      saver.restoreBoards(wanted);
+    } catch (IOException e) {
+      failures.add("the boards: " + Failures.reason(e));
+    }
+    for (Map.Entry<String, Value> setting : wanted.entrySet()) {
+      SavedFields.put(database.open(setting.getKey()), setting.getValue())
+          .ifPresent(reason -> failures.add(setting.getKey() + ": " + ByteText.toUnicode(reason)));
     }
     int left = showDifferences(differences(snapshot));
     if (!failures.isEmpty()) {
       throw new IOException(
-          failures.size() + " settings of " + name + " were refused, first " + failures.get(0));
+          "Not all of "
+              + name
+              + " is restored; "
+              + failures.get(0)
+              + (failures.size() == 1 ? "" : ", and " + (failures.size() - 1) + " more"));
     }
     return "Restored "
         + restored

@@ -97,7 +97,7 @@ class RandomFaultsTest {
         .pollDelay(Duration.ZERO)
         .pollInterval(Duration.ofMillis(1))
         .ignoreException(BusException.class)
-        .untilAsserted(() -> devices.crate().run((adc, dac) -> {}));
+        .untilAsserted(() -> devices.crate().lease("the test").close());
   }
 
   /** Most faults and puts stop the boards sooner or later, and captures need them to run. */

@@ -13,6 +13,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import mbfb.driver.BoardType;
+import mbfb.driver.Failures;
 import mbfb.driver.Field;
 import mbfb.sim.BoardFault;
 import mbfb.sim.SimSetting;
@@ -85,11 +86,13 @@ class MishapTest {
   void aBoardThatWasPowerCycledGetsItsFilterBackButStaysStopped() {
     rig.onSwitch =
         commute -> {
-          rig.sim.setFault(BoardType.ADC, BoardFault.POWER_OFF, true);
+          rig.sim.setFault(BoardType.ADC, BoardFault.POWER_OFF, commute == OPEN);
           rig.sim.setFault(BoardType.ADC, BoardFault.POWER_OFF, false);
         };
     assertThatThrownBy(() -> GROW_DAMP.run(rig.crate, SILENT))
-        .hasMessageContaining("the ADC was reset meanwhile");
+        .extracting(Failures::reason)
+        .asString()
+        .contains("the ADC was reset meanwhile");
     assertThat(rig.get(BoardType.ADC, Field.ACQ_ENABLE)).isZero();
     assertThat(rig.settings()).containsAll(found.stream().filter(s -> s.contains("FIR")).toList());
   }

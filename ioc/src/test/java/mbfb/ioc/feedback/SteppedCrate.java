@@ -16,14 +16,14 @@ import mbfb.sim.SimCrate;
 import org.assertj.core.api.ThrowingConsumer;
 
 /** A running feedback whose time passes only with bus reads, however loaded the computer is. */
-final class SteppedCrate implements Bridge, VmeBus {
+final class SteppedCrate implements AutoCloseable {
   static final double F0 = 499.654e6 / 480;
   static final Progress SILENT = (percent, stage) -> {};
 
   private static final long DAC_CONTROL = 0x0300_0010;
   private static final int TURNS_PER_READ = 8;
 
-  final SimCrate sim = new SimCrate();
+  final SimCrate sim;
   final Crate crate;
 
   /** Given the DAC's commute mode each time a write has changed it, on the bus's thread. */
@@ -32,17 +32,28 @@ final class SteppedCrate implements Bridge, VmeBus {
   private final VmeBus bus;
   private int commute;
 
-  /** Set to stand for an IOC that was killed: it reaches the boards no more. */
-  volatile boolean cutOff;
-
-  SteppedCrate() throws IOException {
-    this(crate -> {});
+  /** Is told of each access before it happens, on the bus thread. */
+  interface Tap {
+    void before(boolean writing, long address, int word) throws BusException;
   }
 
-  SteppedCrate(ThrowingConsumer<Crate> beforeOpening) throws IOException {
+  volatile Tap tap;
+
+  SteppedCrate() throws IOException {
+    this(running(), (writing, address, word) -> {}, crate -> {});
+  }
+
+  private static SimCrate running() {
+    SimCrate sim = new SimCrate();
     sim.startFeedback();
+    return sim;
+  }
+
+  SteppedCrate(SimCrate sim, Tap tap, ThrowingConsumer<Crate> beforeOpening) throws IOException {
+    this.sim = sim;
+    this.tap = tap;
     bus = sim.setup().openBus();
-    crate = new Crate(new CrateSetup(this, sim.setup().adc(), sim.setup().dac()));
+    crate = new Crate(new CrateSetup(new SteppingBridge(), sim.setup().adc(), sim.setup().dac()));
     beforeOpening.accept(crate);
     crate.open();
   }
@@ -72,46 +83,53 @@ final class SteppedCrate implements Bridge, VmeBus {
     return crate.board(type).status().registers().get(field);
   }
 
-  @Override
-  public VmeBus open(Window window) {
-    return this;
-  }
-
-  @Override
-  public String boardKey(long base) {
-    return sim.setup().bridge().boardKey(base);
-  }
-
-  @Override
-  public long nanoTime() {
-    return sim.nanoTime();
-  }
-
-  @Override
-  public void read(long address, int[] words, int offset, int count) throws BusException {
-    requireLink();
-    sim.step(TURNS_PER_READ);
-    bus.read(address, words, offset, count);
-  }
-
-  @Override
-  public void write(long address, int[] words, int offset, int count) throws BusException {
-    requireLink();
-    bus.write(address, words, offset, count);
-    if (address == DAC_CONTROL && (words[offset] >> 4 & 3) != commute) {
-      commute = words[offset] >> 4 & 3;
-      onSwitch.accept(commute);
-    }
+  /** Writes past the driver, as another program might. */
+  void write(long address, int word) throws BusException {
+    tap.before(true, address, word);
+    bus.write(address, word);
   }
 
   @Override
   public void close() {
-    bus.close();
+    crate.close();
   }
 
-  private void requireLink() throws BusException {
-    if (cutOff) {
-      throw BusException.closed();
+  private final class SteppingBridge implements Bridge, VmeBus {
+    @Override
+    public VmeBus open(Window window) {
+      return this;
+    }
+
+    @Override
+    public String boardKey(long base) {
+      return sim.setup().bridge().boardKey(base);
+    }
+
+    @Override
+    public long nanoTime() {
+      return sim.nanoTime();
+    }
+
+    @Override
+    public void read(long address, int[] words, int offset, int count) throws BusException {
+      tap.before(false, address, 0);
+      sim.step(TURNS_PER_READ);
+      bus.read(address, words, offset, count);
+    }
+
+    @Override
+    public void write(long address, int[] words, int offset, int count) throws BusException {
+      tap.before(true, address, words[offset]);
+      bus.write(address, words, offset, count);
+      if (address == DAC_CONTROL && (words[offset] >> 4 & 3) != commute) {
+        commute = words[offset] >> 4 & 3;
+        onSwitch.accept(commute);
+      }
+    }
+
+    @Override
+    public void close() {
+      bus.close();
     }
   }
 }

@@ -10,44 +10,37 @@ import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
 import java.io.InterruptedIOException;
-import java.nio.file.Path;
-import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicInteger;
+import mbfb.driver.Failures;
 import mbfb.driver.Field;
-import mbfb.driver.crate.BoardLocks;
-import mbfb.driver.crate.Crate;
-import mbfb.driver.crate.SelfTest;
+import mbfb.driver.RefusedException;
+import mbfb.driver.recovery.BoardLease;
 import mbfb.ioc.analysis.Drive;
+import mbfb.ioc.concurrent.LoggedErrors;
 import mbfb.sim.BoardFault;
-import mbfb.sim.SimCrate;
+import mbfb.sim.BusFault;
 import mbfb.sim.SimSetting;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** Procedures that cannot finish, because a board stays away or the IOC is killed. */
+/** Procedures that cannot finish, because they are refused or stopped, or a board stays away. */
 class UnfinishedTest {
   private static final int PLAY = 2;
-  private static final int OPEN = 3;
   private static final Excitation EXCITATION =
       new Excitation(true, 5, Drive.near(6400, F0), 60, 1_000_000, 200, F0);
 
-  /** No procedure catches it, so none puts anything back. */
-  private static final class Killed extends Error {}
-
-  @TempDir Path lockFolder;
-  private BoardLocks locks;
   private SteppedCrate rig;
   private List<String> found;
 
   @BeforeEach
   void start() throws IOException {
-    locks = BoardLocks.acquire(lockFolder, new SimCrate().setup(), List.of(ADC, DAC));
-    rig = new SteppedCrate(crate -> crate.recoverThrough(locks));
+    rig = new SteppedCrate();
     rig.sim.settings().set(SimSetting.GROWTH, -300);
     found = rig.settings();
   }
@@ -55,7 +48,6 @@ class UnfinishedTest {
   @AfterEach
   void stop() throws IOException {
     rig.crate.close();
-    locks.close();
   }
 
   @Test
@@ -74,7 +66,9 @@ class UnfinishedTest {
   void aBoardThatComesBackLateGetsItsFilterBeforeAnyoneSeesIt() {
     Progress failing = at(25, () -> rig.sim.setFault(ADC, BoardFault.BUS_ERROR, true));
     assertThatThrownBy(() -> TuneUp.run(rig.crate, failing, 1500, 20, F0))
-        .hasMessageContaining("not all settings are restored");
+        .extracting(Failures::reason)
+        .asString()
+        .contains("not all settings are restored");
 
     CompletableFuture<List<String>> firstSeen = new CompletableFuture<>();
     rig.crate
@@ -87,47 +81,7 @@ class UnfinishedTest {
             });
     rig.sim.setFault(ADC, BoardFault.BUS_ERROR, false);
     await().until(firstSeen::isDone);
-    assertThat(firstSeen.join()).isEqualTo(withTheLoopOpen(found));
-  }
-
-  @Test
-  void theNextIocEndsADriveAndClosesTheLoop() throws IOException {
-    rig.onSwitch = commute -> rig.cutOff = commute == PLAY;
-    assertThatThrownBy(() -> EXCITATION.run(rig.crate, SILENT)).isInstanceOf(IOException.class);
-    assertThat(settingsAfterARestart()).isEqualTo(found);
-  }
-
-  @Test
-  void theNextIocUndoesATuneUpAndLeavesTheLoopOpen() throws IOException {
-    assertThatThrownBy(() -> TuneUp.run(rig.crate, at(25, this::kill), 1500, 20, F0))
-        .isInstanceOf(Killed.class);
-    assertThat(settingsAfterARestart()).isEqualTo(withTheLoopOpen(found));
-  }
-
-  @Test
-  void theNextIocUndoesASelfTestAndStartsNothing() throws IOException {
-    rig.crate.board(DAC).write(Field.COMMUTE, OPEN).join();
-    assertThatThrownBy(
-            () ->
-                SelfTest.run(
-                    rig.crate,
-                    stage -> {
-                      if (stage.contains("RAM")) {
-                        kill();
-                      }
-                    }))
-        .isInstanceOf(Killed.class);
-    assertThat(settingsAfterARestart())
-        .contains("ADC:ACQ_ENABLE=0", "DAC:ACQ_ENABLE=0")
-        .containsAll(found.stream().filter(s -> s.matches(".*(FIR|GAIN|DELAY=).*")).toList());
-  }
-
-  @Test
-  void theNextIocLeavesAFinishedProcedureAlone() throws IOException {
-    Loop.start(rig.crate);
-    rig.crate.board(ADC).write(Field.BUNCH_GAIN, 1).join();
-    List<String> chosen = rig.settings();
-    assertThat(settingsAfterARestart()).isEqualTo(chosen).contains("DAC:COMMUTE=0");
+    assertThat(firstSeen.join()).isEqualTo(found);
   }
 
   @Test
@@ -148,49 +102,95 @@ class UnfinishedTest {
   }
 
   @Test
-  void anAbortDoesNotCancelAStop() {
-    Queue<Runnable> waiting = new ArrayDeque<>();
-    Runner runner = new Runner(rig.crate, waiting::add);
-    CompletableFuture<?> stop =
-        runner.startInstead(Loop.STOP, progress -> Loop.stop(rig.crate), report -> {});
-    assertThat(runner.abort(null)).isCompleted();
-    waiting.remove().run();
+  void aStopDuringATuneUpIsNotUndoneByItsRestore() throws IOException {
+    Runner runner = new Runner(rig.crate, task -> new Thread(task).start());
+    CompletableFuture<CompletableFuture<?>> stop = new CompletableFuture<>();
+    CompletableFuture<?> run =
+        runner.start(
+            TuneUp.NAME,
+            progress ->
+                TuneUp.run(rig.crate, at(25, () -> stop.complete(runner.stop())), 1500, 20, F0)
+                    .summary(),
+            report -> {});
+    stop.join().join();
+    assertThatThrownBy(run::join).hasCauseInstanceOf(InterruptedIOException.class);
+    assertThat(rig.settings())
+        .isEqualTo(found.stream().map(s -> s.replace("ACQ_ENABLE=1", "ACQ_ENABLE=0")).toList());
+  }
 
-    assertThat(stop).isCompleted();
-    assertThat(rig.get(DAC, Field.ACQ_ENABLE)).isZero();
+  @Test
+  void anErrorInAProcedureIsLoggedRestoresTheBoardsAndFreesThem() throws IOException {
+    Runner runner = new Runner(rig.crate, Runnable::run);
+    List<Runner.Report> reports = new ArrayList<>();
+    Progress broken =
+        at(
+            25,
+            () -> {
+              throw new StackOverflowError("a bug");
+            });
+    try (LoggedErrors log = new LoggedErrors()) {
+      assertThat(
+              runner.start(
+                  TuneUp.NAME,
+                  progress -> TuneUp.run(rig.crate, broken, 1500, 20, F0).summary(),
+                  reports::add))
+          .isCompletedExceptionally();
+      assertThat(log.thrown()).hasExactlyElementsOfTypes(StackOverflowError.class);
+    }
+    assertThat(reports).last().extracting(Runner.Report::outcome).isEqualTo(Runner.Outcome.FAILED);
+    assertThat(rig.settings()).isEqualTo(found);
+    assertThat(runner.start(Loop.START, progress -> Loop.start(rig.crate), report -> {}))
+        .isDone()
+        .isNotCompletedExceptionally();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2})
+  void aBusHangDuringAPostMortemLeavesNothingBusyOrFrozen(int atWrite) throws IOException {
+    AtomicInteger writes = new AtomicInteger();
+    rig.tap =
+        (writing, address, word) -> {
+          if (writing && writes.incrementAndGet() == atWrite) {
+            rig.sim.setFault(BusFault.HANG, true);
+          }
+        };
+    assertThatThrownBy(() -> PostMortem.take(rig.crate, "the test", System.nanoTime()))
+        .hasMessageContaining("hangs");
+    rig.sim.setFault(BusFault.HANG, false);
+    await().ignoreExceptions().until(() -> rig.settings().equals(found));
+    assertThat(Loop.start(rig.crate)).isEqualTo("the loop is closed");
+  }
+
+  @Test
+  void aRefusedProcedureWritesNothingEvenDuringPlayback() throws IOException {
+    rig.crate.board(DAC).ring().load(new byte[480]);
+    rig.crate.board(DAC).write(Field.COMMUTE, PLAY).join();
+    long written = rig.crate.busCounts().wordsWritten();
+
+    GrowDamp growDamp = new GrowDamp(4000, 250_000, 3500, 10, EXCITATION, F0);
+    assertThatThrownBy(() -> growDamp.run(rig.crate, SILENT)).isInstanceOf(RefusedException.class);
+    rig.sim.setFault(ADC, BoardFault.CLOCK_LOST, true);
+    assertThatThrownBy(() -> EXCITATION.run(rig.crate, SILENT))
+        .isInstanceOf(RefusedException.class);
+    assertThatThrownBy(() -> Loop.start(rig.crate)).isInstanceOf(RefusedException.class);
+    assertThatThrownBy(() -> TuneUp.run(rig.crate, SILENT, 1500, 20, F0))
+        .isInstanceOf(RefusedException.class);
+    assertThat(rig.crate.busCounts().wordsWritten()).isEqualTo(written);
   }
 
   @Test
   void theReactionTimeCountsTheProcedureThatHidTheEvent() throws IOException {
     PostMortemWatch watch = new PostMortemWatch(rig.crate);
     assertThat(watch.look(0, true)).isEmpty();
-    AtomicLong hiddenNanos = new AtomicLong();
-    rig.crate.runAlone(
-        "the test",
-        () -> {
-          long fault = System.nanoTime();
-          rig.sim.setFault(DAC, BoardFault.CLOCK_LOST, true);
-          rig.sim.step(100_000);
-          assertThat(watch.look(0, true)).isEmpty();
-          hiddenNanos.set(System.nanoTime() - fault);
-        });
-    assertThat(watch.look(0, true).orElseThrow().reactionMillis())
-        .isGreaterThan(hiddenNanos.get() / 1e6);
-  }
-
-  private void kill() {
-    rig.cutOff = true;
-    throw new Killed();
-  }
-
-  private List<String> settingsAfterARestart() throws IOException {
-    locks.close();
-    locks = BoardLocks.acquire(lockFolder, rig.sim.setup(), List.of(ADC, DAC));
-    try (Crate next = new Crate(rig.sim.setup())) {
-      next.recoverThrough(locks);
-      next.open();
-      return SteppedCrate.settings(next);
+    long fault;
+    try (BoardLease unused = rig.crate.lease("the test")) {
+      rig.sim.setFault(DAC, BoardFault.CLOCK_LOST, true);
+      fault = System.nanoTime();
+      rig.sim.step(100_000);
+      assertThat(watch.look(0, true)).isEmpty();
     }
+    long hiddenNanos = System.nanoTime() - fault;
+    assertThat(watch.look(0, true).orElseThrow().reactionMillis()).isGreaterThan(hiddenNanos / 1e6);
   }
 
   private static Progress at(int percent, Runnable mishap) {
@@ -199,9 +199,5 @@ class UnfinishedTest {
         mishap.run();
       }
     };
-  }
-
-  private static List<String> withTheLoopOpen(List<String> settings) {
-    return settings.stream().map(s -> s.replace("DAC:COMMUTE=0", "DAC:COMMUTE=3")).toList();
   }
 }

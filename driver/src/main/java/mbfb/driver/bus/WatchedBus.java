@@ -1,8 +1,6 @@
-package mbfb.driver.crate;
+package mbfb.driver.bus;
 
 import java.util.concurrent.atomic.AtomicLong;
-import mbfb.driver.bus.BusException;
-import mbfb.driver.bus.VmeBus;
 import org.jspecify.annotations.Nullable;
 
 /** Lets another thread see a call that hangs, and keep the task that made it from going on. */
@@ -19,7 +17,6 @@ final class WatchedBus implements VmeBus {
   private final AtomicLong edges = new AtomicLong();
 
   private volatile boolean hung;
-  private long writes;
   private final AtomicLong wordsRead = new AtomicLong();
   private final AtomicLong wordsWritten = new AtomicLong();
   private final AtomicLong failures = new AtomicLong();
@@ -37,10 +34,6 @@ final class WatchedBus implements VmeBus {
   /** Fails the call, if it is still in progress, and all others until {@link #endTask}. */
   synchronized void declareHung(long call) {
     hung |= edges.get() == call;
-  }
-
-  long writes() {
-    return writes;
   }
 
   BusCounts counts() {
@@ -62,7 +55,6 @@ final class WatchedBus implements VmeBus {
 
   @Override
   public void write(long address, int word) throws BusException {
-    writes++;
     watch(
         wordsWritten,
         1,
@@ -125,15 +117,10 @@ final class WatchedBus implements VmeBus {
       throw e;
     } catch (InternalError e) {
       failures.incrementAndGet();
-      throw mappingFault();
+      throw BusException.mappingFault();
     } finally {
       edges.incrementAndGet();
     }
-  }
-
-  /** The meaning of an {@link InternalError} on the bus's thread. */
-  static BusException mappingFault() {
-    return new BusException("bus error: the mapped memory raised SIGBUS");
   }
 
   private void failIfHung() throws BusException {

@@ -1,9 +1,11 @@
-package mbfb.driver.crate;
+package mbfb.driver.bus;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.lang.management.ThreadInfo;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -12,27 +14,38 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Consumer;
-import mbfb.driver.bus.BusException;
-import mbfb.driver.bus.VmeBus;
+import org.apache.logging.log4j.LogManager;
+import org.apache.logging.log4j.Logger;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The one thread that uses a bus. It runs short tasks in the order they came; long jobs run
- * elsewhere and hand it their steps one by one, so that nothing waits behind them.
+ * The one thread that uses a bus, from {@link #start} to {@link #close}. It runs short tasks in the
+ * order in which they arrive. Long jobs run on other threads and hand it their steps one by one, so
+ * that nothing waits behind them. Whatever a task throws goes to the task's caller, and anything
+ * but an {@link IOException} is also logged, since it is a bug.
  *
  * <p>A native call cannot be interrupted. When one hangs, a watchdog fails its task and every
- * waiting or new one. Those are dropped: a write must not happen after it was reported as failed.
+ * waiting or new task. Those tasks are dropped, because a write must not happen after it was
+ * reported as failed.
  */
-final class BusOwner {
+public final class BusOwner {
+  private static final Logger LOG = LogManager.getLogger(BusOwner.class);
   private static final int TICK_MILLIS = 100;
 
   /** Counted in ticks, not by the clock, so that a pause of the whole process is not a hang. */
   private static final int HANG_TICKS = 6;
 
-  interface Task<T> {
+  /**
+   * The same for a thread that is running Java code. It is most likely short of CPU time, but it
+   * may also be stuck in an access to mapped memory.
+   */
+  private static final int STARVED_TICKS = 50;
+
+  public interface Task<T> {
     T run() throws IOException;
   }
 
-  interface Step {
+  public interface Step {
     void run() throws IOException;
   }
 
@@ -41,13 +54,26 @@ final class BusOwner {
   private final ScheduledExecutorService watchdog = daemon("vme-watchdog");
   private final Set<Request<?>> unfinished = ConcurrentHashMap.newKeySet();
   private volatile CompletableFuture<Boolean> poll = CompletableFuture.completedFuture(true);
-  private int recordingChanges;
+  private volatile @Nullable Thread busThread;
+  private String lastBug = "";
   private long watchedCall;
   private int watchedTicks;
 
   /** The bus, for use inside tasks only. */
-  WatchedBus bus() {
+  public VmeBus bus() {
     return bus;
+  }
+
+  public BusCounts counts() {
+    return bus.counts();
+  }
+
+  public boolean isBusThread(Thread candidate) {
+    return candidate.equals(busThread);
+  }
+
+  public boolean isClosed() {
+    return thread.isShutdown();
   }
 
   /**
@@ -56,7 +82,7 @@ final class BusOwner {
    * @param onHang given the reason, on the watchdog's thread, for as long as a call hangs
    */
   @SuppressWarnings("FutureReturnValueIgnored") // the tick runs until close()
-  void start(VmeBus opened, Runnable pollBoards, Consumer<String> onHang) {
+  public void start(VmeBus opened, Runnable pollBoards, Consumer<String> onHang) {
     bus.connect(opened);
     Task<Boolean> task =
         () -> {
@@ -69,21 +95,7 @@ final class BusOwner {
     poll.exceptionally(failure -> false).join();
   }
 
-  /** The register writes so far. For tasks. */
-  long writes() {
-    return bus.writes();
-  }
-
-  /** Says that either board's recording may have paused or restarted, leaving a seam. For tasks. */
-  void noteRecordingChange() {
-    recordingChanges++;
-  }
-
-  int recordingChanges() {
-    return recordingChanges;
-  }
-
-  <T> CompletableFuture<T> submit(Task<T> task) {
+  public <T> CompletableFuture<T> submit(Task<T> task) {
     Request<T> request = new Request<>(task);
     unfinished.add(request);
     try {
@@ -98,8 +110,14 @@ final class BusOwner {
     return request.result;
   }
 
-  /** Waits for a task. An interrupt does not end the wait, so that clean-up steps always run. */
-  <T> T call(Task<T> task) throws IOException {
+  /**
+   * Waits for a task, or runs it at once if this is the bus thread. An interrupt does not end the
+   * wait, so that clean-up steps always run.
+   */
+  public <T> T call(Task<T> task) throws IOException {
+    if (isBusThread(Thread.currentThread())) {
+      return task.run();
+    }
     try {
       return submit(task).join();
     } catch (CompletionException e) {
@@ -110,7 +128,7 @@ final class BusOwner {
     }
   }
 
-  void run(Step step) throws IOException {
+  public void run(Step step) throws IOException {
     call(
         () -> {
           step.run();
@@ -119,7 +137,7 @@ final class BusOwner {
   }
 
   /** Finishes the waiting tasks and closes the bus, unless a call hangs. */
-  void close() {
+  public void close() {
     watchdog.shutdown();
     if (!thread.isShutdown()) {
       thread.execute(bus::close);
@@ -133,19 +151,41 @@ final class BusOwner {
     failUnfinished();
   }
 
+  /**
+   * Logs an unexpected exception with its stack. A repeat of the last one is left out, because the
+   * poll would meet it ten times a second.
+   */
+  public synchronized void logBug(Throwable bug) {
+    if (!bug.toString().equals(lastBug)) {
+      lastBug = bug.toString();
+      LOG.error("Unexpected fault while using the boards", bug);
+    }
+  }
+
   private void tick(Task<Boolean> pollTask, Consumer<String> onHang) {
     long call = bus.currentCall();
     watchedTicks = call != 0 && call == watchedCall ? watchedTicks + 1 : 0;
     watchedCall = call;
-    if (watchedTicks >= HANG_TICKS) {
+    if (watchedTicks >= HANG_TICKS && (watchedTicks >= STARVED_TICKS || !isRunningJava())) {
       bus.declareHung(call);
     }
     if (bus.isHung()) {
-      onHang.accept(WatchedBus.HUNG);
+      try {
+        onHang.accept(WatchedBus.HUNG);
+      } catch (RuntimeException | Error e) {
+        logBug(e); // An exception would end the ticks, and with them the polling.
+      }
       failUnfinished();
     } else if (poll.isDone()) {
       poll = submit(pollTask);
     }
+  }
+
+  private boolean isRunningJava() {
+    Thread current = busThread;
+    ThreadInfo info =
+        current == null ? null : ManagementFactory.getThreadMXBean().getThreadInfo(current.getId());
+    return info != null && info.getThreadState() == Thread.State.RUNNABLE && !info.isInNative();
   }
 
   private void failUnfinished() {
@@ -171,21 +211,25 @@ final class BusOwner {
 
     @Override
     public void run() {
+      busThread = Thread.currentThread();
       try {
         if (!result.isDone()) {
           result.complete(task.run());
         }
-      } catch (IOException | RuntimeException e) {
+      } catch (IOException e) {
         fail(e);
       } catch (InternalError e) {
-        fail(WatchedBus.mappingFault());
+        fail(BusException.mappingFault());
+      } catch (RuntimeException | Error e) {
+        logBug(e);
+        fail(e);
       } finally {
         unfinished.remove(this);
         bus.endTask();
       }
     }
 
-    void fail(Exception cause) {
+    void fail(Throwable cause) {
       unfinished.remove(this);
       result.completeExceptionally(cause);
     }

@@ -1,8 +1,11 @@
-package mbfb.driver.crate;
+package mbfb.driver;
 
 import java.io.InterruptedIOException;
 
-/** The points at which a long job notices that its thread was interrupted. */
+/**
+ * The points at which a long job notices an abort, which arrives as an interrupt of its thread. The
+ * interrupt flag is cleared when the exception is thrown, so that the job can still clean up.
+ */
 public final class Pause {
   private Pause() {}
 
@@ -20,7 +23,6 @@ public final class Pause {
     }
   }
 
-  /** Leaves the thread's interrupt flag clear, so that the job can still clean up. */
   public static InterruptedIOException aborted() {
     return new InterruptedIOException("aborted");
   }

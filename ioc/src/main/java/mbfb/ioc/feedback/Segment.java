@@ -10,15 +10,15 @@ import mbfb.driver.Commute;
  * @param maxTurns but never for longer than this
  * @param limit it ends early when the beam reaches this
  */
-record Phase(Commute commute, int turns, double enough, int maxTurns, double limit) {
+record Segment(Commute commute, int turns, double enough, int maxTurns, double limit) {
   static final double NO_LIMIT = Double.POSITIVE_INFINITY;
 
-  Phase(Commute commute, int turns, double limit) {
+  Segment(Commute commute, int turns, double limit) {
     this(commute, turns, 0, turns, limit);
   }
 
   /**
-   * When a phase took place, in counted turns. The switches fell just outside these bounds.
+   * When a segment took place, in counted turns. The switches fell just outside these bounds.
    *
    * @param rms the mean of the beam's RMS meanwhile
    * @param limited whether the limit ended it

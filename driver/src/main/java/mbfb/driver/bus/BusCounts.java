@@ -1,4 +1,4 @@
-package mbfb.driver.crate;
+package mbfb.driver.bus;
 
 /** The traffic on a bus since it was opened. */
 public record BusCounts(long wordsRead, long wordsWritten, long failures) {

@@ -1,0 +1,282 @@
+package mbfb.driver.recovery;
+
+import static mbfb.driver.BoardType.ADC;
+import static mbfb.driver.BoardType.DAC;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.io.IOException;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import mbfb.driver.BoardPair;
+import mbfb.driver.BoardType;
+import mbfb.driver.Commute;
+import mbfb.driver.Field;
+import mbfb.driver.Registers;
+import mbfb.driver.Role;
+import org.apache.logging.log4j.LogManager;
+import org.apache.logging.log4j.Logger;
+
+/**
+ * The settings that are still to be put back, and the rules for putting them back. They are those
+ * that leases have borrowed, in this process or in one that was killed, and the journal always
+ * mirrors them. A setting whose lease has ended without restoring it is <em>due</em>, and {@link
+ * #restoreDue} writes it as soon as its board answers.
+ *
+ * <p>Methods that throw {@link IOException} use the bus, and must be called on the bus thread. Any
+ * thread may call the others.
+ */
+public final class Recovery {
+  private static final Logger LOG = LogManager.getLogger(Recovery.class);
+
+  private final BoardPair boards;
+
+  // Guarded by this object's lock, which is never held during a bus access.
+  private final Map<BoardLease, CrateSnapshot> borrowed = new HashMap<>();
+  private RecoveryJournal journal = RecoveryJournal.inMemory();
+  private CrateSnapshot pending = CrateSnapshot.EMPTY;
+
+  public Recovery(BoardPair boards) {
+    this.boards = boards;
+  }
+
+  /** Takes over what a journal holds, and keeps it up to date. Call this before the bus opens. */
+  public synchronized void useJournal(RecoveryJournal opened) {
+    journal = opened;
+    pending = opened.entry().pending();
+    boards.adc().adopt(opened.entry().hidden());
+  }
+
+  /**
+   * Returns what an operator has set, given a reading of a board. That is the reading without the
+   * passing changes of leases, and it is what setpoints show and what is saved.
+   */
+  public synchronized Registers settings(BoardType board, Registers reading) {
+    CrateSnapshot original = afterReset(pending, board, reading);
+    Registers settings = boards.board(board).settingsOf(reading).with(original.settings(board));
+    return board == ADC && original.coversTaps() ? settings.withMuted(original.muted()) : settings;
+  }
+
+  /**
+   * Returns the routing that a lease has replaced on a board, which is nothing if there is none.
+   */
+  public synchronized Map<Field, Integer> originalRouting(BoardType board) {
+    return pending.only(Role.ROUTING).settings(board);
+  }
+
+  /**
+   * Writes an operator's setting, so that no later restore undoes it. A routing that a capture has
+   * borrowed ends that capture's freeze in the same write.
+   */
+  public void write(BoardType board, Field field, int value) throws IOException {
+    Map<Field, Integer> settings = new HashMap<>();
+    if (originalRouting(board).containsKey(field)) {
+      settings.putAll(originalRouting(board));
+    }
+    settings.put(field, value);
+    if (field == Field.ACQ_ENABLE && value == 0) {
+      amend(board, settings); // A stop must hold even if the board does not answer now.
+    }
+    boards.board(board).write(settings);
+    amend(board, Map.of(field, value));
+  }
+
+  /** Writes an operator's filter, so that no later restore undoes it. */
+  public void writeTaps(int[] taps) throws IOException {
+    boards.adc().writeTaps(taps);
+    Map<Field, Integer> settings = new HashMap<>();
+    IntStream.range(0, taps.length).forEach(k -> settings.put(Field.TAPS.get(k), taps[k]));
+    amend(ADC, settings);
+  }
+
+  /** Resets a board for an operator, who then expects its defaults and no restore. */
+  public void reset(BoardType board) throws IOException {
+    boards.board(board).reset();
+    synchronized (this) {
+      pending =
+          pending.stopped().only((type, field) -> type != board && pending.covers(type, field));
+      record();
+    }
+    syncJournal();
+  }
+
+  /** Returns the part of the pending settings that no lease holds any longer. */
+  public synchronized CrateSnapshot due() {
+    return pending.only(
+        (board, field) -> borrowed.values().stream().noneMatch(held -> held.covers(board, field)));
+  }
+
+  /** Writes what is due, and brings the journal up to date. If this fails, call it again later. */
+  public void restoreDue() throws IOException {
+    CrateSnapshot due = due();
+    if (!due.isEmpty()) {
+      Optional<String> remark = restore(due, true);
+      if (!isFreeze(due)) {
+        LOG.warn(
+            "Put back the settings that an unfinished procedure had found{}",
+            remark.map(text -> ", but " + text).orElse(""));
+        syncJournal();
+      }
+    }
+    if (recordIfIdle()) {
+      syncJournal();
+    }
+  }
+
+  /** Notes that a lease may change what this snapshot covers. The first value noted is kept. */
+  synchronized void borrow(BoardLease lease, CrateSnapshot found) {
+    borrowed.merge(lease, found, CrateSnapshot::extendedBy);
+    pending = pending.extendedBy(found);
+    record();
+  }
+
+  /** Returns what is still to be put back of that which a lease has borrowed. */
+  synchronized CrateSnapshot borrowedBy(BoardLease lease) {
+    return pending.only(borrowed.getOrDefault(lease, CrateSnapshot.EMPTY)::covers);
+  }
+
+  /** Ends a lease. What it has neither restored nor committed becomes due. */
+  synchronized void release(BoardLease lease) {
+    borrowed.remove(lease);
+  }
+
+  /** Drops the pending values of the fields that a snapshot covers. */
+  synchronized void forget(CrateSnapshot done) {
+    pending = pending.only((board, field) -> !done.covers(board, field));
+    record();
+  }
+
+  /** Waits until the journal is on the disk. */
+  void syncJournal() {
+    RecoveryJournal current;
+    synchronized (this) {
+      current = journal;
+    }
+    current.sync();
+  }
+
+  /**
+   * Writes pending settings back, and forgets those that it has written. A board that does not
+   * answer does not keep the other from being restored, unless they have to be started together.
+   *
+   * @param late whether the lease is over, so that anything may have happened to the boards since
+   * @return why the boards are safe but not as they were found, if that is so
+   */
+  Optional<String> restore(CrateSnapshot snapshot, boolean late) throws IOException {
+    Map<BoardType, Registers> now = new EnumMap<>(BoardType.class);
+    IOException absence = null;
+    for (BoardType board : snapshot.settings().keySet()) {
+      try {
+        now.put(board, boards.board(board).readAll());
+      } catch (IOException e) {
+        absence = e;
+      }
+    }
+    if (absence != null && snapshot.covers(Role.START)) {
+      // The bunch delay is unknown until both boards can be started, so no kick may reach the beam.
+      Registers dac = now.get(DAC);
+      if (dac != null && dac.isEnabled() && dac.commute() != Commute.RECORD) {
+        boards.dac().write(Commute.RECORD.routing());
+      }
+      throw absence;
+    }
+
+    CrateSnapshot reachable = snapshot.only((board, field) -> now.containsKey(board));
+    Optional<String> remark = writeBack(reachable, now, late);
+    forget(reachable);
+    if (absence != null) {
+      throw absence;
+    }
+    return remark;
+  }
+
+  private Optional<String> writeBack(
+      CrateSnapshot snapshot, Map<BoardType, Registers> now, boolean late) throws IOException {
+    CrateSnapshot target = snapshot;
+    String remark = null;
+    boolean stop = false;
+    for (var reading : now.entrySet()) {
+      BoardType board = reading.getKey();
+      Registers registers = reading.getValue();
+      if (wasReset(snapshot, board, registers)) {
+        remark = "the " + board + " was reset meanwhile, and stays stopped";
+        stop |= snapshot.covers(Role.START);
+        target = afterReset(target, board, registers);
+      } else if (isFreeze(snapshot) && !isFrozen(snapshot, board, registers)) {
+        target = target.only((type, field) -> type != board); // Somebody else has routed it since.
+      } else if (late && hasLostPlayback(snapshot, board, registers)) {
+        remark = "the " + board + "'s playback is lost, so the boards are stopped";
+        stop = true;
+        target = target.with(board, Commute.RECORD.routing());
+      } else if (late && snapshot.running().contains(board) && !registers.isEnabled()) {
+        // Only an operator starts a board that may have been stopped on purpose.
+        remark = "the boards stay stopped: put FB:START";
+        stop = true;
+      }
+    }
+    try {
+      (stop ? target.stopped() : target).writeTo(boards);
+    } catch (SnapshotWriter.NoStartException e) {
+      target.stopped().writeTo(boards);
+      remark = e.getMessage();
+    }
+    return Optional.ofNullable(remark);
+  }
+
+  private void amend(BoardType board, Map<Field, Integer> values) {
+    boolean changed;
+    synchronized (this) {
+      Map<Field, Integer> covered = new HashMap<>(values);
+      covered.keySet().removeIf(field -> !pending.covers(board, field));
+      pending = pending.with(board, covered);
+      if (covered.entrySet().stream()
+          .anyMatch(value -> value.getKey().role() == Role.START && value.getValue() != 0)) {
+        // An operator who starts a board has taken over the question of what runs.
+        pending = pending.only((type, field) -> field.role() != Role.START);
+      }
+      changed = record();
+    }
+    if (changed) {
+      syncJournal();
+    }
+  }
+
+  /**
+   * During a lease the hidden state is the lease's own doing, and its snapshot has the real one.
+   */
+  private synchronized boolean recordIfIdle() {
+    return borrowed.isEmpty() && record();
+  }
+
+  @CanIgnoreReturnValue
+  private synchronized boolean record() {
+    return journal.write(new RecoveryJournal.Entry(pending, boards.adc().hiddenState()));
+  }
+
+  /** A board that was reset gets only its numbers back. It stays stopped, and visibly fresh. */
+  private static CrateSnapshot afterReset(CrateSnapshot snapshot, BoardType board, Registers now) {
+    return wasReset(snapshot, board, now)
+        ? snapshot.only((type, field) -> type != board || field.role() == Role.TUNING)
+        : snapshot;
+  }
+
+  private static boolean wasReset(CrateSnapshot snapshot, BoardType board, Registers now) {
+    return now.isFreshFromReset() && !now.with(snapshot.settings(board)).isFreshFromReset();
+  }
+
+  private static boolean hasLostPlayback(CrateSnapshot snapshot, BoardType board, Registers now) {
+    return snapshot.ramOverwritten().contains(board)
+        && now.with(snapshot.settings(board)).commute() == Commute.PLAY;
+  }
+
+  /** Only a capture borrows nothing but routing. */
+  private static boolean isFreeze(CrateSnapshot snapshot) {
+    return snapshot.only(Role.ROUTING).equals(snapshot);
+  }
+
+  private static boolean isFrozen(CrateSnapshot snapshot, BoardType board, Registers now) {
+    return now.equals(now.with(now.with(snapshot.settings(board)).commute().frozen()));
+  }
+}
