@@ -19,6 +19,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import mbfb.driver.Field;
 import mbfb.driver.RefusedException;
+import mbfb.driver.SampleFormat;
 import mbfb.driver.bus.BusException;
 import mbfb.driver.crate.BoardLocks;
 import mbfb.driver.crate.BoardSetup;
@@ -269,7 +270,7 @@ class CaptureTest {
   @Test
   void aLoadedImageReadsBackTheSameInAnyCodingAndNumbering() throws Exception {
     live.close();
-    live = new LiveCrate(new BoardSetup(SimCrate.DAC, true, 2));
+    live = new LiveCrate(new BoardSetup(SimCrate.DAC, new SampleFormat(true, false), 2));
     byte[] image = new byte[50 * 480];
     new Random(3).nextBytes(image);
     live.dac.ring().load(image);

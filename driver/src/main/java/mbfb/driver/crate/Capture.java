@@ -6,6 +6,7 @@ import mbfb.driver.Field;
 import mbfb.driver.Machine;
 import mbfb.driver.RamLayout;
 import mbfb.driver.Registers;
+import mbfb.driver.SampleFormat;
 
 /** One reading of a ring buffer. All its readers share the arrays, so none may change them. */
 public final class Capture {
@@ -25,7 +26,7 @@ public final class Capture {
       int[] image,
       int oldest,
       int bunchOffset,
-      boolean offsetBinary) {
+      SampleFormat format) {
     this.time = time;
     this.registers = registers;
     raw = new byte[image.length * Integer.BYTES];
@@ -35,9 +36,13 @@ public final class Capture {
     samples = new short[Math.max(0, raw.length - skipped) / Machine.BUNCHES * Machine.BUNCHES];
     int first = (oldest + skipped) % raw.length;
     int beforeWrap = Math.min(samples.length, raw.length - first);
-    int flip = offsetBinary ? 0x80 : 0;
-    decode(first, 0, beforeWrap, flip);
-    decode(0, beforeWrap, samples.length - beforeWrap, flip);
+    byte[] decoded = format.equals(SampleFormat.DEFAULT) ? raw : format.decode(image);
+    for (int i = 0; i < beforeWrap; i++) {
+      samples[i] = decoded[first + i];
+    }
+    for (int i = beforeWrap; i < samples.length; i++) {
+      samples[i] = decoded[i - beforeWrap];
+    }
   }
 
   /** When the reading began, which for a recording board is just after its newest turn. */
@@ -70,11 +75,5 @@ public final class Capture {
    */
   public boolean knowsBunches() {
     return RamLayout.isWholeTurns(registers.get(Field.LAST_ADDR));
-  }
-
-  private void decode(int from, int to, int count, int flip) {
-    for (int i = 0; i < count; i++) {
-      samples[to + i] = (byte) (raw[from + i] ^ flip);
-    }
   }
 }

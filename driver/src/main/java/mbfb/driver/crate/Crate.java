@@ -10,6 +10,7 @@ import mbfb.driver.BoardPair;
 import mbfb.driver.BoardType;
 import mbfb.driver.Failures;
 import mbfb.driver.Field;
+import mbfb.driver.Firmware;
 import mbfb.driver.HiddenState;
 import mbfb.driver.Registers;
 import mbfb.driver.Sequence;
@@ -70,6 +71,10 @@ public final class Crate implements AutoCloseable {
           adc.goOffline(reason);
           dac.goOffline(reason);
         });
+  }
+
+  public Firmware firmware() {
+    return setup.firmware();
   }
 
   public BusCounts busCounts() {

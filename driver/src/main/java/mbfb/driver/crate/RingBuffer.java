@@ -2,7 +2,6 @@ package mbfb.driver.crate;
 
 import java.io.IOException;
 import java.io.InterruptedIOException;
-import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -21,6 +20,7 @@ import mbfb.driver.Pause;
 import mbfb.driver.RamLayout;
 import mbfb.driver.RefusedException;
 import mbfb.driver.Registers;
+import mbfb.driver.SampleFormat;
 import mbfb.driver.bus.BusOwner;
 import mbfb.driver.recovery.BoardLease;
 import mbfb.driver.recovery.LeaseManager;
@@ -42,7 +42,7 @@ public final class RingBuffer {
   private final BoardRam ram;
   private final Recovery recovery;
   private final LeaseManager leases;
-  private final boolean offsetBinary;
+  private final SampleFormat format;
   private final Lock transfer = new ReentrantLock(true);
   private final List<Consumer<Capture>> listeners = new CopyOnWriteArrayList<>();
   private volatile int bunchOffset;
@@ -57,7 +57,7 @@ public final class RingBuffer {
     this.leases = leases;
     board = pair.board(live.type());
     ram = pair.ram(live.type());
-    offsetBinary = setup.offsetBinary();
+    format = setup.format();
     bunchOffset = setup.bunchOffset();
   }
 
@@ -159,14 +159,7 @@ public final class RingBuffer {
    * thread.
    */
   public byte[] peek(int turn) throws IOException {
-    byte[] samples = new byte[Machine.BUNCHES];
-    ByteBuffer.wrap(samples)
-        .asIntBuffer()
-        .put(board.peekRam(turn * RamLayout.WORDS_PER_TURN, RamLayout.WORDS_PER_TURN));
-    for (int i = 0; offsetBinary && i < samples.length; i++) {
-      samples[i] ^= (byte) 0x80;
-    }
-    return samples;
+    return format.decode(board.peekRam(turn * RamLayout.WORDS_PER_TURN, RamLayout.WORDS_PER_TURN));
   }
 
   private <T> T transfer(BusOwner.Task<T> job) throws IOException {
@@ -212,7 +205,7 @@ public final class RingBuffer {
       Registers after = lease.call(board::readAll);
       if (after.get(Field.STOP_ADDR) == before.get(Field.STOP_ADDR)
           && after.get(Field.LAST_ADDR) == before.get(Field.LAST_ADDR)) {
-        return new Capture(time, before, image, ram.oldest(before), bunchOffset, offsetBinary);
+        return new Capture(time, before, image, ram.oldest(before), bunchOffset, format);
       }
       if (attempt == READ_ATTEMPTS || after.isSetToRecord() || after.isFreshFromReset()) {
         throw new BoardException("stop address moved: capture discarded");
@@ -237,11 +230,9 @@ public final class RingBuffer {
     int offset = bunchOffset;
     byte[] raw = new byte[samples.length];
     for (int i = 0; i < samples.length; i++) {
-      raw[(i + offset) % raw.length] = (byte) (offsetBinary ? samples[i] ^ 0x80 : samples[i]);
+      raw[(i + offset) % raw.length] = samples[i];
     }
-    int[] image = new int[raw.length / Integer.BYTES];
-    ByteBuffer.wrap(raw).asIntBuffer().get(image);
-    ram.write(0, image);
+    ram.write(0, format.encode(raw));
     ram.setOldest(offset);
   }
 

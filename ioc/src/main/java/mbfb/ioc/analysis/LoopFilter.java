@@ -1,6 +1,7 @@
 package mbfb.ioc.analysis;
 
 import mbfb.driver.Field;
+import mbfb.driver.Firmware;
 import mbfb.driver.Machine;
 import mbfb.driver.Registers;
 import org.apache.commons.numbers.complex.Complex;
@@ -17,8 +18,6 @@ public final class LoopFilter {
   static final int DOWNSAMPLING = 16;
 
   private static final int IIR_FRACTION_BITS = 14;
-  private static final int IIR_SHIFT = 24;
-  private static final int FIR_SHIFT = 28;
 
   /** A suggested gain leaves room for this many times the measured peak. */
   private static final double MARGIN = 4;
@@ -27,10 +26,15 @@ public final class LoopFilter {
   private final int iirGain;
   private final int firGain;
   private final int delay;
+  private final Firmware firmware;
   private final double revolutionHz;
 
-  /** The gains and the delay are in register units. */
-  public LoopFilter(int[] taps, int iirGain, int firGain, int delay, double revolutionHz) {
+  /**
+   * The taps begin with that of the newest sample. The gains and the delay are in register units.
+   */
+  public LoopFilter(
+      int[] taps, int iirGain, int firGain, int delay, Firmware firmware, double revolutionHz) {
+    this.firmware = firmware;
     this.taps = taps.clone();
     this.iirGain = iirGain;
     this.firGain = firGain;
@@ -38,25 +42,39 @@ public final class LoopFilter {
     this.revolutionHz = revolutionHz;
   }
 
-  public static LoopFilter of(Registers adc, double revolutionHz) {
+  public static LoopFilter of(Registers adc, Firmware firmware, double revolutionHz) {
     return new LoopFilter(
-        adc.taps(),
+        firmware.reorder(adc.taps()),
         adc.get(Field.IIR_GAIN),
         adc.get(Field.FIR_GAIN),
         adc.get(Field.DELAY),
+        firmware,
         revolutionHz);
   }
 
   public LoopFilter withTaps(int[] newTaps) {
-    return new LoopFilter(newTaps, iirGain, firGain, delay, revolutionHz);
+    return new LoopFilter(newTaps, iirGain, firGain, delay, firmware, revolutionHz);
   }
 
   public LoopFilter withGains(int newIirGain, int newFirGain) {
-    return new LoopFilter(taps, newIirGain, newFirGain, delay, revolutionHz);
+    return new LoopFilter(taps, newIirGain, newFirGain, delay, firmware, revolutionHz);
   }
 
   public int[] taps() {
     return taps.clone();
+  }
+
+  /** Returns the taps in the order of the board's addresses. */
+  public int[] boardTaps() {
+    return firmware.reorder(taps);
+  }
+
+  /**
+   * Returns how many counts in the ADC's RAM one count of an oscillation at the pickup gives. That
+   * is 1 unless the firmware records the top 8 bits of the IIR's 16-bit output.
+   */
+  public double ramGain(double hertz) {
+    return firmware.adcRamAfterIir() ? iir(steady(hertz)).abs() / (1 << Byte.SIZE) : 1;
   }
 
   public int iirGain() {
@@ -88,7 +106,7 @@ public final class LoopFilter {
         .multiply(fir(s))
         .multiply(hold)
         .multiply(lag(s, delay / Machine.BUNCHES + 1))
-        .multiply(Math.scalb(1.0, firGain - FIR_SHIFT));
+        .multiply(Math.scalb(1.0, firGain - firmware.firShift()));
   }
 
   /**
@@ -131,7 +149,7 @@ public final class LoopFilter {
     return fast.multiply(fast)
         .multiply(8)
         .subtract(slow)
-        .multiply(Math.scalb(1.0, IIR_FRACTION_BITS + iirGain - IIR_SHIFT));
+        .multiply(Math.scalb(1.0, IIR_FRACTION_BITS + iirGain - firmware.iirShift()));
   }
 
   private Complex leakySum(Complex s, double kept) {

@@ -11,7 +11,9 @@ import mbfb.db.load.Location;
 import mbfb.db.load.Problems;
 import mbfb.db.load.TextFile;
 import mbfb.driver.BoardAddress;
+import mbfb.driver.Firmware;
 import mbfb.driver.Machine;
+import mbfb.driver.SampleFormat;
 import mbfb.driver.bus.Bridge;
 import mbfb.driver.bus.MmapBridge;
 import mbfb.driver.crate.BoardLocks;
@@ -96,12 +98,14 @@ public final class ConfigFile {
     Optional<Bridge> bridge = bus.flatMap(BusSection::read);
     Optional<BoardSetup> adc = top.section("adc").flatMap(section -> board(section, onRamProblem));
     Optional<BoardSetup> dac = top.section("dac").flatMap(section -> board(section, onRamProblem));
+    Firmware firmware = top.section("firmware").map(FirmwareSection::read).orElse(Firmware.DEFAULT);
     ConsoleConfig console =
         top.section("console").map(ConsoleConfig::read).orElse(ConsoleConfig.NONE);
     top.finish();
     problems.throwIfAny();
 
-    CrateSetup crate = new CrateSetup(bridge.orElseThrow(), adc.orElseThrow(), dac.orElseThrow());
+    CrateSetup crate =
+        new CrateSetup(bridge.orElseThrow(), adc.orElseThrow(), dac.orElseThrow(), firmware);
     BoardAddress first = crate.adc().address();
     BoardAddress second = crate.dac().address();
     long lowest = Math.min(first.base(), second.base());
@@ -155,7 +159,10 @@ public final class ConfigFile {
     OptionalLong slot = section.number("slot", 1, BoardAddress.MAX_SLOT);
     OptionalLong sw3 = section.number("sw3", 0, BoardAddress.MAX_SW3);
     OptionalLong ramOffset = section.number("ram_offset", 0, BusSection.MAX_ADDRESS);
-    boolean offsetBinary = section.isSecond("coding", "twos_complement", "offset_binary");
+    SampleFormat format =
+        new SampleFormat(
+            section.isSecond("coding", "twos_complement", "offset_binary"),
+            section.isSecond("sample_order", "high_byte_first", "low_byte_first"));
     int bunchOffset = (int) section.number("bunch_offset", 0, Machine.BUNCHES - 1).orElse(0);
     section.finish();
     if (slot.isEmpty() || sw3.isEmpty()) {
@@ -168,6 +175,6 @@ public final class ConfigFile {
     } catch (IllegalArgumentException e) {
       onRamProblem.accept(section.location("ram_offset"), String.valueOf(e.getMessage()));
     }
-    return Optional.of(new BoardSetup(address, offsetBinary, bunchOffset));
+    return Optional.of(new BoardSetup(address, format, bunchOffset));
   }
 }

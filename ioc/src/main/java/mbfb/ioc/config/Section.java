@@ -2,6 +2,7 @@ package mbfb.ioc.config;
 
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
@@ -67,8 +68,29 @@ final class Section {
     return items.stream().map(String.class::cast).toList();
   }
 
+  /** Reads a list of exactly this many whole numbers. It is empty if the key is absent. */
+  List<Integer> numbers(String key, int count, int min, int max) {
+    String wanted = "a list of %d whole numbers from %d to %d".formatted(count, min, max);
+    Optional<List<Object>> items = get(key, TomlArray.class, wanted).map(TomlArray::toList);
+    List<Integer> numbers = new ArrayList<>();
+    for (Object item : items.orElse(List.of())) {
+      if (item instanceof Long number && number >= min && number <= max) {
+        numbers.add(number.intValue());
+      }
+    }
+    if (items.isPresent() && (items.get().size() != count || numbers.size() != count)) {
+      problem(key, key + " must be " + wanted);
+      return List.of();
+    }
+    return numbers;
+  }
+
   boolean flag(String key) {
-    return get(key, Boolean.class, "true or false").orElse(false);
+    return flag(key, false);
+  }
+
+  boolean flag(String key, boolean fallback) {
+    return get(key, Boolean.class, "true or false").orElse(fallback);
   }
 
   /** Reads a path. A relative one starts from the configuration file's directory. */

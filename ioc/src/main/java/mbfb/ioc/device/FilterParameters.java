@@ -14,6 +14,7 @@ import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.Elements;
 import mbfb.driver.BoardType;
 import mbfb.driver.Field;
+import mbfb.driver.Firmware;
 import mbfb.driver.Registers;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.LiveBoard;
@@ -54,6 +55,7 @@ final class FilterParameters {
 
   private final ParameterGroup group;
   private final LiveBoard adc;
+  private final Firmware firmware;
   private final ProcedureSettings settings;
   private final Supplier<OptionalDouble> peak;
   private volatile @Nullable View cached;
@@ -65,12 +67,15 @@ final class FilterParameters {
     this.settings = settings;
     this.peak = peak;
     group = unit.group();
+    firmware = crate.firmware();
     adc = crate.board(BoardType.ADC);
     group.addCommand(
         "APPLY",
         () -> Values.of(0),
         value -> adc.requireOnline(),
-        () -> unit.track(() -> adc.writeTaps(design().taps(settings.revolutionHz()))));
+        () ->
+            unit.track(
+                () -> adc.writeTaps(firmware.reorder(design().taps(settings.revolutionHz())))));
     DeviceResult axis = Values.of(HERTZ);
     group.add("RESPONSE:FREQ", Parameter.readOnly(() -> axis));
     group.add("PREVIEW", Parameter.readOnly(() -> Values.of(view().taps())));
@@ -158,16 +163,16 @@ final class FilterParameters {
     return view;
   }
 
-  private static View compute(Inputs inputs, @Nullable Registers registers) {
+  private View compute(Inputs inputs, @Nullable Registers registers) {
     int[] taps = inputs.design().taps(inputs.revolutionHz());
     Loaded loaded = null;
     if (registers != null) {
-      LoopFilter filter = LoopFilter.of(registers, inputs.revolutionHz());
+      LoopFilter filter = LoopFilter.of(registers, firmware, inputs.revolutionHz());
       loaded =
           new Loaded(filter, filter.withTaps(taps), Curve.of(filter::fir), Curve.of(filter::chain));
     }
-    LoopFilter alone = new LoopFilter(taps, 0, 0, 0, inputs.revolutionHz());
-    return new View(inputs, Elements.of(taps), Curve.of(alone::fir), loaded);
+    LoopFilter alone = new LoopFilter(taps, 0, 0, 0, firmware, inputs.revolutionHz());
+    return new View(inputs, Elements.of(alone.boardTaps()), Curve.of(alone::fir), loaded);
   }
 
   private static double degrees(Complex response) {

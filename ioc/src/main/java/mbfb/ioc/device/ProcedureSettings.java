@@ -3,6 +3,7 @@ package mbfb.ioc.device;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import mbfb.driver.Machine;
+import mbfb.ioc.analysis.AnalysisSettings;
 
 /** The present value of each {@link ProcedureSetting}. Any thread may use it. */
 final class ProcedureSettings {
@@ -28,6 +29,10 @@ final class ProcedureSettings {
 
   double revolutionHz() {
     return get(ProcedureSetting.BEAM_RF) / Machine.BUNCHES;
+  }
+
+  AnalysisSettings analysis() {
+    return new AnalysisSettings(revolutionHz());
   }
 
   void set(ProcedureSetting setting, double value) {

@@ -8,6 +8,7 @@ import java.util.Map;
 import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
+import mbfb.driver.Firmware;
 import mbfb.driver.RamLayout;
 import mbfb.driver.RefusedException;
 import mbfb.driver.Registers;
@@ -42,6 +43,10 @@ final class LoopControl {
     for (BoardType type : rams) {
       ring(type).requireReachable();
     }
+  }
+
+  Firmware firmware() {
+    return crate.firmware();
   }
 
   BoardLease lease() {
@@ -113,7 +118,7 @@ final class LoopControl {
   void write(LoopFilter filter) throws IOException {
     lease.run(
         (adc, dac) -> {
-          adc.writeTaps(filter.taps());
+          adc.writeTaps(filter.boardTaps());
           adc.write(
               Map.of(
                   Field.IIR_GAIN,

@@ -2,6 +2,7 @@ package mbfb.ioc.feedback;
 
 import java.time.Instant;
 import java.util.Optional;
+import mbfb.driver.Firmware;
 import mbfb.driver.crate.Capture;
 import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.analysis.GrowDampFit;
@@ -53,7 +54,7 @@ public record Transient(
             recording.turnOf(open.until()),
             recording.turnOf(recording.fromLast(0).from()) + SWITCH_TURNS),
         2 * limit,
-        LoopFilter.of(capture.registers(), revolutionHz).linearRange(fs));
+        LoopFilter.of(capture.registers(), Firmware.DEFAULT, revolutionHz).linearRange(fs));
   }
 
   /** Empty unless one mode stands out and has both fits. */

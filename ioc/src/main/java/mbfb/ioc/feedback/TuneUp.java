@@ -214,7 +214,7 @@ public final class TuneUp {
   }
 
   private LoopFilter filter() throws IOException {
-    return LoopFilter.of(control.adcSettings(), revolutionHz);
+    return LoopFilter.of(control.adcSettings(), control.firmware(), revolutionHz);
   }
 
   private static Transient require(Optional<Transient> measured) throws BoardException {

@@ -16,6 +16,7 @@ import java.util.OptionalLong;
 import java.util.regex.Pattern;
 import mbfb.db.load.LoadException;
 import mbfb.driver.BoardAddress;
+import mbfb.driver.SampleFormat;
 import mbfb.driver.bus.Bridge;
 import mbfb.driver.bus.CaenBridge;
 import mbfb.driver.bus.Cycles;
@@ -75,8 +76,12 @@ class ConfigFileTest {
         .isEqualTo(
             new CrateSetup(
                 new MmapBridge(Path.of("/dev/uio0"), 0x02800000, 0, 0, BIG_ENDIAN),
-                new BoardSetup(new BoardAddress(5, 4, OptionalLong.of(0x400000)), false, 0),
-                new BoardSetup(new BoardAddress(6, 4, OptionalLong.empty()), true, 17)));
+                new BoardSetup(
+                    new BoardAddress(5, 4, OptionalLong.of(0x400000)), SampleFormat.DEFAULT, 0),
+                new BoardSetup(
+                    new BoardAddress(6, 4, OptionalLong.empty()),
+                    new SampleFormat(true, false),
+                    17)));
   }
 
   @Test
