@@ -66,12 +66,22 @@ public final class CaClient implements AutoCloseable {
       return pv;
     }
     String whole = pv.name() + (pv.name().contains(".") ? "$" : ".VAL$");
-    return openExisting(List.of(whole)).stream().findFirst().orElse(pv);
+    return openExisting(pv, List.of(whole)).stream().findFirst().orElse(pv);
   }
 
-  /** Searches briefly for the PVs, and returns those that were found, in order. */
-  List<RemotePv> openExisting(List<String> names) throws IOException, InterruptedException {
-    return open(names, BRIEF_SEARCH).stream().filter(RemotePv::isConnected).toList();
+  /**
+   * Searches for PVs that the IOC of {@code known} may or may not have, and returns those that it
+   * has, in order.
+   */
+  List<RemotePv> openExisting(RemotePv known, List<String> names)
+      throws IOException, InterruptedException {
+    List<RemotePv> pvs = open(names, BRIEF_SEARCH);
+    if (!pvs.stream().allMatch(RemotePv::isConnected)) {
+      // The IOC may only be slow. It answers in order, so once a later search for the known PV has
+      // connected, the PVs that are still missing do not exist.
+      open(List.of(known.name()), timeout);
+    }
+    return pvs.stream().filter(RemotePv::isConnected).toList();
   }
 
   private List<RemotePv> open(List<String> names, Duration timeLimit)

@@ -20,7 +20,7 @@ public final class Puts {
   public static void complete(CaClient client, RemotePv pv, Value value, Duration timeLimit)
       throws IOException, InterruptedException {
     if (!pv.put(value, timeLimit)) {
-      String reason = reason(client, pv.name().split("\\.", 2)[0]);
+      String reason = reason(client, pv);
       throw new IOException(pv.name() + ": the IOC refused or failed the put" + reason);
     }
   }
@@ -29,22 +29,27 @@ public final class Puts {
    * Returns the record's alarm message, worded to follow another message, or an empty string if it
    * has none.
    */
-  static String alarmMessage(CaClient client, String record)
+  static String alarmMessage(CaClient client, RemotePv pv)
       throws IOException, InterruptedException {
-    return quoteFirst(client.openExisting(List.of(record + ".AMSG$")));
+    return quoteFirst(client.openExisting(pv, List.of(recordOf(pv) + ".AMSG$")));
   }
 
-  private static String reason(CaClient client, String record) throws InterruptedException {
+  private static String recordOf(RemotePv pv) {
+    return pv.name().split("\\.", 2)[0];
+  }
+
+  private static String reason(CaClient client, RemotePv pv) throws InterruptedException {
+    String record = recordOf(pv);
     try {
-      for (RemotePv disabled : client.openExisting(List.of(record + ".DISP"))) {
+      for (RemotePv disabled : client.openExisting(pv, List.of(record + ".DISP"))) {
         if (CajValues.elementsOf(disabled.read(false, 1)).getDouble(0) != 0) {
           return "; puts are disabled by " + disabled.name();
         }
       }
       // The search waits for the names that do not exist. That also gives the IOC time to publish
       // the reason.
-      String nearest = quoteFirst(client.openExisting(reasonPvs(record)));
-      return nearest.isEmpty() ? alarmMessage(client, record) : nearest;
+      String nearest = quoteFirst(client.openExisting(pv, reasonPvs(record)));
+      return nearest.isEmpty() ? alarmMessage(client, pv) : nearest;
     } catch (IOException unreadable) {
       return "";
     }

@@ -49,7 +49,7 @@ public final class RemoteCapture {
     }
     Reading ring = data.read(false, 0);
     if (!isValid(ring)) {
-      throw new IOException(data.name() + " is INVALID" + Puts.alarmMessage(client, data.name()));
+      throw new IOException(data.name() + " is INVALID" + Puts.alarmMessage(client, data));
     }
     Elements samples = CajValues.elementsOf(ring);
     byte[] bytes = new byte[samples.length()];
