@@ -1,12 +1,17 @@
 package mbfb.ioc.device;
 
+import java.io.InterruptedIOException;
 import java.time.Duration;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.DoubleSupplier;
+import java.util.function.Supplier;
+import mbfb.db.device.DeviceResult;
+import mbfb.db.value.Value;
 import mbfb.driver.BoardType;
 import mbfb.driver.RefusedException;
+import mbfb.ioc.concurrent.Worker;
 import mbfb.sim.BoardFault;
 import mbfb.sim.BusFault;
 import mbfb.sim.SimCrate;
@@ -17,11 +22,18 @@ import mbfb.sim.SimSettings;
 final class SimParameters {
   static final Duration UPDATE_PERIOD = Duration.ofMillis(100);
 
+  /** The most turns that one put to {@code STEP} may ask for. */
+  static final int MAX_STEP = 10_000_000;
+
+  /** A long step notices after this many turns that the IOC is stopping. */
+  private static final int TURNS_PER_CHECK = 10_000;
+
   private final SimCrate sim;
   private final ParameterGroup group;
   private volatile double amplitude;
 
-  SimParameters(SimCrate sim, DoubleSupplier turnsPerSecond, Executor completer) {
+  /** Puts to {@code STEP} are carried out on {@code stepper}. */
+  SimParameters(SimCrate sim, DoubleSupplier turnsPerSecond, Worker stepper, Executor completer) {
     this.sim = sim;
     group = new ErrorParameter(completer).group();
     SimSettings settings = sim.settings();
@@ -40,6 +52,7 @@ final class SimParameters {
           sim.setAmplitude(value);
           amplitude = value;
         });
+    addStep(stepper, completer);
     for (BusFault fault : BusFault.values()) {
       addFault("FAULT:" + fault, present -> sim.setFault(fault, present));
     }
@@ -61,6 +74,32 @@ final class SimParameters {
   void follow() {
     amplitude = sim.amplitude();
     group.refresh();
+  }
+
+  /** The put completes when the turns are done and {@code AMPLITUDE} shows their effect. */
+  private void addStep(Worker stepper, Executor completer) {
+    Supplier<DeviceResult> idle = () -> Values.of(0);
+    Parameter.Write write =
+        value -> {
+          int turns = turnsToStep(value);
+          return stepper.submit(() -> step(turns)).thenRunAsync(this::follow, completer);
+        };
+    group.add(
+        "STEP",
+        new Parameter(idle, new Parameter.Setting(idle, SimParameters::turnsToStep, write)));
+  }
+
+  private static int turnsToStep(Value value) throws RefusedException {
+    return RefusedException.checkWhole("STEP", Values.number("STEP", value), 0, MAX_STEP);
+  }
+
+  private void step(int turns) throws InterruptedIOException {
+    for (int left = turns; left > 0; left -= TURNS_PER_CHECK) {
+      if (Thread.interrupted()) {
+        throw new InterruptedIOException("the IOC is stopping");
+      }
+      sim.step(Math.min(left, TURNS_PER_CHECK));
+    }
   }
 
   private void addFault(String name, Consumer<Boolean> inject) {

@@ -34,6 +34,7 @@ final class TemplateMacros {
       putRange(macros, setting.name(), setting.min(), setting.max());
     }
     putRange(macros, "SIM_AMPLITUDE", 0, SimCrate.MAX_AMPLITUDE);
+    putRange(macros, "SIM_STEP", 0, SimParameters.MAX_STEP);
     putRange(macros, "TURNS", 1, RamLayout.MAX_TURNS);
     putRange(macros, "BUNCH", 0, Machine.BUNCHES - 1);
     putRange(macros, "PERIOD", 0, RingParameters.MAX_PERIOD_SECONDS);
