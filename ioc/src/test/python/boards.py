@@ -9,7 +9,7 @@ import numpy as np
 from epics import ca, dbr
 
 PREFIX = "MBFB:"
-PATIENCE = 60
+PATIENCE = 120
 _channels = {}
 
 # Each setting with its register, its lowest bit and its range, from the boards' manual.

@@ -1,4 +1,7 @@
-"""Checks of the analysis and the procedures through libca. Each leaves the IOC as it found it."""
+"""Checks of the analysis and the procedures through libca. Each leaves the IOC as it found it.
+
+The IOC's simulator must be paced: its time passes only with bus accesses and SIM:STEP.
+"""
 
 from pathlib import Path
 
@@ -8,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import physics
 from boards import SETTINGS, channel, get, put, text
-from machines import must, until
+from machines import must, step_until, until
 
 MINOR, MAJOR, INVALID = 1, 2, 3
 STOPPED, OPEN, CLOSED, PLAYBACK, BUSY, FAULT = range(6)
@@ -17,8 +20,6 @@ _found = {}
 
 
 def run(check):
-    must("SIM:SPEED", 10)
-    must("SIM:CPU_LIMIT", 100)
     for name in "ADC:FIR", "ADC:IIR_GAIN", "ADC:FIR_GAIN", "ADC:BUNCH_GAIN", "ADC:DELAY", "ADC:TURNS":
         change(name, get(name))
     try:
@@ -29,7 +30,6 @@ def run(check):
             must(name, value)
         must("FB:START")
         calm()
-        must("SIM:SPEED", 0.2)
 
 
 def change(name, value):
@@ -38,7 +38,7 @@ def change(name, value):
 
 
 def calm():
-    until(lambda: get("SIM:AMPLITUDE") < 0.2)
+    step_until(lambda: get("SIM:AMPLITUDE") < 0.2)
 
 
 def severity(name):
@@ -69,7 +69,7 @@ def starts_and_stops_and_says_what_is_wrong():
     assert (get("FB:STATE"), get("FB:LOOP")) == (CLOSED, 1)
     must("FB:LOOP", 0)
     assert (get("FB:STATE"), get("FB:LOOP_RBV")) == (OPEN, 0)
-    until(lambda: get("SIM:AMPLITUDE") > 49)
+    step_until(lambda: get("SIM:AMPLITUDE") > 49)
     must("FB:START")
     assert get("FB:STATE") == OPEN
     must("FB:LOOP", 1)
@@ -137,7 +137,7 @@ def designs_previews_and_applies_a_filter():
     change("SIM:FS", 5000)
     change("SIM:SATURATION", 10)
     change("SIM:GROWTH", 3000)
-    until(lambda: abs(get("SIM:AMPLITUDE") - 10) < 0.1)
+    step_until(lambda: abs(get("SIM:AMPLITUDE") - 10) < 0.1)
     swing = capture("ADC")[:, :390].std(axis=0).mean()
     assert_allclose(capture("DAC")[:, :390].std(axis=0).mean() / swing, promised[0], rtol=0.03)
 
@@ -158,7 +158,7 @@ def analyses_each_capture():
     change("SIM:SATURATION", 125)
     change("SIM:GROWTH", 2000)
     must("FB:LOOP", 0)
-    until(lambda: get("SIM:AMPLITUDE") > 124)
+    step_until(lambda: get("SIM:AMPLITUDE") > 124)
     for board in "DAC", "ADC":
         turns = capture(board)
         assert_array_equal(get(board + ":RING:MIN"), turns.min(axis=0))
@@ -217,7 +217,7 @@ def says_why_a_grow_damp_gave_nothing():
     fails("GD", REFUSED, "the loop is open")
     change("SIM:GROWTH", 5000)
     must("FB:LOOP", 1)
-    until(lambda: get("SIM:AMPLITUDE") > 30)
+    step_until(lambda: get("SIM:AMPLITUDE") > 30)
     fails("GD", FAILED, "does not hold the beam")
 
 
@@ -230,6 +230,9 @@ def runs_one_procedure_at_a_time():
     change("GD:SELECT", 7)
     ca.put(channel("GD:START"), 1)
     until(lambda: get("FB:LOOP_RBV") == 0)
+    # At 20 accesses a turn, the grow/damp cannot end by itself during the checks below.
+    cycle_time = get("SIM:CYCLE_TIME")
+    change("SIM:CYCLE_TIME", 0.05)
     assert not put("SNAPSHOT:RESTORE", 1) and get("GD:SELECT") == 7
     assert (get("FB:STATE"), get("GD:STATE"), get("FB:LOOP")) == (BUSY, RUNNING, 1)
     for name in "TUNEUP:START", "EXCITE:START", "FB:START", "FB:LOOP", "FIR:APPLY", "ADC:FIR_GAIN":
@@ -237,6 +240,7 @@ def runs_one_procedure_at_a_time():
     assert not put("PM:TRIGGER", 1) and severity("PM:MESSAGE") == MAJOR
     must("TUNEUP:ABORT")
     assert get("GD:STATE") == RUNNING
+    must("SIM:CYCLE_TIME", cycle_time)
     must("GD:ABORT")
     assert (get("FB:STATE"), get("GD:STATE")) == (CLOSED, ABORTED) and registers() == before
 
@@ -336,14 +340,12 @@ def takes_post_mortems():
     event("DAC lost its clock lock", lambda: (let_time_pass(), change("SIM:FAULT:DAC:CLOCK_LOST", 1)))
     must("SIM:FAULT:DAC:CLOCK_LOST", 0)
 
-    # Slowed down, so that the growth is in the buffer even on a computer that is busy.
+    # The watcher's own reads move time on, so it cannot miss the growth.
     let_time_pass()
-    must("SIM:SPEED", 0.02)
     change("SIM:GROWTH", 1000)
     saved = event("RMS reached", lambda: must("FB:LOOP", 0))
     swing = saved["ADC:samples"][:, :390].astype(float)
     assert swing[:500].std(axis=0).mean() < 2 and swing[-200:].std(axis=0).mean() > 15
-    must("SIM:SPEED", 10)
     let_time_pass()
     assert get("PM:COUNT") == 4, "once for each event"
     assert len(list(folder.glob("pm-*.npz"))) == 3 and (folder / "notes.npz").exists()

@@ -1,4 +1,7 @@
-"""Tunes up and measures seeded machines, through Channel Access alone."""
+"""Tunes up and measures seeded machines, through Channel Access alone.
+
+The IOC's simulator must be paced: its time passes only with bus accesses and SIM:STEP.
+"""
 
 import time
 from typing import NamedTuple
@@ -47,7 +50,17 @@ def must(name, value=1):
     assert put(name, value), (name, value, text(unit + ":ERROR"))
 
 
+def step_until(condition):
+    """Steps the simulator until the beam meets a condition, for at most half a simulated second."""
+    for _ in range(500):
+        if condition():
+            return
+        must("SIM:STEP", 1000)
+    raise AssertionError(f"the mode's amplitude is still {get('SIM:AMPLITUDE')}")
+
+
 def until(condition):
+    """Waits for something that the IOC does by itself."""
     deadline = time.monotonic() + PATIENCE
     while not condition():
         assert time.monotonic() < deadline
@@ -92,7 +105,7 @@ def grow_and_damp(machine):
 
 def capture_the_open_loop(machine):
     must("FB:LOOP", 0)
-    until(lambda: get("SIM:AMPLITUDE") > 45)
+    step_until(lambda: get("SIM:AMPLITUDE") > 45)
     must("ADC:RING:CAPTURE")
     assert get("BEAM:TOP_MODE") == machine.mode
     return {"capture fs": get("BEAM:FS") / machine.fs - 1}
@@ -107,8 +120,6 @@ def numpy_agrees_with_the_last_capture(fs):
 
 
 def check(count, seed=1):
-    must("SIM:SPEED", 10)
-    must("SIM:CPU_LIMIT", 100)
     random = np.random.default_rng(seed)
     seen = {}
     for index, machine in enumerate(machines(count, seed)):

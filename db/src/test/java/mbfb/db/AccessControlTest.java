@@ -2,7 +2,6 @@ package mbfb.db;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -99,9 +98,9 @@ class AccessControlTest {
     assertThat(rights(anyone, "guarded")).isEqualTo(Rights.READ);
 
     db.put("X:gate", 1);
-    await().until(() -> rights(anyone, "guarded") == Rights.WRITE);
+    TestDatabase.eventually().until(() -> rights(anyone, "guarded") == Rights.WRITE);
     db.put("X:gate.HIHI", 0);
-    await().until(() -> rights(anyone, "guarded") == Rights.READ);
+    TestDatabase.eventually().until(() -> rights(anyone, "guarded") == Rights.READ);
     db.put("guarded.ASG", "secret");
 
     assertThat(rights(anyone, "guarded")).isEqualTo(Rights.NONE);

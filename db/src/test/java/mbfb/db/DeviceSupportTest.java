@@ -2,7 +2,6 @@ package mbfb.db;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.awaitility.Awaitility.await;
 
 import java.util.HashMap;
 import java.util.List;
@@ -111,7 +110,7 @@ class DeviceSupportTest {
 
     for (int done = 0; done < 3; done++) {
       int started = done + 1;
-      await().until(() -> written.size() == started);
+      TestDatabase.eventually().until(() -> written.size() == started);
       assertThat(db.number("out")).isEqualTo(started);
       assertThat(outcomes.get(done)).isNotDone();
       records.get("out").complete(DeviceResult.DONE);
@@ -129,7 +128,7 @@ class DeviceSupportTest {
     records.get("out").complete(DeviceResult.of(Value.of(1)));
 
     assertThat(records.get("out").publish(DeviceResult.of(Value.of(1)))).isFalse();
-    await().untilAsserted(() -> assertThat(written).containsExactly("1", "3"));
+    TestDatabase.eventually().untilAsserted(() -> assertThat(written).containsExactly("1", "3"));
   }
 
   @Test

@@ -1,7 +1,6 @@
 package mbfb.db;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -76,7 +75,7 @@ class LinkChainsTest {
         record(calc, b) { field(INPA, "a CP") field(CALC, "A+1") }
         record(calc, ticks) { field(SCAN, ".1 second") field(CALC, "VAL+1") }
         """)) {
-      await().until(() -> db.number("a") > 1000 && db.number("ticks") >= 3);
+      TestDatabase.eventually().until(() -> db.number("a") > 1000 && db.number("ticks") >= 3);
     }
   }
 

@@ -3,6 +3,7 @@ package mbfb.db;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import mbfb.db.core.PutCallback;
@@ -11,10 +12,17 @@ import mbfb.db.load.LoadException;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
+import org.awaitility.Awaitility;
+import org.awaitility.core.ConditionFactory;
 
 /** A running database made from text, with short calls for what tests do to it. */
 public final class TestDatabase implements AutoCloseable {
   public final Database database;
+
+  /** Waits for the scan thread. The limit is generous, since only a failing test reaches it. */
+  static ConditionFactory eventually() {
+    return Awaitility.await().atMost(Duration.ofMinutes(2));
+  }
 
   public TestDatabase(String text) throws IOException, LoadException {
     this(text, Map.of());

@@ -26,6 +26,9 @@ public final class MappedCrate implements AutoCloseable {
   private final List<RegisterMirror> mirrors;
   private final Pacer pacer;
 
+  /** Guarded by the crate's lock. */
+  private boolean switchedOff;
+
   /** Prepares the crate before it appears in the file. */
   public interface Preparation {
     void prepare(SimCrate crate) throws IOException;
@@ -83,13 +86,23 @@ public final class MappedCrate implements AutoCloseable {
   @Override
   public void close() throws IOException {
     pacer.close();
-    mirrors.forEach(RegisterMirror::switchOff);
+    crate.lock().lock();
+    try {
+      switchedOff = true;
+      mirrors.forEach(RegisterMirror::switchOff);
+    } finally {
+      crate.lock().unlock();
+    }
     channel.close();
   }
 
-  private void exchange() {
+  /** Gives the boards what was written to the file, and the file what the boards changed. */
+  void exchange() {
     crate.lock().lock();
     try {
+      if (switchedOff) {
+        return;
+      }
       // The ADC's trigger is read first, so that every write that came before it is seen along with
       // it.
       for (int i = mirrors.size() - 1; i >= 0; i--) {

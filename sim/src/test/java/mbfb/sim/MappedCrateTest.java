@@ -12,7 +12,11 @@ import java.util.ArrayList;
 import java.util.List;
 import mbfb.driver.BoardType;
 import mbfb.driver.Field;
+import mbfb.driver.bus.Bridge;
+import mbfb.driver.bus.BusException;
 import mbfb.driver.bus.MmapBridge;
+import mbfb.driver.bus.VmeBus;
+import mbfb.driver.bus.Window;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.CrateSetup;
 import mbfb.driver.crate.LiveBoard;
@@ -28,7 +32,8 @@ import org.junit.jupiter.api.io.TempDir;
 @EnabledOnOs(value = OS.LINUX, disabledReason = "the mmap back end needs Linux")
 class MappedCrateTest {
   @TempDir Path directory;
-  private MappedCrate sim;
+  private volatile SimCrate boards;
+  private volatile MappedCrate sim;
   private Crate crate;
   private LiveBoard adc;
 
@@ -38,13 +43,16 @@ class MappedCrateTest {
         fresh -> {
           fresh.settings().set(SimSetting.SOURCE, 1);
           fresh.startFeedback();
+          boards = fresh;
         });
   }
 
   @BeforeEach
   void start() throws IOException {
     sim = switchOn();
-    crate = new Crate(sim.setup());
+    CrateSetup mapped = sim.setup();
+    crate =
+        new Crate(new CrateSetup(new PunctualBridge(mapped.bridge()), mapped.adc(), mapped.dac()));
     crate.open();
     adc = crate.board(BoardType.ADC);
   }
@@ -105,6 +113,56 @@ class MappedCrateTest {
         plain.seek(0x20);
         plain.writeInt(0x0ADC0001);
         eventually().until(() -> onFile.board(BoardType.ADC).status().isOnline());
+      }
+    }
+  }
+
+  /**
+   * The driver counts on the simulator to read its file about once a millisecond, which a busy
+   * computer may not let it do. This bridge does that work before an access whenever it is due.
+   */
+  private final class PunctualBridge implements Bridge {
+    private final Bridge mapped;
+    private long lastRun = System.nanoTime();
+
+    PunctualBridge(Bridge mapped) {
+      this.mapped = mapped;
+    }
+
+    @Override
+    public VmeBus open(Window window) throws BusException {
+      VmeBus bus = mapped.open(window);
+      return new VmeBus() {
+        @Override
+        public void read(long address, int[] words, int offset, int count) throws BusException {
+          runSimulatorIfDue();
+          bus.read(address, words, offset, count);
+        }
+
+        @Override
+        public void write(long address, int[] words, int offset, int count) throws BusException {
+          runSimulatorIfDue();
+          bus.write(address, words, offset, count);
+        }
+
+        @Override
+        public void close() {
+          bus.close();
+        }
+      };
+    }
+
+    @Override
+    public String boardKey(long base) {
+      return mapped.boardKey(base);
+    }
+
+    private void runSimulatorIfDue() {
+      if (System.nanoTime() - lastRun >= 1_000_000) {
+        sim.exchange();
+        boards.step(32);
+        sim.exchange();
+        lastRun = System.nanoTime();
       }
     }
   }

@@ -37,8 +37,8 @@ class MmapBusTest extends BusContract {
             },
             task -> new Thread(task).start());
     try {
-      await().atMost(Duration.ofSeconds(60)).until(() -> rounds.get() > 30_000);
-      await().atMost(Duration.ofSeconds(20)).until(this::seesPulse);
+      await().atMost(Duration.ofMinutes(2)).until(() -> rounds.get() > 30_000);
+      await().atMost(Duration.ofMinutes(2)).until(this::seesPulse);
     } finally {
       done.set(true);
       writer.join();

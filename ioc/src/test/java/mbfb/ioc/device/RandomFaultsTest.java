@@ -22,7 +22,9 @@ import mbfb.driver.Registers;
 import mbfb.driver.bus.BusException;
 import mbfb.driver.bus.VmeBus;
 import mbfb.driver.crate.Capture;
+import mbfb.ioc.e2e.Program;
 import mbfb.sim.SimCrate;
+import mbfb.sim.SimSetting;
 import org.apache.logging.log4j.Level;
 import org.apache.logging.log4j.core.config.Configurator;
 import org.junit.jupiter.api.AfterEach;
@@ -32,6 +34,7 @@ import org.junit.jupiter.api.Test;
 /** Records, driver and simulator together, under faults that strike in the middle of requests. */
 class RandomFaultsTest {
   private static final int FAULTS = 1000;
+  private static final long WAIT_SECONDS = Program.PATIENCE.toSeconds();
 
   private final Random random = new Random(Long.getLong("seed", 3));
   private final SimCrate sim = new SimCrate();
@@ -43,6 +46,9 @@ class RandomFaultsTest {
   @BeforeEach
   void start() throws Exception {
     Configurator.setLevel("mbfb.driver", Level.OFF);
+    // Time passes only with bus accesses, so a busy computer cannot stall a recording.
+    sim.settings().set(SimSetting.SPEED, 0);
+    sim.settings().set(SimSetting.CYCLE_TIME, 2);
     ioc = InProcessIoc.start(devices);
   }
 
@@ -68,25 +74,25 @@ class RandomFaultsTest {
     for (int i = 0; i < FAULTS; i++) {
       if (i % 10 == 0) {
         startBoards();
-        put(pick(List.of("ADC", "DAC")) + ":RING:CAPTURE", 1).get(30, SECONDS);
+        put(pick(List.of("ADC", "DAC")) + ":RING:CAPTURE", 1).get(WAIT_SECONDS, SECONDS);
       }
       String fault = pick(faults);
       requestSomething();
-      put(fault, 1).get(30, SECONDS);
+      put(fault, 1).get(WAIT_SECONDS, SECONDS);
       CompletableFuture<Boolean> during = requestSomething();
       // Waiting out every hang would take a minute.
       if (!fault.endsWith("HANG") || random.nextInt(20) == 0) {
-        during.get(30, SECONDS);
+        during.get(WAIT_SECONDS, SECONDS);
       }
-      put(fault, 0).get(30, SECONDS);
+      put(fault, 0).get(WAIT_SECONDS, SECONDS);
       readBoardsNow();
     }
 
-    CompletableFuture.allOf(puts.toArray(CompletableFuture[]::new)).get(60, SECONDS);
+    CompletableFuture.allOf(puts.toArray(CompletableFuture[]::new)).get(WAIT_SECONDS, SECONDS);
     assertThat(puts.stream().filter(put -> !put.join()).count())
         .as("failed puts")
         .isGreaterThan(100);
-    await().atMost(Duration.ofSeconds(10)).untilAsserted(this::assertRecordsEqualTheBoards);
+    await().untilAsserted(this::assertRecordsEqualTheBoards);
     assertThat(captures).hasSizeGreaterThan(50);
   }
 
@@ -107,7 +113,7 @@ class RandomFaultsTest {
       put(board + "FPDP_RESET", 0);
       put(board + "COMMUTE", 0);
       put(board + "RUN_MODE", 1);
-      put(board + "ACQ_ENABLE", 1).get(30, SECONDS);
+      put(board + "ACQ_ENABLE", 1).get(WAIT_SECONDS, SECONDS);
     }
   }
 

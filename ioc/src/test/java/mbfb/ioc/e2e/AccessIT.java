@@ -32,7 +32,7 @@ class AccessIT {
             def reload(text):
                 rules.write_text(text)
                 connected("IOC:READACF").put(1, wait=True)
-                return connected("IOC:ACF_STATUS.VAL$").get(as_string=True, use_monitor=False)
+                return connected("IOC:ACF_STATUS.VAL$").get(as_string=True, use_monitor=False, timeout=60)
 
             restricted = ["ADC:RESET", "DAC:RESET", "ADC:PHASE_RISE", "ADC:PHASE_FALL", "ADC:RING:LOAD",
                           "DAC:RING:LOAD", "SELFTEST:START", "ADC:FIR_GAIN.FLNK"]
@@ -47,7 +47,7 @@ class AccessIT {
             reload(good.replace("RULE(0, WRITE, TRAPWRITE)", "RULE(0, READ)"))
             while rights.get(timeout=60) != (True, False):
                 pass
-            print("now read-only at", gain.get(use_monitor=False))
+            print("now read-only at", gain.get(use_monitor=False, timeout=60))
             """,
                 rules.toString())) {
       assertThat(client.awaitSuccess())

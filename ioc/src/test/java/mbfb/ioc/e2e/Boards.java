@@ -25,7 +25,7 @@ record Boards(Caj caj) implements AutoCloseable {
     await()
         .pollDelay(Duration.ZERO)
         .pollInterval(Duration.ofMillis(10))
-        .atMost(Duration.ofSeconds(30))
+        .atMost(Program.PATIENCE)
         .until(condition);
   }
 

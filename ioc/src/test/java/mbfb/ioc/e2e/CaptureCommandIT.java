@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -22,8 +23,10 @@ class CaptureCommandIT {
           turn, bunch = numpy.indices(samples.shape)
           assert (samples == (samples[0, 0] + bunch + 7 * turn + 128) % 256 - 128).all()
           taken = datetime.datetime.fromisoformat(stamp[:19] + "+00:00").timestamp()
-          assert stamp.endswith("Z") and -1 < time.time() - taken < 120, stamp
+          assert stamp.endswith("Z") and int(sys.argv[3]) <= taken <= time.time(), stamp
       """;
+
+  private static final String STARTED = Long.toString(Instant.now().getEpochSecond());
 
   private static Mbfb ioc;
   private static Caj caj;
@@ -34,6 +37,7 @@ class CaptureCommandIT {
   static void start() throws Exception {
     ioc = Mbfb.run("--sim", "--prefix", "T:");
     caj = new Caj(ioc.loopback());
+    Mbfb.paceSimulator(caj, "T:");
     assertThat(caj.put("T:SIM:SOURCE", 1)).isTrue();
     assertThat(caj.put("T:ADC:TURNS", 100)).isTrue();
     assertThat(caj.put("T:ADC:FIR_GAIN", 11)).isTrue();
@@ -73,12 +77,12 @@ class CaptureCommandIT {
         folder.resolve("beam.csv"),
         """
         screen, terminal = os.openpty()
-        command = ["../mbfb", "capture", "--prefix=T:", "--out", sys.argv[1]]
+        command = ["../mbfb", "capture", "--prefix=T:", "--wait=120", "--out", sys.argv[1]]
         subprocess.run(command, stderr=terminal, check=True, env=dict(
             os.environ, PATH="/usr/bin:/bin", TERM="xterm", MBFB_SKIP_BUILD="1", JAVA_HOME=sys.argv[2]))
         shown = b""
         while b"Writing 100%" not in shown:
-            assert select.select([screen], [], [], 10)[0], shown
+            assert select.select([screen], [], [], 60)[0], shown
             shown += os.read(screen, 4096)
         assert b"Capturing" in shown and b"\\n" not in shown, shown
         head = dict(line[2:-1].split(": ") for line in open(sys.argv[1]) if line[0] == "#")
@@ -144,7 +148,8 @@ class CaptureCommandIT {
     Python.require("numpy", "python3-numpy");
     String javaHome = System.getProperty("java.home");
     try (Program python =
-        Python.start(ioc.loopback(), "-c", CHECK_PATTERN + source, file.toString(), javaHome)) {
+        Python.start(
+            ioc.loopback(), "-c", CHECK_PATTERN + source, file.toString(), javaHome, STARTED)) {
       python.awaitSuccess();
     }
   }

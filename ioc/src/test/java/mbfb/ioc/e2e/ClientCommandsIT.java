@@ -141,7 +141,6 @@ class ClientCommandsIT {
         "1 | put out:text " + LONG_TEXT + " | 58 bytes are more than the 39 it holds",
         "1 | put -t real.NAME x | real.NAME: no write access",
         "1 | put -t out:disabled 1 | puts are disabled by out:disabled.DISP",
-        "1 | put -t -w 2 out:never.A 1 | has not completed within 2 s",
         "1 | get -w 0.2 nothing | not found: nothing; check the name",
         "2 | put -a out:array 1 2 3 | the count is 1, but 2 values follow",
       })
@@ -149,6 +148,22 @@ class ClientCommandsIT {
     try (Mbfb command = start(ioc.loopback(), line)) {
       assertThat(command.awaitExit()).isEqualTo(code);
       assertThat(command.output()).contains(cause).hasLineCount(1);
+    }
+  }
+
+  /** The same limit applies to connecting, so it is raised until that step fits within it. */
+  @Test
+  void aPutThatDoesNotCompleteTimesOut() throws Exception {
+    for (int seconds = 1; ; seconds *= 2) {
+      try (Mbfb put = start(ioc.loopback(), "put -t -w " + seconds + " out:never.A 1")) {
+        assertThat(put.awaitExit()).isEqualTo(1);
+        if (!put.output().contains("not found") || seconds > 60) {
+          assertThat(put.output())
+              .contains("has not completed within " + seconds + " s")
+              .hasLineCount(1);
+          return;
+        }
+      }
     }
   }
 

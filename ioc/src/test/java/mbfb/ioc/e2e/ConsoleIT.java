@@ -40,6 +40,7 @@ class ConsoleIT {
     browser = new Browser(Files.createDirectory(folder.resolve("profile")));
     ioc.awaitOutput("Web console: http://" + ADDRESS + "/");
     ca = new Caj(PORTS);
+    Mbfb.paceSimulator(ca, "MBFB:");
     browser.driver.get("http://" + ADDRESS + "/");
   }
 
@@ -111,8 +112,10 @@ class ConsoleIT {
     double mode = ca.getDouble("MBFB:SIM:MODE_RBV");
     eventually(() -> assertThat(number("BEAM:RMS")).isGreaterThan(20));
     eventually(() -> assertThat(number("BEAM:TOP_MODE")).isEqualTo(mode));
-    assertThat(browser.find(".alarms").getText())
-        .contains("MINOR", "FB:STATE", "Loop open", "FB:MESSAGE says why.");
+    eventually(
+        () ->
+            assertThat(browser.find(".alarms").getText())
+                .contains("MINOR", "FB:STATE", "Loop open", "FB:MESSAGE says why."));
 
     browser.click("Close loop");
     eventually(() -> assertThat(number("BEAM:RMS")).isLessThan(1.5));
@@ -295,6 +298,7 @@ class ConsoleIT {
     eventually(() -> assertThat(shown("DAC:RING:BUNCH_OFFSET_RBV")).isEqualTo("3"));
     ca.close();
     ca = new Caj(PORTS);
+    Mbfb.paceSimulator(ca, "MBFB:");
 
     // The browser itself notes each attempt that finds nobody listening; no page can prevent that.
     assertThat(browser.complaints())

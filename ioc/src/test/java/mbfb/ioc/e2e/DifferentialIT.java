@@ -16,6 +16,7 @@ class DifferentialIT {
     Python.requirePyepics();
     List<String> command =
         new ArrayList<>(List.of("/usr/bin/python3", "-B", "src/test/python/differential"));
+    command.addAll(List.of("--timeout", "60"));
     String softIoc = System.getProperty("mbfb.softIoc", "");
     if (!softIoc.isEmpty()) {
       command.addAll(List.of("--soft-ioc", softIoc));

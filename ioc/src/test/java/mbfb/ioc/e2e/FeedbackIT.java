@@ -15,7 +15,7 @@ class FeedbackIT {
   @BeforeAll
   static void start() throws Exception {
     Python.require("numpy", "python3-numpy");
-    ioc = Mbfb.runAtFullSpeed("--sim", "--state-dir", state.toString());
+    ioc = Mbfb.runPacedSimulator("--state-dir", state.toString());
   }
 
   @AfterAll

@@ -9,13 +9,12 @@ import org.junit.jupiter.api.Test;
 class MachinesIT {
   private static final int MACHINES = Integer.getInteger("mbfb.machines", 6);
 
-  /** Reached only on a machine that is overloaded several times over. */
-  private static final int PATIENCE_MINUTES = 8;
+  private static final long PATIENCE_MINUTES = MACHINES * Program.PATIENCE.toMinutes();
 
   @Test
   void theIocFindsWhatTheSimulatorWasSetTo() throws Exception {
     Python.require("numpy", "python3-numpy");
-    try (Mbfb ioc = Mbfb.runAtFullSpeed("--sim");
+    try (Mbfb ioc = Mbfb.runPacedSimulator();
         Program client =
             Python.start(
                 ioc.loopback(), "-c", "import machines; machines.check(" + MACHINES + ")")) {

@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -49,19 +50,14 @@ class MappedFileIT {
           .putInt(DAC + 0x400000 + 4 * 240, 0x7F80_01FF);
       PlainCrate.withBoards(directory);
       eventually(() -> boards.get("ADC:ONLINE") + boards.get("DAC:ONLINE") == 2);
-      assertThat(boards.get("ADC:FIR_GAIN")).isEqualTo(11);
-      assertThat(boards.get("ADC:FIRMWARE")).isEqualTo(0x123);
+      eventually(() -> boards.get("ADC:FIR_GAIN") == 11 && boards.get("ADC:FIRMWARE") == 0x123);
 
       crate.words().putInt(DAC, 0x0E21_0001);
       eventually(() -> boards.get("DAC:STATUS") == 0x0E21_0001 && boards.get("DAC:STARTED") == 1);
-      assertThat(
-              new double[] {
-                boards.get("DAC:FIFO_OVERFLOW"),
-                boards.get("DAC:FIFO_FULL"),
-                boards.get("DAC:FIFO_HALF"),
-                boards.get("DAC:FIFO_EMPTY")
-              })
-          .containsExactly(1, 1, 1, 0);
+      for (String flag : List.of("DAC:FIFO_OVERFLOW", "DAC:FIFO_FULL", "DAC:FIFO_HALF")) {
+        eventually(() -> boards.get(flag) == 1);
+      }
+      eventually(() -> boards.get("DAC:FIFO_EMPTY") == 0);
 
       byte[] before = crate.registers();
       boards.put("DAC:RING:CAPTURE", 1);

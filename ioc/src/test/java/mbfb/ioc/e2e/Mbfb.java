@@ -1,5 +1,7 @@
 package mbfb.ioc.e2e;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -37,8 +39,28 @@ public final class Mbfb extends Program {
     return run(Loopback.allocate(), Map.of(), options);
   }
 
-  static Mbfb runAtFullSpeed(String... options) throws IOException {
-    return run(Loopback.allocate(), FULL_SPEED, options);
+  /** Starts {@code mbfb run --sim} with the optimising compiler, and paces its simulator. */
+  static Mbfb runPacedSimulator(String... options) throws Exception {
+    String[] all = Stream.concat(Stream.of("--sim"), Stream.of(options)).toArray(String[]::new);
+    Mbfb ioc = run(Loopback.allocate(), FULL_SPEED, all);
+    try (Caj caj = new Caj(ioc.loopback())) {
+      paceSimulator(caj, "MBFB:", 20);
+    }
+    return ioc;
+  }
+
+  /**
+   * Stops the simulator running by itself, and makes each bus access take a few turns instead. From
+   * then on, the beam cannot get ahead of the IOC or fall behind it, however busy the computer is.
+   */
+  static void paceSimulator(Caj caj, String prefix) throws Exception {
+    paceSimulator(caj, prefix, 4);
+  }
+
+  /** A longer cycle fills a buffer in fewer polls, but costs more CPU time for every access. */
+  private static void paceSimulator(Caj caj, String prefix, int cycleMicros) throws Exception {
+    assertThat(caj.put(prefix + "SIM:CYCLE_TIME", cycleMicros)).isTrue();
+    assertThat(caj.put(prefix + "SIM:SPEED", 0)).isTrue();
   }
 
   public static Mbfb run(Loopback loopback, Map<String, String> variables, String... options)
@@ -63,6 +85,7 @@ public final class Mbfb extends Program {
     ProcessBuilder builder = loopback.process(command);
     builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
     builder.environment().put("MBFB_SKIP_BUILD", "1");
+    builder.environment().put("EPICS_CLI_TIMEOUT", Long.toString(PATIENCE.toSeconds()));
     builder.environment().put("MBFB_JAVA_OPTS", "-XX:TieredStopAtLevel=1");
     return builder;
   }

@@ -69,7 +69,7 @@ public class Program implements AutoCloseable {
   @Override
   public void close() {
     process.destroy();
-    process.onExit().completeOnTimeout(process, 20, TimeUnit.SECONDS).join();
+    process.onExit().completeOnTimeout(process, PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
     kill();
   }
 }

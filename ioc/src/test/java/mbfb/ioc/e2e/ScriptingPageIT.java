@@ -13,6 +13,14 @@ import org.junit.jupiter.api.io.TempDir;
 class ScriptingPageIT {
   private static final Pattern BLOCK = Pattern.compile("(?ms)^```(\\w+)\n(.*?)^```$");
 
+  /** Runs before each Python recipe. By default, caget would give up after 5 s. */
+  private static final String PRELUDE =
+      """
+      import epics, functools, os, sys
+      epics.caget = functools.partial(epics.caget, timeout=60)
+      os.chdir(sys.argv[1])
+      """;
+
   @Test
   void theRecipesWork(@TempDir Path folder) throws Exception {
     Python.requirePyepics();
@@ -20,17 +28,14 @@ class ScriptingPageIT {
     StringBuilder output = new StringBuilder();
     try (Mbfb ioc = Mbfb.run("--sim");
         Caj caj = new Caj(ioc.loopback())) {
+      Mbfb.paceSimulator(caj, "MBFB:");
       while (block.find()) {
         assertThat(block.group(1)).isIn("sh", "python");
         try (Program recipe =
             block.group(1).equals("sh")
                 ? new Program(
                     Mbfb.shell(ioc.loopback(), tools() + block.group(2)).directory(folder.toFile()))
-                : Python.start(
-                    ioc.loopback(),
-                    "-c",
-                    "import os, sys; os.chdir(sys.argv[1])\n" + block.group(2),
-                    folder.toString())) {
+                : Python.start(ioc.loopback(), "-c", PRELUDE + block.group(2), folder.toString())) {
           output.append(recipe.awaitSuccess());
         }
       }

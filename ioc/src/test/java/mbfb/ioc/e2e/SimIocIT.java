@@ -6,6 +6,7 @@ import static mbfb.ioc.e2e.Boards.MINOR;
 import static mbfb.ioc.e2e.Boards.checkWithLibca;
 import static mbfb.ioc.e2e.Boards.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import gov.aps.jca.dbr.DBR;
 import gov.aps.jca.dbr.DBRType;
@@ -28,6 +29,7 @@ class SimIocIT {
   static void start() throws Exception {
     ioc = Mbfb.run(Loopback.allocate(), Map.of("EPICS_CAS_INTF_ADDR_LIST", ""), "--sim");
     boards = new Boards(ioc);
+    Mbfb.paceSimulator(boards.caj(), "MBFB:");
     ioc.awaitOutput("EPICS_CA_ADDR_LIST=127.0.0.1:");
     assertThat(boards.get("DAC:STARTED") + boards.get("DAC:DVALID"))
         .as("the loop is closed")
@@ -53,8 +55,26 @@ class SimIocIT {
     logStart = ioc.output().length();
   }
 
+  /** Waits for a line with these words in the log, and counts such lines since the test began. */
   private long logged(String words) {
+    eventually(() -> ioc.output().indexOf(words, logStart) >= 0);
     return ioc.output().substring(logStart).lines().filter(line -> line.contains(words)).count();
+  }
+
+  /** With the loop open, the default mode grows at 400/s, which is e-fold in 2,602 turns. */
+  @Test
+  void aStepCompletesWhenItsTurnsHavePassed() throws Exception {
+    boards.put("DAC:COMMUTE", 3);
+    boards.put("SIM:CYCLE_TIME", 0);
+    try {
+      boards.put("SIM:AMPLITUDE", 5);
+      boards.put("SIM:STEP", 2602);
+      assertThat(boards.get("SIM:AMPLITUDE_RBV")).isCloseTo(5 * Math.E, withinPercentage(1));
+      assertThat(boards.get("SIM:STEP")).isZero();
+      assertThat(boards.tryPut("SIM:STEP", -1) || boards.tryPut("SIM:STEP", 0.5)).isFalse();
+    } finally {
+      Mbfb.paceSimulator(boards.caj(), "MBFB:");
+    }
   }
 
   @Test
@@ -98,6 +118,7 @@ class SimIocIT {
     eventually(() -> boards.severity("DAC:RING:RMS") == 0 && boards.text("DAC:ERROR").isEmpty());
     boards.put("DAC:RING:PERIOD", 0);
     assertThat(boards.get("DAC:RING:PERIOD_RBV")).isZero();
+    boards.put("DAC:RING:CAPTURE", 1); // queues behind a periodic capture that is still running
   }
 
   @Test
@@ -137,7 +158,7 @@ class SimIocIT {
               "RING:RMS")) {
         eventually(() -> boards.severity("ADC:" + name) == INVALID);
       }
-      assertThat(boards.severity("ADC:ONLINE")).isEqualTo(MAJOR);
+      eventually(() -> boards.severity("ADC:ONLINE") == MAJOR);
       assertThat(boards.tryPut("ADC:FIR_GAIN", 9) || boards.tryPut("ADC:RING:CAPTURE", 1))
           .isFalse();
       assertThat(boards.text("ADC:ERROR")).contains(reason);
@@ -147,12 +168,11 @@ class SimIocIT {
       boards.put("SIM:FAULT:" + fault, 0);
     }
     eventually(() -> boards.get("ADC:ONLINE") + boards.get("DAC:ONLINE") == 2);
+    // The records are updated one by one, so ONLINE may be ahead of the others.
+    for (String name : List.of("ADC:FIR_GAIN", "ADC:FIR_GAIN_RBV", "ADC:ERROR")) {
+      eventually(() -> boards.severity(name) == 0);
+    }
     assertThat(boards.get("ADC:FIR_GAIN")).isEqualTo(gainAfter);
-    assertThat(
-            boards.severity("ADC:FIR_GAIN")
-                + boards.severity("ADC:FIR_GAIN_RBV")
-                + boards.severity("ADC:ERROR"))
-        .isZero();
     assertThat(logged("ADC is offline")).isOne();
     assertThat(logged("ADC is online")).isOne();
   }

@@ -86,7 +86,7 @@ class SoftIocIT {
         assert epics.caput("T:big", data, wait=True) == 1
         assert (epics.caget("T:big", timeout=60) == data).all()
         assert epics.caput("T:big", data[:3], wait=True) == 1
-        print(list(epics.caget("T:big", use_monitor=False)), epics.caget("T:big.NORD"))
+        print(list(epics.caget("T:big", use_monitor=False, timeout=60)), epics.caget("T:big.NORD", timeout=60))
         """))
         .contains("[-32000, -31999, -31998] 3");
   }
@@ -100,7 +100,8 @@ class SoftIocIT {
         import epics
         assert epics.caput("T:slow.A", 42, wait=True) == 1
         assert epics.caput("T:note.$", "long " * 30 + "end", wait=True) == 1
-        print(epics.caget("T:late"), len(epics.caget("T:note.$", as_string=True, use_monitor=False)))
+        note = epics.caget("T:note.$", as_string=True, use_monitor=False, timeout=60)
+        print(epics.caget("T:late", timeout=60), len(note))
         """))
         .contains("42 153");
   }
