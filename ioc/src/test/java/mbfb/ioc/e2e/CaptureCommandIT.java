@@ -26,8 +26,7 @@ class CaptureCommandIT {
           assert stamp.endswith("Z") and int(sys.argv[3]) <= taken <= time.time(), stamp
       """;
 
-  private static final String STARTED = Long.toString(Instant.now().getEpochSecond());
-
+  private static String startedSeconds;
   private static Mbfb ioc;
   private static Caj caj;
 
@@ -35,6 +34,7 @@ class CaptureCommandIT {
 
   @BeforeAll
   static void start() throws Exception {
+    startedSeconds = Long.toString(Instant.now().getEpochSecond());
     ioc = Mbfb.run("--sim", "--prefix", "T:");
     caj = new Caj(ioc.loopback());
     Mbfb.paceSimulator(caj, "T:");
@@ -149,7 +149,12 @@ class CaptureCommandIT {
     String javaHome = System.getProperty("java.home");
     try (Program python =
         Python.start(
-            ioc.loopback(), "-c", CHECK_PATTERN + source, file.toString(), javaHome, STARTED)) {
+            ioc.loopback(),
+            "-c",
+            CHECK_PATTERN + source,
+            file.toString(),
+            javaHome,
+            startedSeconds)) {
       python.awaitSuccess();
     }
   }
