@@ -23,9 +23,29 @@ public enum BoardFault {
   /** The board records in every commute mode, so a freeze does not hold. */
   RUNAWAY,
   /** The DAC's FIFO overflows, which silences the output. */
-  FIFO_OVERFLOW;
+  FIFO_OVERFLOW,
+  /** The board has no clock. Its registers work, but the lock bit is clear and no sample moves. */
+  NO_CLOCK,
+  /** Nothing arrives at the DAC over the FPDP link. */
+  LINK_DEAD,
+  /** No pulse arrives at the DAC over the START DAC line. */
+  START_DEAD,
+  /** The ADC's filter is not the manual's: its fast poles are 3/4, and it takes every 8th turn. */
+  UNKNOWN_FILTER;
 
   public boolean appliesTo(BoardType board) {
-    return this != FIFO_OVERFLOW || board == BoardType.DAC;
+    return switch (this) {
+      case FIFO_OVERFLOW, LINK_DEAD, START_DEAD -> board == BoardType.DAC;
+      case UNKNOWN_FILTER -> board == BoardType.ADC;
+      default -> true;
+    };
+  }
+
+  /** Whether the fault changes how accesses are answered, which a plain file cannot show. */
+  public boolean isOnBus() {
+    return switch (this) {
+      case BUS_ERROR, ALL_ONES, PULLED, POWER_OFF, READBACK -> true;
+      default -> false;
+    };
   }
 }

@@ -29,9 +29,10 @@ final class RegisterMirror {
   private final int[] known;
   private final int[] seen;
 
-  RegisterMirror(SimCrate crate, BoardType type, ByteBuffer window) {
-    board = crate.board(type);
-    space = SimCrate.space(window, SimCrate.address(type));
+  /** {@code space} is the board's part of the file. */
+  RegisterMirror(SimBoard board, BoardType type, ByteBuffer space) {
+    this.board = board;
+    this.space = space;
     offsets =
         Register.of(type).stream()
             .filter(register -> register != Register.STOP_ADDR) // RingRam writes this one.
@@ -48,10 +49,14 @@ final class RegisterMirror {
     }
   }
 
-  void look() {
+  /** Reads the file's words, and returns whether any has been written. */
+  boolean look() {
+    boolean written = false;
     for (int i = offsets.length - 1; i >= 0; i--) {
       seen[i] = (int) WORD.getVolatile(space, offsets[i]);
+      written |= seen[i] != known[i];
     }
+    return written;
   }
 
   void takeWrites() {
@@ -69,16 +74,19 @@ final class RegisterMirror {
    */
   void publish() {
     for (int i = 0; i < offsets.length; i++) {
-      int word = board.read(offsets[i]);
-      if (word != known[i] && WORD.compareAndSet(space, offsets[i], known[i], word)) {
-        known[i] = word;
-      }
+      publish(i);
     }
   }
 
-  void switchOff() {
-    for (int offset = 0; offset < Register.SPACE; offset += Integer.BYTES) {
-      WORD.setVolatile(space, offset, -1);
+  /** Publishes only the status, which has the lowest offset. A turn changes no other register. */
+  void publishStatus() {
+    publish(0);
+  }
+
+  private void publish(int i) {
+    int word = board.read(offsets[i]);
+    if (word != known[i] && WORD.compareAndSet(space, offsets[i], known[i], word)) {
+      known[i] = word;
     }
   }
 }

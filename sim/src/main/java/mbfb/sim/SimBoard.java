@@ -1,13 +1,11 @@
 package mbfb.sim;
 
-import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.EnumSet;
 import java.util.Set;
 import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
-import mbfb.driver.RamLayout;
 import mbfb.driver.Register;
 import mbfb.driver.RunMode;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +17,10 @@ import org.jspecify.annotations.Nullable;
 abstract class SimBoard {
   private static final int FIRMWARE_VERSION = 0x0100;
 
+  /** The choices of {@link SimSetting#RESET_LAST_ADDR}. */
+  private static final int[] RESET_LAST_ADDRESSES = {0xFFFEF, 0, 0xFFFFF};
+
+  final SimSettings settings;
   private final BoardType type;
   private final RingRam ram;
   private final int[] words = new int[Register.SPACE / Integer.BYTES];
@@ -26,9 +28,10 @@ abstract class SimBoard {
   private final Set<BoardFault> faults = EnumSet.noneOf(BoardFault.class);
   private boolean running;
 
-  SimBoard(BoardType type, ByteBuffer space) {
+  SimBoard(BoardType type, SimSettings settings) {
     this.type = type;
-    ram = new RingRam(space);
+    this.settings = settings;
+    ram = new RingRam(type, settings);
     for (Field field : Field.of(type)) {
       if (field.isSetting()) {
         writableBits[index(field.register())] |= field.mask();
@@ -49,7 +52,7 @@ abstract class SimBoard {
     running = false;
     Arrays.fill(words, 0);
     set(Field.FPDP_RESET, 1);
-    set(Field.LAST_ADDR, RamLayout.lastAddress(RamLayout.MAX_TURNS));
+    set(Field.LAST_ADDR, RESET_LAST_ADDRESSES[settings.whole(SimSetting.RESET_LAST_ADDR)]);
     ram.setLastAddress(get(Field.LAST_ADDR));
     ram.reset();
   }
@@ -57,16 +60,20 @@ abstract class SimBoard {
   /** Reads the word at an offset among the registers; the gaps between them read as 0. */
   final int read(int offset) {
     if (offset == Register.STATUS.offset()) {
-      return Field.CLOCK_LOCK.insert(status(), has(BoardFault.CLOCK_LOST) ? 0 : 1);
+      return Field.CLOCK_LOCK.insert(
+          status(), has(BoardFault.CLOCK_LOST) || has(BoardFault.NO_CLOCK) ? 0 : 1);
     }
     if (offset == Register.FIRMWARE.offset()) {
       BoardType other = type == BoardType.ADC ? BoardType.DAC : BoardType.ADC;
       return Field.IDENTITY.insert(
           FIRMWARE_VERSION, (has(BoardFault.WRONG_IDENTITY) ? other : type).identity());
     }
-    return offset == Register.STOP_ADDR.offset()
-        ? ram.stopAddress()
-        : words[offset / Integer.BYTES];
+    if (offset == Register.STOP_ADDR.offset()) {
+      return ram.stopAddress();
+    }
+    int word = words[offset / Integer.BYTES];
+    boolean isTap = offset >= Register.FIR_C00.offset();
+    return isTap && settings.isOn(SimSetting.SIGN_EXTENDED) ? (short) word : word;
   }
 
   void write(int offset, int word) {
@@ -80,6 +87,9 @@ abstract class SimBoard {
       running = false;
     } else if (!running && get(Field.RUN_MODE) == RunMode.SOFTWARE) {
       start();
+    }
+    if (!usesRam()) {
+      ram.idle();
     }
   }
 
@@ -98,18 +108,32 @@ abstract class SimBoard {
 
   /** Whether the ADC's timer starts this board. */
   final boolean followsTimer() {
-    return isSet(Field.ACQ_ENABLE) && get(Field.RUN_MODE) == RunMode.TIMER;
+    return !has(BoardFault.NO_CLOCK)
+        && isSet(Field.ACQ_ENABLE)
+        && get(Field.RUN_MODE) == RunMode.TIMER;
   }
 
-  /**
-   * Routes one turn as the commute mode asks. It returns what goes to the output, and records the
-   * input if the mode does that.
-   */
-  final @Nullable Turn commute(@Nullable Turn toRecord, @Nullable Turn toPass) {
-    Commute mode = commuteMode();
-    Turn output = mode == Commute.PLAY ? ram.play() : mode.passes() ? toPass : null;
-    ram.advance(mode.records() || has(BoardFault.RUNAWAY) ? toRecord : null);
-    return output;
+  /** Returns the turn that the RAM plays, or null if the commute mode is another. */
+  final @Nullable Turn played() {
+    return commuteMode() == Commute.PLAY ? ram.play() : null;
+  }
+
+  /** Moves the RAM on by one turn, and records the input if the commute mode does that. */
+  final void advance(@Nullable Turn input) {
+    ram.advance(records() ? input : null);
+  }
+
+  final boolean records() {
+    return commuteMode().records() || has(BoardFault.RUNAWAY);
+  }
+
+  /** Returns what an access to the RAM does now. */
+  final RamAccess ramAccess() {
+    return usesRam() ? RamAccess.whileBusy(settings) : RamAccess.WORKS;
+  }
+
+  private boolean usesRam() {
+    return isRunning() && (records() || commuteMode() == Commute.PLAY);
   }
 
   final Commute commuteMode() {
@@ -117,7 +141,7 @@ abstract class SimBoard {
   }
 
   final boolean isRunning() {
-    return running;
+    return running && !has(BoardFault.NO_CLOCK);
   }
 
   final RingRam ram() {

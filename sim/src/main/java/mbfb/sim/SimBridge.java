@@ -3,12 +3,13 @@ package mbfb.sim;
 import java.util.Arrays;
 import java.util.EnumSet;
 import java.util.Set;
-import mbfb.driver.BoardType;
-import mbfb.driver.Register;
+import java.util.SplittableRandom;
 import mbfb.driver.bus.Bridge;
 import mbfb.driver.bus.BusException;
 import mbfb.driver.bus.VmeBus;
 import mbfb.driver.bus.Window;
+import mbfb.sim.AddressMap.Kind;
+import mbfb.sim.AddressMap.Region;
 
 /**
  * The simulated crate's bridge and backplane. It decodes addresses, lets the time of each access
@@ -17,6 +18,9 @@ import mbfb.driver.bus.Window;
 final class SimBridge implements Bridge {
   private final SimCrate crate;
   private final Set<BusFault> faults = EnumSet.noneOf(BusFault.class);
+
+  /** Guarded by the crate's lock. */
+  private final SplittableRandom garbage = new SplittableRandom(1);
 
   SimBridge(SimCrate crate) {
     this.crate = crate;
@@ -74,53 +78,86 @@ final class SimBridge implements Bridge {
         : cycle + (words - 1.0) * Integer.BYTES / bytesPerNano;
   }
 
-  /** An access takes its time even if it fails, and all its words move at the end of that time. */
-  private void access(boolean writing, long address, int[] words, int index, int count)
+  /**
+   * Carries out an access, and returns false if it ends in a bus error. It takes its time even if
+   * it fails, and all its words move at the end of that time.
+   */
+  boolean access(boolean writing, long address, int[] words, int index, int count)
       throws BusException {
     crate.elapse(nanosFor(count));
     crossLink();
-    BoardType type = address < SimCrate.DAC.base() ? BoardType.ADC : BoardType.DAC;
-    long offset = address - SimCrate.address(type).base();
-    long end = offset + (long) count * Integer.BYTES;
-    boolean registers = offset >= 0 && end <= Register.SPACE;
-    boolean ram = offset >= SimCrate.RAM_OFFSET && end <= SimCrate.address(type).used().size();
-    SimBoard board = crate.board(type);
     crate.lock().lock();
     try {
-      if (!(registers || ram) || board.has(BoardFault.BUS_ERROR) || board.has(BoardFault.PULLED)) {
-        throw BusException.busError(writing, address);
+      for (int done = 0; done < count; ) {
+        long at = address + (long) done * Integer.BYTES;
+        Region region = crate.addresses().decode(at);
+        int length = Math.min(count - done, region.words());
+        if (writing && region.isStray()) {
+          crate.noteStrayWrite(at, words, index + done, length);
+        }
+        if (!transfer(writing, region, words, index + done, length)) {
+          return false;
+        }
+        done += length;
       }
-      boolean silent = board.has(BoardFault.ALL_ONES) || board.has(BoardFault.POWER_OFF);
-      if (!writing && silent) {
-        Arrays.fill(words, index, index + count, -1);
-      } else if (!writing) {
-        read(board, (int) offset, words, index, count);
-      } else if (!silent && !board.has(BoardFault.READBACK)) {
-        write(board, (int) offset, words, index, count);
-      }
+      return true;
     } finally {
       crate.lock().unlock();
     }
   }
 
-  private static void read(SimBoard board, int offset, int[] words, int index, int count) {
-    if (offset >= SimCrate.RAM_OFFSET) {
-      board.ram().words().get((offset - SimCrate.RAM_OFFSET) / Integer.BYTES, words, index, count);
-      return;
+  private boolean transfer(boolean writing, Region region, int[] words, int index, int count) {
+    SimBoard board = crate.board(region.board());
+    if (region.kind() == Kind.BUS_ERROR
+        || board.has(BoardFault.BUS_ERROR)
+        || board.has(BoardFault.PULLED)) {
+      return false;
+    }
+    boolean silent = board.has(BoardFault.ALL_ONES) || board.has(BoardFault.POWER_OFF);
+    if (silent || region.kind() == Kind.ZEROS) {
+      if (!writing) {
+        Arrays.fill(words, index, index + count, silent ? -1 : 0);
+      }
+      return true;
+    }
+    if (writing && board.has(BoardFault.READBACK)) {
+      return true;
+    }
+    if (region.kind() == Kind.RAM) {
+      return transferRam(writing, board, region.offset() / Integer.BYTES, words, index, count);
     }
     for (int i = 0; i < count; i++) {
-      words[index + i] = board.read(offset + i * Integer.BYTES);
+      int offset = region.offset() + i * Integer.BYTES;
+      if (writing) {
+        board.write(offset, words[index + i]);
+      } else {
+        words[index + i] = board.read(offset);
+      }
     }
+    return true;
   }
 
-  private static void write(SimBoard board, int offset, int[] words, int index, int count) {
-    if (offset >= SimCrate.RAM_OFFSET) {
-      board.ram().words().put((offset - SimCrate.RAM_OFFSET) / Integer.BYTES, words, index, count);
-      return;
+  private boolean transferRam(
+      boolean writing, SimBoard board, int first, int[] words, int index, int count) {
+    RamAccess access = board.ramAccess();
+    if (access == RamAccess.BUS_ERROR) {
+      return false;
     }
-    for (int i = 0; i < count; i++) {
-      board.write(offset + i * Integer.BYTES, words[index + i]);
+    if (access == RamAccess.GARBAGE) {
+      for (int i = 0; !writing && i < count; i++) {
+        words[index + i] = garbage.nextInt();
+      }
+      return true;
     }
+    if (access == RamAccess.LOSES_SAMPLES) {
+      board.ram().loseCycles(count);
+    }
+    if (writing) {
+      board.ram().words().put(first, words, index, count);
+    } else {
+      board.ram().words().get(first, words, index, count);
+    }
+    return true;
   }
 
   private final class Bus implements VmeBus {
@@ -134,14 +171,12 @@ final class SimBridge implements Bridge {
 
     @Override
     public void read(long address, int[] words, int offset, int count) throws BusException {
-      check(address, count);
-      access(false, address, words, offset, count);
+      complete(false, address, words, offset, count);
     }
 
     @Override
     public void write(long address, int[] words, int offset, int count) throws BusException {
-      check(address, count);
-      access(true, address, words, offset, count);
+      complete(true, address, words, offset, count);
     }
 
     @Override
@@ -154,11 +189,15 @@ final class SimBridge implements Bridge {
       closed = true;
     }
 
-    private void check(long address, int count) throws BusException {
+    private void complete(boolean writing, long address, int[] words, int offset, int count)
+        throws BusException {
       if (closed) {
         throw BusException.closed();
       }
       window.checkAccess(address, count);
+      if (!access(writing, address, words, offset, count)) {
+        throw BusException.busError(writing, address);
+      }
     }
   }
 }

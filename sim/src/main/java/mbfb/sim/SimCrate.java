@@ -2,23 +2,18 @@ package mbfb.sim;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
-import java.util.OptionalLong;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
-import mbfb.driver.AdcBoard;
-import mbfb.driver.Board;
 import mbfb.driver.BoardAddress;
 import mbfb.driver.BoardType;
-import mbfb.driver.Commute;
-import mbfb.driver.DacBoard;
-import mbfb.driver.Field;
 import mbfb.driver.Machine;
-import mbfb.driver.RunMode;
+import mbfb.driver.RefusedException;
 import mbfb.driver.bus.VmeBus;
-import mbfb.driver.bus.Window;
 import mbfb.driver.crate.BoardSetup;
 import mbfb.driver.crate.CrateSetup;
 
@@ -35,33 +30,32 @@ public final class SimCrate {
   /** The largest amplitude, in ADC counts, that {@link #setAmplitude} takes. */
   public static final int MAX_AMPLITUDE = 500;
 
-  static final int RAM_OFFSET = 0x400000;
-  static final BoardAddress ADC = new BoardAddress(5, 4, OptionalLong.of(RAM_OFFSET));
-  static final BoardAddress DAC = new BoardAddress(6, 4, OptionalLong.of(RAM_OFFSET));
-  static final Window WINDOW = ADC.decoded().span(DAC.decoded());
+  // The boards' addresses with the default settings.
+  static final BoardAddress ADC = AddressMap.DEFAULT.address(BoardType.ADC);
+  static final BoardAddress DAC = AddressMap.DEFAULT.address(BoardType.DAC);
 
-  /**
-   * The taps of a band-pass filter with no DC gain. Together with the IIR and the hold, it lags 6.4
-   * kHz by 90 degrees.
-   */
-  private static final int[] INITIAL_TAPS = {
-    12725, 20918, 19834, 9875, -5274, -20009, -28875, -28594, -19269, -4349, 10643, 20160, 20682,
-    12014, -2635, -17846
-  };
+  /** No more stray writes than this are kept, so that a runaway program cannot fill the heap. */
+  static final int MAX_STRAY_WRITES = 10_000;
 
   /** The lock is released after this many turns, so that a long step does not hold up the bus. */
   private static final int TURNS_PER_LOCK = 32;
 
   private final Lock lock = new ReentrantLock(true);
-  private final SimSettings settings = new SimSettings();
+  private final SimSettings settings;
+  private final AddressMap addresses;
   private final SimBridge bridge = new SimBridge(this);
   private final SimAdc adc;
   private final SimDac dac;
-  private final Beam beam = new Beam(settings);
+  private final Beam beam;
   private final SignalSource pickup;
   private final SignalSource pattern = new TestPattern();
   private final Turn samples = new Turn();
+  private final DelayLine toAdc = new DelayLine();
   private final DelayLine toKicker = new DelayLine();
+
+  // These two are guarded by the lock.
+  private final List<StrayWrite> strayWrites = new ArrayList<>();
+  private Runnable beforeTurn = () -> {};
 
   // These are written under the lock, and read without it.
   private volatile long turn;
@@ -73,31 +67,53 @@ public final class SimCrate {
   /** The time that bus accesses have taken beyond whole turns. Guarded by the lock. */
   private double nanosIntoTurn;
 
-  /** Makes a crate whose boards are fresh from reset. */
+  /** Makes a crate with the default settings, whose boards are fresh from reset. */
   public SimCrate() {
-    this(ByteBuffer.allocate((int) WINDOW.size()));
+    this(new SimSettings(), AddressMap.DEFAULT, UnaryOperator.identity());
   }
 
   /**
-   * Makes a crate that keeps its RAMs and stop addresses in {@code window}, a big-endian image of
-   * {@link #WINDOW}.
+   * Makes a crate with these settings, such as those of {@link SimFirmware#random}. This is the
+   * only way to give a setting that {@linkplain SimSetting#isFixed fixes the address map}.
    */
-  SimCrate(ByteBuffer window) {
-    this(window, UnaryOperator.identity());
+  public SimCrate(Map<SimSetting, Double> settings) throws RefusedException {
+    this(new SimSettings(settings), UnaryOperator.identity());
   }
 
   /** Makes a crate in which another signal source takes the beam's place. */
-  SimCrate(ByteBuffer window, UnaryOperator<SignalSource> replaceBeam) {
+  SimCrate(SimSettings settings, UnaryOperator<SignalSource> replaceBeam) throws RefusedException {
+    this(settings, AddressMap.of(settings), replaceBeam);
+  }
+
+  private SimCrate(
+      SimSettings settings, AddressMap addresses, UnaryOperator<SignalSource> replaceBeam) {
+    this.settings = settings;
+    this.addresses = addresses;
+    beam = new Beam(settings);
     pickup = replaceBeam.apply(beam);
-    dac = new SimDac(space(window, DAC), () -> adc().isSending(), settings);
-    adc = new SimAdc(space(window, ADC), dac::startSignal);
+    dac = new SimDac(settings, () -> adc().isSending());
+    adc = new SimAdc(settings, dac::startSignal);
     adc.reset();
     dac.reset();
   }
 
-  /** Returns what the driver needs to reach this crate. */
+  /**
+   * Returns what the driver needs to reach this crate. It has the right addresses but, like a crate
+   * that has not been commissioned, the default reading of the manual.
+   */
   public CrateSetup setup() {
-    return new CrateSetup(bridge, new BoardSetup(ADC), new BoardSetup(DAC));
+    return new CrateSetup(
+        bridge,
+        new BoardSetup(addresses.address(BoardType.ADC)),
+        new BoardSetup(addresses.address(BoardType.DAC)));
+  }
+
+  /**
+   * Returns the setup that commissioning should find for the firmware as it is now set. Its bunch
+   * offsets are 0, wherever the ADC has started.
+   */
+  public CrateSetup commissionedSetup() {
+    return SimFirmware.describe(settings, setup());
   }
 
   public SimSettings settings() {
@@ -106,32 +122,26 @@ public final class SimCrate {
 
   /**
    * Sets the boards up over the bus and starts them with the loop closed, as an engineer would have
-   * done.
+   * done. The loop is the same under every reading of the manual.
    */
   public void startFeedback() {
     try (VmeBus bus = setup().openBus()) {
-      AdcBoard adcBoard = new AdcBoard(bus, ADC);
-      adcBoard.writeTaps(INITIAL_TAPS);
-      adcBoard.write(Field.IIR_GAIN, 9);
-      adcBoard.write(Field.FIR_GAIN, 5);
-      adcBoard.write(Field.BUNCH_GAIN, 5);
-      adcBoard.write(Field.DELAY, (int) settings.get(SimSetting.DELAY));
-      for (Board board : new Board[] {new DacBoard(bus, DAC), adcBoard}) {
-        board.write(
-            Map.of(
-                Field.RUN_MODE,
-                RunMode.TIMER,
-                Field.COMMUTE,
-                Commute.PASS_AND_RECORD.bits(),
-                Field.FPDP_RESET,
-                0,
-                Field.ACQ_ENABLE,
-                1));
-      }
-      adcBoard.triggerStart();
+      FeedbackStarter.start(bus, addresses, settings);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  /**
+   * Returns the bunch at which the ADC last started, and which therefore comes first in its RAM.
+   */
+  public int firstBunch() {
+    return locked(adc::firstBunch);
+  }
+
+  /** Returns the bus writes so far that fell outside the registers and the RAMs, oldest first. */
+  public List<StrayWrite> strayWrites() {
+    return locked(() -> List.copyOf(strayWrites));
   }
 
   /** Simulates this many turns on the calling thread. Bus accesses may come in between. */
@@ -181,31 +191,16 @@ public final class SimCrate {
 
   /** The true amplitude of {@link SimSetting#MODE} in each bunch, in ADC counts. */
   public double amplitude() {
-    lock.lock();
-    try {
-      return beam.amplitude();
-    } finally {
-      lock.unlock();
-    }
+    return locked(beam::amplitude);
   }
 
   /** Kicks the beam so that the mode has this amplitude, from which it then grows or decays. */
   public void setAmplitude(double counts) {
-    lock.lock();
-    try {
-      beam.displace(counts);
-    } finally {
-      lock.unlock();
-    }
+    runLocked(() -> beam.displace(counts));
   }
 
   public void setFault(BoardType board, BoardFault fault, boolean present) {
-    lock.lock();
-    try {
-      board(board).setFault(fault, present);
-    } finally {
-      lock.unlock();
-    }
+    runLocked(() -> board(board).setFault(fault, present));
   }
 
   public void setFault(BusFault fault, boolean present) {
@@ -221,22 +216,61 @@ public final class SimCrate {
     return type == BoardType.ADC ? adc : dac;
   }
 
-  static BoardAddress address(BoardType type) {
-    return type == BoardType.ADC ? ADC : DAC;
+  AddressMap addresses() {
+    return addresses;
   }
 
-  static ByteBuffer space(ByteBuffer window, BoardAddress board) {
-    return window.slice((int) (board.base() - WINDOW.start()), (int) board.decoded().size());
+  SimBridge bridge() {
+    return bridge;
+  }
+
+  /** The caller holds the lock. */
+  void noteStrayWrite(long address, int[] words, int index, int count) {
+    for (int i = 0; i < count && strayWrites.size() < MAX_STRAY_WRITES; i++) {
+      strayWrites.add(new StrayWrite(address + (long) i * Integer.BYTES, words[index + i]));
+    }
+  }
+
+  /** Runs this, under the lock, before each turn from now on. The caller holds the lock. */
+  void beforeEachTurn(Runnable action) {
+    beforeTurn = action;
+  }
+
+  void runLocked(Runnable action) {
+    lock.lock();
+    try {
+      action.run();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private <T> T locked(Supplier<T> action) {
+    lock.lock();
+    try {
+      return action.get();
+    } finally {
+      lock.unlock();
+    }
   }
 
   private void simulate(int turns) {
-    SignalSource source = settings.get(SimSetting.SOURCE) == 0 ? pickup : pattern;
-    int cable = Math.floorMod(-1 - (int) settings.get(SimSetting.DELAY), Machine.BUNCHES);
+    SignalSource source = settings.isOn(SimSetting.SOURCE) ? pattern : pickup;
+    int cable = Math.floorMod(-1 - settings.whole(SimSetting.DELAY), Machine.BUNCHES);
     long first = turn;
     for (int i = 0; i < turns; i++) {
+      beforeTurn.run();
       source.sample(first + i, samples.edit());
       clip(samples.edit());
-      source.kick(toKicker.pass(dac.turn(adc.turn(samples)), dac.lag() + cable));
+      // The boards' turns begin at the ADC's first bunch, so they end this much before the ring's.
+      int behind = (Machine.BUNCHES - adc.firstBunch()) % Machine.BUNCHES;
+      if (behind != 0 || settings.isOn(SimSetting.START_SEED)) {
+        System.arraycopy(toAdc.pass(samples, behind), 0, samples.edit(), 0, Machine.BUNCHES);
+      }
+      Turn output = dac.turn(adc.turn(samples));
+      int delay = dac.lag() + cable - behind;
+      // Only a wrong delay can be negative here. It then reaches the same bunch a turn later.
+      source.kick(toKicker.pass(output, delay < 0 ? delay + Machine.BUNCHES : delay));
     }
     turn = first + turns;
   }

@@ -1,6 +1,5 @@
 package mbfb.sim;
 
-import java.nio.ByteBuffer;
 import java.util.function.BooleanSupplier;
 import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
@@ -25,26 +24,31 @@ final class SimDac extends SimBoard {
   private static final int SOFTWARE_LAG = 64;
 
   private final BooleanSupplier adcIsSending;
-  private final SimSettings settings;
   private int lag = SOFTWARE_LAG;
 
-  SimDac(ByteBuffer space, BooleanSupplier adcIsSending, SimSettings settings) {
-    super(BoardType.DAC, space);
+  /** Whether the FIFO has run empty since the last start, so that it no longer delays anything. */
+  private boolean starved;
+
+  private boolean hasPlayed;
+  private boolean overflowLatched;
+
+  SimDac(SimSettings settings, BooleanSupplier adcIsSending) {
+    super(BoardType.DAC, settings);
     this.adcIsSending = adcIsSending;
-    this.settings = settings;
   }
 
   /** Takes the pulse on the START DAC line, which comes this many buckets after the ADC's start. */
   void startSignal(int buckets) {
-    if (followsTimer()) {
+    if (followsTimer() && !has(BoardFault.START_DEAD)) {
       start();
       lag = buckets;
+      followFifo();
     }
   }
 
   /** Returns by how many buckets the analogue output lags the ADC's input. */
   int lag() {
-    return lag;
+    return starved && commuteMode() != Commute.PLAY ? latency() : lag;
   }
 
   /** Takes one turn from the link, and returns what comes out of the FIFO {@link #lag} later. */
@@ -52,8 +56,10 @@ final class SimDac extends SimBoard {
     if (!isRunning()) {
       return null;
     }
+    followFifo();
     Turn received = isReceiving() ? link : null;
-    Turn output = commute(received, received);
+    Turn output = commuteMode().passes() ? received : played();
+    advance(received);
     return overflows() ? null : output;
   }
 
@@ -61,21 +67,51 @@ final class SimDac extends SimBoard {
   void start() {
     super.start();
     lag = SOFTWARE_LAG;
+    starved = false;
+    hasPlayed = false;
+  }
+
+  @Override
+  void reset() {
+    super.reset();
+    starved = false;
+    overflowLatched = false;
+  }
+
+  @Override
+  void write(int offset, int word) {
+    super.write(offset, word);
+    followFifo();
   }
 
   @Override
   int status() {
-    int fill = isFed() ? lag - latency() : 0;
+    int fill = isFed() ? lag() - latency() : 0;
     return bit(Field.DVALID, isReceiving())
         | bit(Field.STARTED, isRunning())
         | bit(Field.FIFO_EMPTY, fill <= 0)
         | bit(Field.FIFO_HALF, fill >= FIFO_DEPTH / 2)
         | bit(Field.FIFO_FULL, fill >= FIFO_DEPTH)
-        | bit(Field.FIFO_OVERFLOW, overflows());
+        | bit(Field.FIFO_OVERFLOW, overflows() || starved || overflowLatched);
+  }
+
+  /** Notes what the present commute mode does to the FIFO. It needs less than a turn for that. */
+  private void followFifo() {
+    if (isRunning()) {
+      Commute mode = commuteMode();
+      starved |= mode == Commute.RECORD && settings.isOn(SimSetting.RECORD_STARVES);
+      starved |= hasPlayed && mode != Commute.PLAY && settings.isOn(SimSetting.PLAY_STARVES);
+      hasPlayed = mode == Commute.PLAY;
+    }
+    overflowLatched =
+        settings.isOn(SimSetting.OVERFLOW_LATCHES) && (overflowLatched || starved || overflows());
   }
 
   private boolean isReceiving() {
-    return adcIsSending.getAsBoolean() && !isSet(Field.FPDP_RESET);
+    return adcIsSending.getAsBoolean()
+        && !isSet(Field.FPDP_RESET)
+        && !has(BoardFault.LINK_DEAD)
+        && !has(BoardFault.NO_CLOCK);
   }
 
   private boolean isFed() {
@@ -84,12 +120,12 @@ final class SimDac extends SimBoard {
   }
 
   /**
-   * Returns the FIFO's overflow flag. It is also set if the DAC reads too early, before the first
-   * sample has arrived.
+   * Whether the FIFO overflows, or is read before the first sample has arrived. Either silences the
+   * output.
    */
   private boolean overflows() {
     return has(BoardFault.FIFO_OVERFLOW)
-        || (isFed() && (lag < latency() || lag > latency() + FIFO_DEPTH));
+        || (isFed() && (lag() < latency() || lag() > latency() + FIFO_DEPTH));
   }
 
   /**

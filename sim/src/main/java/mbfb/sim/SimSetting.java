@@ -50,7 +50,51 @@ public enum SimSetting {
   /** The simulated time, in microseconds, that each bus access takes for its first word. */
   CYCLE_TIME(0, 1000, 0, false),
   /** The rate, in MB/s, at which a block transfer moves its further words. At 0 they are free. */
-  BLOCK_RATE(0, 1000, 0, true);
+  BLOCK_RATE(0, 1000, 0, true),
+
+  // The settings from here on choose among the readings of the manual. See SimFirmware.
+
+  /** The boards' switch SW3, which sets the size of a slot's space. Above 4 the RAM cannot fit. */
+  SW3(0, 4, 4, true),
+  /** Where the RAM starts in the slot's space, in multiples of 4 MiB. */
+  RAM_BLOCK(1, 31, 1, true),
+  /**
+   * The rest of the slot's space: 0 gives a bus error, 1 zeros, and 2 a mirror of the registers.
+   */
+  UNUSED_SPACE(0, 2, 0, true),
+  /**
+   * An access to a RAM that records or plays: 0 works, 1 gives a bus error, 2 reads garbage, and 3
+   * works but makes the board lose samples.
+   */
+  BUSY_RAM(0, 3, 0, true),
+  /** Whether DAC commute 3 starves the FIFO, which loses the bunch delay until the next start. */
+  RECORD_STARVES(0, 1, 0, true),
+  /** Whether the end of the DAC's playback does the same. */
+  PLAY_STARVES(0, 1, 0, true),
+  /** Whether the DAC's status bit 27 stays set until a reset. */
+  OVERFLOW_LATCHES(0, 1, 0, true),
+  /** Whether the ADC records the top 8 bits after the IIR and its gain, and not raw samples. */
+  RAM_AFTER_IIR(0, 1, 0, true),
+  /** Whether the ADC's playback enters before the FIR, as the top 8 bits of its input. */
+  PLAY_BEFORE_FIR(0, 1, 0, true),
+  /** Whether the earliest sample of a RAM word is in bits 7-0. */
+  LOW_BYTE_FIRST(0, 1, 0, true),
+  /** Which RAMs hold offset binary: 0 neither, 1 both, 2 the ADC's, and 3 the DAC's. */
+  OFFSET_BINARY(0, 3, 0, true),
+  /** The last address after a reset: 0 for 0xFFFEF, 1 for 0, and 2 for 0xFFFFF. */
+  RESET_LAST_ADDR(0, 2, 0, true),
+  /** Whether a reset leaves gains and taps that are not 0. */
+  RESET_FILTER(0, 1, 0, true),
+  /** Whether tap 0 weighs the oldest sample. */
+  OLDEST_TAP_FIRST(0, 1, 0, true),
+  /** Whether a tap reads back sign-extended to 32 bits. */
+  SIGN_EXTENDED(0, 1, 0, true),
+  /** How far the IIR's sum is shifted right at gain 0. */
+  IIR_SHIFT(22, 26, 24, true),
+  /** How far the FIR's sum is shifted right at gain 0. */
+  FIR_SHIFT(26, 30, 28, true),
+  /** At 0 the ADC always starts at bunch 0. Any other value seeds a new bunch for each start. */
+  START_SEED(0, 1_000_000, 0, true);
 
   private final double min;
   private final double max;
@@ -70,6 +114,11 @@ public enum SimSetting {
 
   public double max() {
     return max;
+  }
+
+  /** Whether this setting fixes the address map, so that it can only be given to a new crate. */
+  public boolean isFixed() {
+    return this == SW3 || this == RAM_BLOCK || this == UNUSED_SPACE;
   }
 
   double initial() {

@@ -2,9 +2,9 @@ package mbfb.sim;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.function.IntBinaryOperator;
 import mbfb.driver.bus.VmeBus;
 
@@ -30,6 +30,10 @@ final class Bench {
   private final VmeBus bus;
 
   Bench() throws IOException {
+    this(Map.of());
+  }
+
+  Bench(Map<SimSetting, Double> settings) throws IOException {
     SignalSource source =
         new SignalSource() {
           @Override
@@ -44,7 +48,7 @@ final class Bench {
             kicks.add(counts.clone());
           }
         };
-    crate = new SimCrate(ByteBuffer.allocate(16 << 20), settings -> source);
+    crate = new SimCrate(new SimSettings(settings), beam -> source);
     bus = crate.setup().openBus();
   }
 

@@ -8,8 +8,6 @@ import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteOrder;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.List;
 import mbfb.driver.BoardType;
 import mbfb.driver.Field;
 import mbfb.driver.bus.Bridge;
@@ -80,10 +78,7 @@ class MappedCrateTest {
   @Test
   void theSelfTestPassesAndTheBoardsRunAgain() throws Exception {
     crate.board(BoardType.DAC).write(Field.COMMUTE, 3).join();
-    List<String> stages = new ArrayList<>();
-    SelfTest.run(crate, stages::add);
-
-    assertThat(stages).last().isEqualTo("registers, RAMs and link passed");
+    assertThat(SelfTest.run(crate, stage -> {})).isEqualTo("registers, RAMs and link passed");
     assertSeamless(adc.ring().capture());
     assertThat(crate.board(BoardType.DAC).status().registers().isSet(Field.STARTED)).isTrue();
   }

@@ -9,10 +9,14 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import mbfb.db.saved.AtomicFile;
+import mbfb.driver.BoardType;
 import mbfb.ioc.config.ConfigFile;
+import mbfb.sim.BoardFault;
 import mbfb.sim.MappedCrate;
 import mbfb.sim.SimCrate;
 import mbfb.sim.SimSetting;
@@ -40,6 +44,12 @@ final class SimCommand extends Subcommand {
       description = "A setting as in the SIM: PVs, such as SOURCE=1 or SPEED=0.5. Repeatable.")
   Map<SimSetting, Double> settings = new LinkedHashMap<>();
 
+  @Option(
+      names = "--fault",
+      paramLabel = "BOARD:NAME",
+      description = "A fault as in the SIM:FAULT: PVs, such as DAC:LINK_DEAD. Repeatable.")
+  List<String> faults = new ArrayList<>();
+
   @Option(names = "--stopped", description = "Leave the boards fresh from reset, not running.")
   boolean stopped;
 
@@ -47,16 +57,14 @@ final class SimCommand extends Subcommand {
   void run(PrintWriter out) throws IOException, InterruptedException {
     Path folder = requireNonNull(directory);
     Path config = folder.resolve("ioc.toml");
-    for (var setting : settings.entrySet()) {
-      setting.getKey().check(setting.getValue());
-    }
+    SimCrate simulated = prepare();
     if (Files.exists(config) && !new String(Files.readAllBytes(config), UTF_8).startsWith(HEADER)) {
       throw new IOException(
           config + " was not written by 'mbfb sim'; move it, or choose another --dir");
     }
     try (StopSignal stop = new StopSignal();
         MappedCrate crate =
-            MappedCrate.start(Files.createDirectories(folder).resolve("window"), this::prepare)) {
+            MappedCrate.start(Files.createDirectories(folder).resolve("window"), simulated)) {
       // Scripts wait for this file, so it must appear whole and after the crate.
       byte[] text = (HEADER + ConfigFile.format(crate.setup())).getBytes(UTF_8);
       AtomicFile.replace(config, file -> file.write(text));
@@ -70,13 +78,33 @@ final class SimCommand extends Subcommand {
     }
   }
 
-  private void prepare(SimCrate crate) throws IOException {
-    for (var setting : settings.entrySet()) {
-      crate.settings().set(setting.getKey(), setting.getValue());
+  private SimCrate prepare() throws IOException {
+    SimCrate crate = new SimCrate(settings);
+    for (String fault : faults) {
+      inject(crate, fault);
     }
     if (!stopped) {
       crate.startFeedback();
     }
+    return crate;
+  }
+
+  private static void inject(SimCrate crate, String name) throws IOException {
+    List<String> known = new ArrayList<>();
+    for (BoardType board : BoardType.values()) {
+      for (BoardFault fault : BoardFault.values()) {
+        if (fault.appliesTo(board) && !fault.isOnBus()) {
+          known.add(board + ":" + fault);
+          if (name.equals(board + ":" + fault)) {
+            crate.setFault(board, fault, true);
+            return;
+          }
+        }
+      }
+    }
+    throw new IOException(
+        "a mapped file cannot show the fault '%s'; choose from %s"
+            .formatted(name, String.join(", ", known)));
   }
 
   private static String forShell(String word) {

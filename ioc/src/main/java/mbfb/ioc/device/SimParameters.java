@@ -38,11 +38,15 @@ final class SimParameters {
     group = new ErrorParameter(completer).group();
     SimSettings settings = sim.settings();
     for (SimSetting setting : SimSetting.values()) {
-      group.addSoftSetting(
-          setting.name(),
-          () -> settings.get(setting),
-          setting::check,
-          value -> settings.set(setting, value));
+      if (setting.isFixed()) {
+        group.add(setting.name(), Parameter.readOnly(() -> Values.of(settings.get(setting))));
+      } else {
+        group.addSoftSetting(
+            setting.name(),
+            () -> settings.get(setting),
+            setting::check,
+            value -> settings.set(setting, value));
+      }
     }
     group.addSoftSetting(
         "AMPLITUDE",

@@ -26,6 +26,7 @@ class TemplatesTest {
   void everySettingAndFaultOfTheSimulatorHasAPv() {
     List<String> outputs = pvs.stream().filter(Pv::isOutput).map(Pv::link).toList();
     Stream.of(SimSetting.values())
+        .filter(setting -> !setting.isFixed())
         .forEach(setting -> assertThat(outputs).contains("@SIM " + setting));
     Stream.of(BusFault.values())
         .forEach(fault -> assertThat(outputs).contains("@SIM FAULT:" + fault));
