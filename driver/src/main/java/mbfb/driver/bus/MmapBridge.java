@@ -10,7 +10,7 @@ import jnr.ffi.Pointer;
  * A crate seen through a memory mapping: a UIO device, a PCI resource, /dev/mem or a plain file.
  *
  * @param base the VME address at the start of the mapping
- * @param offset where the mapping starts in the file, in bytes
+ * @param offset where the mapping starts in the file or the UIO map, in bytes
  * @param uioMap which of a UIO device's maps to use
  * @param order the order of a word's bytes in the mapping
  */
@@ -39,10 +39,12 @@ public record MmapBridge(Path device, long base, long offset, int uioMap, ByteOr
             device,
             "check the path, and that the bridge's driver is loaded or 'mbfb sim' has made it");
     try {
-      // UIO takes the page number of the offset as the number of the map.
+      // UIO takes the page number of the file offset as the number of the map. So a UIO map is
+      // always mapped from its start, and the whole offset is skipped inside the mapping.
       long page = posix.libc().getpagesize();
-      long fileOffset = uioMap * page + offset - offset % page;
-      long lead = offset % page + uioLead(uioClass);
+      long wholePages = isUio(uioClass) ? 0 : offset - offset % page;
+      long fileOffset = uioMap * page + wholePages;
+      long lead = offset - wholePages + uioLead(uioClass);
       long length = lead + window.end() - base;
       requireFileSize(fileOffset + length);
       Pointer mapping =
@@ -82,6 +84,12 @@ public record MmapBridge(Path device, long base, long offset, int uioMap, ByteOr
           "%s has 0x%X bytes, but the boards reach to 0x%X: check base, slot, sw3 and ram_offset"
               .formatted(device, size, needed));
     }
+  }
+
+  /** A container may show a UIO device without its entry in sysfs, so its name counts too. */
+  private boolean isUio(Path uioClass) {
+    String name = String.valueOf(realDevice().getFileName());
+    return uioMap != 0 || name.matches("uio\\d+") || Files.isDirectory(uioClass.resolve(name));
   }
 
   /** How far into its first page a UIO map starts; 0 for any other device. */

@@ -65,12 +65,20 @@ record Posix(LibC libc) {
     String advice =
         switch (errno) {
           case ENOENT, ENODEV, ENXIO -> "; " + ifMissing;
-          case EACCES, EPERM ->
-              "; give user %s read and write access, by its group or a udev rule"
-                  .formatted(System.getProperty("user.name"));
+          case EACCES, EPERM -> "; " + accessAdvice(device, System.getProperty("user.name"));
           default -> "";
         };
     throw new BusException("cannot open " + device + ": " + describe(errno) + advice);
+  }
+
+  /** Says how to get access to a device that the kernel has refused to open. */
+  static String accessAdvice(Path device, String user) {
+    if (device.normalize().equals(Path.of("/dev/mem"))) {
+      return ("user %s needs the capability CAP_SYS_RAWIO, which no group gives, as well as read and"
+              + " write access to the file: see docs/installation.md")
+          .formatted(user);
+    }
+    return "give user %s read and write access, by its group or a udev rule".formatted(user);
   }
 
   /** Valid only straight after a call that failed, on the same thread. */

@@ -11,6 +11,7 @@ import java.lang.invoke.VarHandle;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
@@ -86,6 +87,40 @@ class MmapBusTest extends BusContract {
             .open(new Window(0, 0x300), directory.resolve("uio"))) {
       assertThat(uio.read(8)).isEqualTo(78);
     }
+  }
+
+  /** A plain file cannot tell the maps apart, but it does show how much of it is mapped. */
+  @Test
+  void aLargeOffsetStaysInsideTheUioMap() throws Exception {
+    Files.createDirectories(directory.resolve("uio/crate/maps/map0"));
+    crate.putInt(0x10_0004 + 8, 80);
+    List<String> before = mappingsOfTheFile();
+    try (VmeBus uio =
+        new MmapBridge(file, 0, 0x10_0004, 0, BIG_ENDIAN)
+            .open(new Window(0, 0x300), directory.resolve("uio"))) {
+      assertThat(uio.read(8)).isEqualTo(80);
+      assertThat(mappingsOfTheFile())
+          .filteredOn(line -> !before.contains(line))
+          .as("the file offset, which UIO takes as the number of the map")
+          .isNotEmpty()
+          .allMatch(line -> line.contains(" rw-s 00000000 "));
+    }
+  }
+
+  private List<String> mappingsOfTheFile() throws Exception {
+    String name = file.toRealPath().toString();
+    return Files.readAllLines(Path.of("/proc/self/maps")).stream()
+        .filter(line -> line.endsWith(name))
+        .toList();
+  }
+
+  @Test
+  void asksForTheCapabilityOnlyForDevMem() {
+    assertThat(Posix.accessAdvice(Path.of("/dev/mem"), "mbfb"))
+        .contains("user mbfb", "CAP_SYS_RAWIO");
+    assertThat(Posix.accessAdvice(Path.of("/dev/uio0"), "mbfb"))
+        .contains("user mbfb", "udev rule")
+        .doesNotContain("CAP_SYS_RAWIO");
   }
 
   @Test
