@@ -5,6 +5,7 @@ import java.util.EnumMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import mbfb.driver.bus.VmeBus;
@@ -23,7 +24,7 @@ public abstract sealed class Board permits AdcBoard, DacBoard {
 
   private final BoardType type;
   private final VmeBus bus;
-  private final BoardAddress address;
+  private volatile BoardAddress address;
   private int interruptions;
 
   Board(BoardType type, VmeBus bus, BoardAddress address) {
@@ -215,6 +216,11 @@ public abstract sealed class Board permits AdcBoard, DacBoard {
     long target = ramAddress(start, count);
     checkIdentity();
     bus.write(target, words, offset, count);
+  }
+
+  /** Takes the place at which a search has found the RAM. The bus must have been opened for it. */
+  public void locateRam(long offset) {
+    address = new BoardAddress(address.slot(), address.sw3(), OptionalLong.of(offset));
   }
 
   /** Refuses if the place of the RAM is not configured. */

@@ -9,7 +9,7 @@ import org.apache.logging.log4j.Logger;
  * Accesses through CAENVMELib. Runs of words go as block transfers if those are configured and
  * work, else as lists of single cycles, else one cycle a call.
  */
-final class CaenBus implements VmeBus {
+final class CaenBus implements VmeBus, BlockTransfers {
   private static final Logger LOG = LogManager.getLogger(CaenBus.class);
   private static final int D32 = 0x04;
 
@@ -41,6 +41,16 @@ final class CaenBus implements VmeBus {
   @Override
   public void write(long address, int[] words, int offset, int count) throws BusException {
     transfer(true, address, words, offset, count);
+  }
+
+  @Override
+  public void useBlocks(boolean wanted) {
+    useBlocks = wanted;
+  }
+
+  @Override
+  public boolean usesBlocks() {
+    return useBlocks;
   }
 
   @Override

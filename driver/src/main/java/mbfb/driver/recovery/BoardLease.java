@@ -89,6 +89,11 @@ public final class BoardLease implements AutoCloseable {
     return snapshot;
   }
 
+  /** Returns the boards themselves. The holder must change only what the lease has borrowed. */
+  public BoardPair boards() {
+    return boards;
+  }
+
   /** Reads the present state of the boards that an exclusive lease has. */
   public CrateSnapshot read() throws IOException {
     return call(() -> CrateSnapshot.read(boards, found.keySet()));
@@ -184,7 +189,14 @@ public final class BoardLease implements AutoCloseable {
    * was playing them is stopped.
    */
   public void saveRam(BoardType board, int start, int count) throws IOException {
-    savedRam.push(new SavedWords(board, start, boards.ram(board).read(start, count)));
+    saveRam(board, start, boards.ram(board).read(start, count));
+  }
+
+  /**
+   * Works like {@link #saveRam(BoardType, int, int)}, for words that the caller has read before.
+   */
+  public void saveRam(BoardType board, int start, int[] words) throws IOException {
+    savedRam.push(new SavedWords(board, start, words));
     if (oldestSamples.putIfAbsent(board, boards.ram(board).oldest(found(board))) == null) {
       borrow(snapshot.only(Role.ROUTING).withRamOverwritten(board));
     }

@@ -258,7 +258,9 @@ public final class Recovery {
   /** A board that was reset gets only its numbers back. It stays stopped, and visibly fresh. */
   private static CrateSnapshot afterReset(CrateSnapshot snapshot, BoardType board, Registers now) {
     return wasReset(snapshot, board, now)
-        ? snapshot.only((type, field) -> type != board || field.role() == Role.TUNING)
+        ? snapshot.only(
+            (type, field) ->
+                type != board || field.role() == Role.TUNING || field.role() == Role.CALIBRATION)
         : snapshot;
   }
 
