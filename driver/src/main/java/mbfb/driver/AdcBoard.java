@@ -3,14 +3,12 @@ package mbfb.driver;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
-import java.util.stream.IntStream;
 import mbfb.driver.bus.VmeBus;
 
 /** The board that samples the pickup, filters each bunch's signal and times the start. */
@@ -78,41 +76,52 @@ public final class AdcBoard extends Board {
    * <p>A failure can leave the filter half written, so call this and {@link #unmute} under a lease.
    */
   public void mute() throws IOException {
-    if (!hidden.isMuted()) {
-      checkIdentity();
-      List<Integer> taps = new ArrayList<>();
-      for (Field tap : Field.TAPS) {
-        taps.add(read(tap));
-      }
-      switchTaps(taps, Collections.nCopies(taps.size(), 0));
-      hidden = hidden.withMutedTaps(taps);
-    }
+    setMuted(true);
   }
 
   /** Writes the filter that {@link #mute} set aside, if there is one. */
   public void unmute() throws IOException {
-    List<Integer> taps = hidden.mutedTaps();
-    if (!taps.isEmpty()) {
+    setMuted(false);
+  }
+
+  private void setMuted(boolean muted) throws IOException {
+    if (muted != hidden.isMuted()) {
       checkIdentity();
-      hidden = hidden.withMutedTaps(List.of());
-      switchTaps(Collections.nCopies(taps.size(), 0), taps);
+      List<Integer> filter = readFilter();
+      sendTaps(filter, muted);
+      verifyTaps(filter);
     }
   }
 
-  /**
-   * Writes all taps before it reads any back, so that the beam sees a mixed filter only briefly.
-   */
-  private void switchTaps(List<Integer> from, List<Integer> to) throws IOException {
-    List<Integer> changed =
-        IntStream.range(0, to.size()).filter(k -> !from.get(k).equals(to.get(k))).boxed().toList();
-    for (int k : changed) {
-      Field tap = Field.TAPS.get(k);
-      send(tap.register(), tap.insert(0, from.get(k)), tap.insert(0, to.get(k)));
+  /** Returns the real taps, whether they are in the board or set aside. */
+  List<Integer> readFilter() throws IOException {
+    List<Integer> taps = new ArrayList<>(hidden.mutedTaps());
+    for (int k = taps.size(); k < Field.TAPS.size(); k++) {
+      taps.add(read(Field.TAPS.get(k)));
     }
-    for (int k : changed) {
+    return taps;
+  }
+
+  /**
+   * Writes the filter or zeros with nothing in between, so that the beam sees a mixture briefly.
+   */
+  void sendTaps(List<Integer> filter, boolean muted) throws IOException {
+    hidden = hidden.withMutedTaps(List.of());
+    for (int k = 0; k < filter.size(); k++) {
+      Field tap = Field.TAPS.get(k);
+      if (filter.get(k) != 0) {
+        send(tap.register(), 0, muted ? 0 : tap.insert(0, filter.get(k)));
+      }
+    }
+    hidden = hidden.withMutedTaps(muted ? filter : List.of());
+  }
+
+  void verifyTaps(List<Integer> filter) throws IOException {
+    for (int k = 0; k < filter.size(); k++) {
+      int written = hidden.isMuted() ? 0 : filter.get(k);
       int found = read(Field.TAPS.get(k));
-      if (found != to.get(k)) {
-        throw wrongReadBack(Field.TAPS.get(k), found, to.get(k));
+      if (found != written) {
+        throw wrongReadBack(Field.TAPS.get(k), found, written);
       }
     }
   }

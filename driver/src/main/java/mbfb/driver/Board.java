@@ -41,6 +41,16 @@ public abstract sealed class Board permits AdcBoard, DacBoard {
     return type;
   }
 
+  /** Returns the crate's clock; see {@link VmeBus#nanoTime}. */
+  public long nanoTime() {
+    return bus.nanoTime();
+  }
+
+  /** Lets a moment pass; see {@link VmeBus#idle}. */
+  public void idle(long nanos) {
+    bus.idle(nanos);
+  }
+
   public BoardAddress address() {
     return address;
   }

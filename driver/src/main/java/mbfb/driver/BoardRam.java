@@ -97,9 +97,9 @@ public final class BoardRam {
       long nanos =
           owner.call(
               () -> {
-                long began = System.nanoTime();
+                long began = board.nanoTime();
                 chunk.move(start + offset, words, offset, count);
-                return System.nanoTime() - began;
+                return board.nanoTime() - began;
               });
       done += count;
       if (nanos > CHUNK_NANOS) {

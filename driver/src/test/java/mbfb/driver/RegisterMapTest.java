@@ -9,9 +9,13 @@ import java.util.OptionalLong;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** Holds the declarations against the numbers in the boards' manual. */
 class RegisterMapTest {
+  private static final String HINT =
+      "the fields; a new one needs its line in this test, with the firmware manual's numbers";
+
   /** Name, offset, mask, range, and whether it is a setting. */
   private static List<String> describe(BoardType board) {
     return Field.of(board).stream()
@@ -58,7 +62,7 @@ class RegisterMapTest {
     for (int tap = 0; tap < 16; tap++) {
       manual.add("FIR_C%02d 2%X0 0000FFFF -32768..32767 rw".formatted(tap, tap));
     }
-    assertThat(describe(BoardType.ADC)).containsExactlyElementsOf(manual);
+    assertThat(describe(BoardType.ADC)).as(HINT).containsExactlyElementsOf(manual);
     assertThat(Field.TAPS).hasSize(16).startsWith(Field.FIR_C00).isSorted();
     assertThat(BoardType.identify(0x0ADC1234)).contains(BoardType.ADC);
   }
@@ -73,7 +77,7 @@ class RegisterMapTest {
             "FIFO_HALF 000 02000000 0..1 -",
             "FIFO_EMPTY 000 01000000 0..1 -",
             "STARTED 000 00010000 0..1 -"));
-    assertThat(describe(BoardType.DAC)).containsExactlyInAnyOrderElementsOf(manual);
+    assertThat(describe(BoardType.DAC)).as(HINT).containsExactlyInAnyOrderElementsOf(manual);
     assertThat(Register.of(BoardType.DAC))
         .extracting(Register::offset)
         .containsExactly(0, 0x10, 0x20, 0x40, 0x110);
@@ -86,6 +90,16 @@ class RegisterMapTest {
     assertThat(Commute.in(control).passes()).isEqualTo(passes);
     assertThat(Commute.in(control).records()).isEqualTo(records);
     assertThat(Commute.in(control).bits()).isEqualTo(control >> 4);
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aWriteKeepsEveryOtherSettingOfItsRegisterAndNoCommand(BoardType board) {
+    for (Field field : Field.of(board)) {
+      assertThat(field.register().keptBits(board) & field.mask())
+          .as(field.name())
+          .isEqualTo(field.isSetting() ? field.mask() : 0);
+    }
   }
 
   @Test

@@ -87,6 +87,11 @@ final class LockStepBridge implements Bridge {
     }
 
     @Override
+    public void idle(long nanos) {
+      crate.elapse((double) nanos);
+    }
+
+    @Override
     public void close() {
       bus.close();
     }

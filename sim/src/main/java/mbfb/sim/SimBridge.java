@@ -185,6 +185,15 @@ final class SimBridge implements Bridge {
     }
 
     @Override
+    public void idle(long nanos) {
+      if (crate.settings().get(SimSetting.SPEED) == 0) {
+        crate.elapse((double) nanos);
+      } else {
+        VmeBus.super.idle(nanos);
+      }
+    }
+
+    @Override
     public void close() {
       closed = true;
     }

@@ -41,6 +41,7 @@ class CrateBenchmark {
   void registerWriteDuringTransfersAt30MegabytesASecond() throws Exception {
     try (LiveCrate live = new LiveCrate()) {
       live.adc.write(Field.COMMUTE, 1).join(); // captures then follow each other with no wait
+      live.realTime = true;
       live.tap =
           (writing, address, words) -> {
             long end = System.nanoTime() + (long) (words * Integer.BYTES / BYTES_PER_NANO);

@@ -33,6 +33,10 @@ final class LiveCrate implements AutoCloseable {
   final LiveBoard adc;
   final LiveBoard dac;
   volatile Tap tap = (writing, address, words) -> {};
+
+  /** Set by a benchmark whose tap takes real time, so that the driver goes by that. */
+  volatile boolean realTime;
+
   private final Pacer pacer;
 
   LiveCrate() throws IOException {
@@ -104,7 +108,7 @@ final class LiveCrate implements AutoCloseable {
 
     @Override
     public long nanoTime() {
-      return sim.nanoTime();
+      return realTime ? System.nanoTime() : sim.nanoTime();
     }
 
     @Override

@@ -160,7 +160,7 @@ class SelfTestTest {
         };
     assertFailsAndRestores(
         stage -> broken[0] = stage.contains("link"),
-        "FPDP link: DAC RAM word 0x00100 is 0x00000007.*");
+        "FPDP link: DAC RAM word 0x00100 has the sample .*");
   }
 
   @Test

@@ -151,6 +151,22 @@ public final class BusOwner {
     failUnfinished();
   }
 
+  /** Makes the bus thread a real-time thread, with a SCHED_FIFO priority from 1 to 99. */
+  public void setRealTimePriority(int priority) throws IOException {
+    Posix posix = Posix.system();
+    run(
+        () -> {
+          if (posix
+                  .libc()
+                  .sched_setscheduler(0, Posix.SCHED_FIFO_NOT_INHERITED, new int[] {priority})
+              != 0) {
+            throw new BusException(
+                "cannot give the bus thread the real-time priority %1$d: %2$s; allow it with LimitRTPRIO=%1$d in the unit, or ulimit -r"
+                    .formatted(priority, posix.describe(posix.errno())));
+          }
+        });
+  }
+
   /**
    * Logs an unexpected exception with its stack. A repeat of the last one is left out, because the
    * poll would meet it ten times a second.

@@ -40,6 +40,8 @@ public interface LibC {
 
   int bind(int fd, byte[] address, int addressBytes);
 
+  int sched_setscheduler(int thread, int policy, int[] priority);
+
   int getpagesize();
 
   String strerror(int errno);

@@ -16,6 +16,9 @@ record Posix(LibC libc) {
   static final int ENODEV = 19;
   static final int EINVAL = 22;
 
+  /** SCHED_FIFO with SCHED_RESET_ON_FORK, so that threads which the thread starts stay ordinary. */
+  static final int SCHED_FIFO_NOT_INHERITED = 0x4000_0001;
+
   private static final int O_RDWR = 0x2;
   private static final int O_CLOEXEC = 0x80000;
 

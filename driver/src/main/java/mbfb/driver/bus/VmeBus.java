@@ -1,5 +1,7 @@
 package mbfb.driver.bus;
 
+import java.util.concurrent.locks.LockSupport;
+
 /**
  * Aligned 32-bit accesses to the A32 address space. Values are numbers as the board means them,
  * whatever the byte order on the way. Accesses reach the bus once each and in the order of the
@@ -32,6 +34,14 @@ public interface VmeBus extends AutoCloseable {
    */
   default long nanoTime() {
     return System.nanoTime();
+  }
+
+  /**
+   * Waits for about this long with no access. A simulated crate whose time passes only with the bus
+   * lets that much of its time pass instead. A bus that wraps another must pass this call on.
+   */
+  default void idle(long nanos) {
+    LockSupport.parkNanos(nanos);
   }
 
   /** Lets go of the bridge, with no access to the boards. Later calls fail. */

@@ -87,6 +87,14 @@ final class WatchedBus implements VmeBus {
   }
 
   @Override
+  public void idle(long nanos) {
+    VmeBus open = bus;
+    if (open != null) {
+      open.idle(nanos);
+    }
+  }
+
+  @Override
   public long nanoTime() {
     VmeBus open = bus;
     return open == null ? System.nanoTime() : open.nanoTime();

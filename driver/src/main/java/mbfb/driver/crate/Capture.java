@@ -18,6 +18,7 @@ public final class Capture {
   /**
    * Puts a RAM image into time order.
    *
+   * @param maxTurns how many of the newest turns to keep
    * @param oldest the index in the image of its oldest sample
    */
   Capture(
@@ -25,6 +26,7 @@ public final class Capture {
       Registers registers,
       int[] image,
       int oldest,
+      int maxTurns,
       int bunchOffset,
       SampleFormat format) {
     this.time = time;
@@ -33,7 +35,9 @@ public final class Capture {
     ByteBuffer.wrap(raw).asIntBuffer().put(image);
 
     int skipped = Math.floorMod(bunchOffset - oldest, Machine.BUNCHES);
-    samples = new short[Math.max(0, raw.length - skipped) / Machine.BUNCHES * Machine.BUNCHES];
+    int turns = Math.max(0, raw.length - skipped) / Machine.BUNCHES;
+    skipped += Math.max(0, turns - maxTurns) * Machine.BUNCHES;
+    samples = new short[Math.min(turns, maxTurns) * Machine.BUNCHES];
     int first = (oldest + skipped) % raw.length;
     int beforeWrap = Math.min(samples.length, raw.length - first);
     byte[] decoded = format.equals(SampleFormat.DEFAULT) ? raw : format.decode(image);

@@ -47,8 +47,8 @@ public final class Crate implements AutoCloseable {
     pair = new BoardPair(owner, setup.adc().address(), setup.dac().address());
     recovery = new Recovery(pair);
     leases = new LeaseManager(pair, recovery, this::refresh);
-    adc = new LiveBoard(BoardType.ADC, setup.adc(), pair, recovery, leases);
-    dac = new LiveBoard(BoardType.DAC, setup.dac(), pair, recovery, leases);
+    adc = new LiveBoard(BoardType.ADC, setup, pair, recovery, leases);
+    dac = new LiveBoard(BoardType.DAC, setup, pair, recovery, leases);
   }
 
   /** Takes over what an earlier process left unfinished. Call this before {@link #open}. */
@@ -75,6 +75,11 @@ public final class Crate implements AutoCloseable {
 
   public Firmware firmware() {
     return setup.firmware();
+  }
+
+  /** See {@link BusOwner#setRealTimePriority}. */
+  public void setRealTimePriority(int priority) throws IOException {
+    owner.setRealTimePriority(priority);
   }
 
   public BusCounts busCounts() {

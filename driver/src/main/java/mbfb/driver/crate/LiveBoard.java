@@ -17,6 +17,7 @@ import mbfb.driver.Registers;
 import mbfb.driver.Role;
 import mbfb.driver.bus.BusException;
 import mbfb.driver.bus.BusOwner;
+import mbfb.driver.recovery.BoardLease;
 import mbfb.driver.recovery.LeaseManager;
 import mbfb.driver.recovery.Recovery;
 
@@ -55,7 +56,7 @@ public final class LiveBoard {
   private String restoreFailure = "";
 
   LiveBoard(
-      BoardType type, BoardSetup setup, BoardPair pair, Recovery recovery, LeaseManager leases) {
+      BoardType type, CrateSetup setup, BoardPair pair, Recovery recovery, LeaseManager leases) {
     this.pair = pair;
     this.recovery = recovery;
     this.leases = leases;
@@ -132,6 +133,19 @@ public final class LiveBoard {
           } catch (AdcBoard.TornFilterException e) {
             filterTorn = true;
             throw e;
+          }
+        });
+  }
+
+  /**
+   * Opens or closes the loop by the ADC's taps, even during a capture. See {@link AdcBoard#mute}.
+   */
+  public CompletableFuture<Boolean> setMuted(boolean muted) {
+    return request(
+        () -> {
+          try (BoardLease lease = leases.immediate("a switch of the loop")) {
+            lease.setMuted(muted);
+            lease.commit();
           }
         });
   }

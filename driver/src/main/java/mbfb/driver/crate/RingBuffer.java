@@ -1,10 +1,12 @@
 package mbfb.driver.crate;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
@@ -37,33 +39,43 @@ public final class RingBuffer {
 
   private static final int SETTLE_MILLIS = 20;
 
+  /** Such a crate may also record this much after a freeze has been written. */
+  private static final int LATE_WORDS = 64 * RamLayout.WORDS_PER_TURN;
+
   private final LiveBoard live;
   private final Board board;
   private final BoardRam ram;
   private final Recovery recovery;
   private final LeaseManager leases;
   private final SampleFormat format;
+  private final boolean readWhileRecording;
   private final Lock transfer = new ReentrantLock(true);
-  private final List<Consumer<Capture>> listeners = new CopyOnWriteArrayList<>();
+  private final List<Consumer<Capture>> listeners = new ArrayList<>();
   private volatile int bunchOffset;
 
   /** Guarded by {@link #transfer}. */
   private String lastFailure = "";
 
   RingBuffer(
-      LiveBoard live, BoardSetup setup, BoardPair pair, Recovery recovery, LeaseManager leases) {
+      LiveBoard live, CrateSetup setup, BoardPair pair, Recovery recovery, LeaseManager leases) {
     this.live = live;
     this.recovery = recovery;
     this.leases = leases;
     board = pair.board(live.type());
     ram = pair.ram(live.type());
-    format = setup.format();
-    bunchOffset = setup.bunchOffset();
+    format = setup.board(live.type()).format();
+    readWhileRecording = setup.firmware().readWhileRecording();
+    bunchOffset = setup.board(live.type()).bunchOffset();
   }
 
-  /** The listener gets every capture, on the capturing thread, before {@link #capture} returns. */
+  /**
+   * The listener gets every capture, one at a time and on the capturing thread, before {@link
+   * #capture} returns.
+   */
   public void addListener(Consumer<Capture> listener) {
-    listeners.add(listener);
+    synchronized (listeners) {
+      listeners.add(listener);
+    }
   }
 
   /** Refuses if the place of the RAM is not configured, or the board is offline. */
@@ -103,29 +115,37 @@ public final class RingBuffer {
    * write.
    */
   public Capture capture() throws IOException {
+    Capture capture;
     try (BoardLease lease = leases.shared("a capture")) {
-      return transfer(
-          () -> {
-            if (!recovery.due().settings(board.type()).isEmpty()) {
-              // A board that is still frozen from the last capture would give its old turns again.
-              lease.run((adc, dac) -> {});
-              if (!recovery.due().settings(board.type()).isEmpty()) {
-                throw new BoardException(live.status().error());
-              }
-            }
-            if (!WrapWatch.await(board, lease, () -> freeze(lease))) {
-              lease.keepFrozen(board.type());
-            }
-            Capture capture = read(lease);
-            lease.close(); // The board records again while the listeners analyse.
-            return publish(capture);
-          });
+      capture = transfer(() -> freezeAndRead(lease));
     }
+    return publish(capture); // The board records again while the listeners analyse.
   }
 
   /** Reads a buffer that the caller has frozen under this lease, and tells the listeners. */
   public Capture captureFrozen(BoardLease lease) throws IOException {
-    return transfer(() -> publish(read(lease)));
+    return publish(readFrozen(lease, Integer.MAX_VALUE, true));
+  }
+
+  /**
+   * Reads a buffer that the caller has frozen under this lease, and tells nobody.
+   *
+   * @param turns how many of the newest turns the capture is to have, at most
+   * @param whole whether to read the rest of the RAM too. Only such a capture may be published.
+   */
+  public Capture readFrozen(BoardLease lease, int turns, boolean whole) throws IOException {
+    return transfer(() -> read(lease, turns, whole));
+  }
+
+  /**
+   * Says where a frozen recording ended, after the board was restarted without recording. The
+   * manual does not promise that the stop address survives a start.
+   */
+  public void noteStop(BoardLease lease, int stop) throws IOException {
+    int now = lease.call(() -> board.read(Field.STOP_ADDR));
+    if (now < stop || now > stop + LATE_WORDS) {
+      ram.setOldest((stop + 1) * RamLayout.SAMPLES_PER_WORD);
+    }
   }
 
   /**
@@ -162,6 +182,10 @@ public final class RingBuffer {
     return format.decode(board.peekRam(turn * RamLayout.WORDS_PER_TURN, RamLayout.WORDS_PER_TURN));
   }
 
+  SampleFormat format() {
+    return format;
+  }
+
   private <T> T transfer(BusOwner.Task<T> job) throws IOException {
     try {
       transfer.lockInterruptibly();
@@ -184,9 +208,31 @@ public final class RingBuffer {
     }
   }
 
-  private Capture publish(Capture capture) {
-    listeners.forEach(listener -> listener.accept(capture));
+  /** Gives the listeners a capture from {@link #readFrozen}, and returns it. */
+  @CanIgnoreReturnValue
+  public Capture publish(Capture capture) {
+    synchronized (listeners) {
+      listeners.forEach(listener -> listener.accept(capture));
+    }
     return capture;
+  }
+
+  private Capture freezeAndRead(BoardLease lease) throws IOException {
+    if (isStillFrozen()) {
+      lease.run((adc, dac) -> {}); // The refresh tries again to let it record.
+      if (isStillFrozen()) {
+        throw new BoardException(live.status().error());
+      }
+    }
+    if (!WrapWatch.await(board, lease, () -> freeze(lease))) {
+      lease.keepFrozen(board.type());
+    }
+    return read(lease, Integer.MAX_VALUE, true);
+  }
+
+  /** A board that is still frozen from the last capture would give its old turns again. */
+  private boolean isStillFrozen() {
+    return !recovery.due().settings(board.type()).isEmpty();
   }
 
   private void freeze(BoardLease lease) throws IOException {
@@ -196,16 +242,24 @@ public final class RingBuffer {
     lease.freeze(board.type());
   }
 
-  private Capture read(BoardLease lease) throws IOException {
+  private Capture read(BoardLease lease, int turns, boolean whole) throws IOException {
     for (int attempt = 1; ; attempt++) {
       Instant time = Instant.now();
-      Registers before =
-          lease.call(() -> board.readSettings().with(recovery.originalRouting(board.type())));
-      int[] image = ram.read(0, before.get(Field.LAST_ADDR) + 1);
+      Registers now = lease.call(board::readSettings);
+      requireNotPlaying(now);
+      Registers before = now.with(recovery.originalRouting(board.type()));
+      int words = before.get(Field.LAST_ADDR) + 1;
+      int oldest = ram.oldest(before);
+      // Two more turns make up for the parts of a turn at both ends.
+      int count = whole ? words : (int) Math.min(words, (turns + 2L) * RamLayout.WORDS_PER_TURN);
+      int first = whole ? 0 : Math.floorMod(oldest / RamLayout.SAMPLES_PER_WORD - count, words);
+      int[] image = readAround(first, count, words);
+
       Registers after = lease.call(board::readAll);
       if (after.get(Field.STOP_ADDR) == before.get(Field.STOP_ADDR)
-          && after.get(Field.LAST_ADDR) == before.get(Field.LAST_ADDR)) {
-        return new Capture(time, before, image, ram.oldest(before), bunchOffset, format);
+          && after.get(Field.LAST_ADDR) == before.get(Field.LAST_ADDR)
+          && (readWhileRecording || readsTheSameAgain(image, first))) {
+        return new Capture(time, before, image, oldest, turns, bunchOffset, format);
       }
       if (attempt == READ_ATTEMPTS || after.isSetToRecord() || after.isFreshFromReset()) {
         throw new BoardException("stop address moved: capture discarded");
@@ -214,8 +268,35 @@ public final class RingBuffer {
     }
   }
 
+  /** Returns an image of the buffer in which this many words from an address on have been read. */
+  private int[] readAround(int first, int count, int words) throws IOException {
+    if (count == words) {
+      return ram.read(0, words);
+    }
+    int[] image = new int[words];
+    int beforeWrap = Math.min(count, words - first);
+    System.arraycopy(ram.read(first, beforeWrap), 0, image, first, beforeWrap);
+    System.arraycopy(ram.read(0, count - beforeWrap), 0, image, 0, count - beforeWrap);
+    return image;
+  }
+
+  /** Shows whether the first words were read too early, while the RAM was still busy. */
+  private boolean readsTheSameAgain(int[] image, int first) throws IOException {
+    Pause.millis(1);
+    int count = Math.min(RamLayout.WORDS_PER_TURN, image.length - first);
+    return Arrays.equals(ram.read(first, count), Arrays.copyOfRange(image, first, first + count));
+  }
+
+  private void requireNotPlaying(Registers now) throws RefusedException {
+    if (!readWhileRecording && now.isEnabled() && now.commute() == Commute.PLAY) {
+      throw new RefusedException(
+          "this firmware's RAM is out of reach while it plays: change COMMUTE first");
+    }
+  }
+
   private void stopRecording(BoardLease lease) throws IOException {
     Registers settings = lease.call(() -> recovery.settings(board.type(), board.readAll()));
+    requireNotPlaying(settings);
     if (!settings.isSetToRecord()) {
       return;
     }

@@ -4,7 +4,9 @@ import static mbfb.driver.BoardType.ADC;
 import static mbfb.driver.BoardType.DAC;
 
 import java.io.IOException;
+import java.util.Comparator;
 import java.util.Map;
+import java.util.Random;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import mbfb.driver.Board;
@@ -14,6 +16,8 @@ import mbfb.driver.BoardRam;
 import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
+import mbfb.driver.Firmware;
+import mbfb.driver.Machine;
 import mbfb.driver.Pause;
 import mbfb.driver.RamLayout;
 import mbfb.driver.RefusedException;
@@ -34,15 +38,19 @@ public final class SelfTest {
   private static final int SETTLE_MILLIS = 20;
 
   private static final int LINK_TURNS = 7;
-  private static final int LINK_ROUNDS = 8;
+  private static final int FIR_TURNS = 280;
+  private static final int STEADY_ROUNDS = 2;
+  private static final int FREE_ROUNDS = 6;
 
   /** Multiplying by an odd number gives every address its own word, and moves all 32 bits. */
   private static final int SCRAMBLE = 0x9E3779B1;
 
   private final BoardPair boards;
+  private final Crate crate;
   private final BoardLease lease;
 
   private SelfTest(Crate crate, BoardLease lease) {
+    this.crate = crate;
     this.lease = lease;
     boards = crate.pair();
   }
@@ -74,9 +82,7 @@ public final class SelfTest {
           test.testCells(type);
         }
         progress.accept("testing the FPDP link");
-        for (int round = 0; round < LINK_ROUNDS; round++) {
-          test.testLink(round);
-        }
+        test.testLink();
       }
       progress.accept("restoring the settings");
       return withRam
@@ -143,36 +149,91 @@ public final class SelfTest {
     }
   }
 
-  private void testLink(int round) throws IOException {
+  /**
+   * The ADC's playback may pass through its FIR. So the first rounds set the FIR to saturate, and
+   * send steady samples that come out unchanged either way. Only the others move every bit freely.
+   */
+  private void testLink() throws IOException {
+    int[] taps = new int[Field.TAPS.size()];
+    taps[0] = Short.MAX_VALUE;
+    lease.runWithoutRefresh(
+        (adc, dac) -> {
+          adc.writeTaps(taps);
+          adc.write(
+              Map.of(
+                  Field.FIR_GAIN, Field.FIR_GAIN.max(), Field.BUNCH_GAIN, Field.BUNCH_GAIN.max()));
+        });
+    Random random = new Random(1);
+    byte[] levels = {Byte.MIN_VALUE, 0, Byte.MAX_VALUE};
+    byte[] sent = new byte[LINK_TURNS * Machine.BUNCHES];
+    for (int round = 0; round < STEADY_ROUNDS; round++) {
+      for (int i = 0; i < sent.length; i++) {
+        sent[i] =
+            i < Machine.BUNCHES ? levels[random.nextInt(levels.length)] : sent[i - Machine.BUNCHES];
+      }
+      send(sent, "");
+    }
+    for (int round = 0; round < FREE_ROUNDS && !crate.firmware().adcPlaybackBeforeFir(); round++) {
+      random.nextBytes(sent);
+      send(
+          sent,
+          crate.firmware().commissioned() ? "" : "; unless the link is faulty, " + Firmware.ADVICE);
+    }
+  }
+
+  /** Plays samples from the ADC's RAM, and fails unless the DAC records the same. */
+  private void send(byte[] sent, String advice) throws IOException {
     int last = RamLayout.lastAddress(LINK_TURNS);
-    int[] sent = pattern(round * (last + 1), last + 1, -(round % 2));
-    lease.saveRam(ADC, 0, sent.length);
-    lease.saveRam(DAC, 0, sent.length);
-    boards.ram(ADC).write(0, sent);
+    lease.saveRam(ADC, 0, last + 1);
+    lease.saveRam(DAC, 0, last + 1);
+    boards.ram(ADC).write(0, crate.board(ADC).ring().format().encode(sent));
     lease.run(
         (adc, dac) -> {
           start(dac, Commute.RECORD, last);
           start(adc, Commute.PLAY, last);
         });
-    if (!WrapWatch.await(boards.dac(), lease, () -> boards.dac().write(Field.ACQ_ENABLE, 0))) {
-      throw new BoardException("no data reaches the DAC: check the FPDP cable and the clock");
-    }
-    lease.runWithoutRefresh((adc, dac) -> adc.write(Field.ACQ_ENABLE, 0));
-    Pause.millis(SETTLE_MILLIS);
-    int[] received = boards.ram(DAC).read(0, sent.length);
-    lease.restoreRam();
-
-    // The boards start at different times, so the copy is rotated.
-    int shift =
-        IntStream.range(0, sent.length).filter(i -> sent[i] == received[0]).findFirst().orElse(0);
-    for (int address = 0; address < sent.length; address++) {
-      int expected = sent[(address + shift) % sent.length];
-      if (received[address] != expected) {
-        throw new BoardException(
-            "FPDP link: DAC RAM word 0x%05X is 0x%08X, not 0x%08X"
-                .formatted(address, received[address], expected));
+    // Each wait is at least one buffer long, and a FIR in the way needs 256 turns to fill.
+    for (int turns = 0;
+        turns < (crate.firmware().adcPlaybackBeforeFir() ? FIR_TURNS : 1);
+        turns += LINK_TURNS) {
+      if (!WrapWatch.await(boards.dac(), lease, () -> {})) {
+        throw new BoardException("no data reaches the DAC: check the FPDP cable and the clock");
       }
     }
+    lease.runWithoutRefresh(
+        (adc, dac) -> {
+          dac.write(Field.ACQ_ENABLE, 0);
+          adc.write(Field.ACQ_ENABLE, 0);
+        });
+    Pause.millis(SETTLE_MILLIS);
+    byte[] received = crate.board(DAC).ring().format().decode(boards.ram(DAC).read(0, last + 1));
+    lease.restoreRam();
+
+    // The boards start at different times, so the copy is rotated. The best rotation is the true
+    // one.
+    int rotation =
+        IntStream.range(0, sent.length)
+            .boxed()
+            .max(Comparator.comparingInt(shift -> firstDifference(sent, received, shift)))
+            .orElseThrow();
+    int wrong = firstDifference(sent, received, rotation);
+    if (wrong < sent.length) {
+      throw new BoardException(
+          "FPDP link: DAC RAM word 0x%05X has the sample %d, not %d%s"
+              .formatted(
+                  wrong / RamLayout.SAMPLES_PER_WORD,
+                  received[wrong],
+                  sent[(wrong + rotation) % sent.length],
+                  advice));
+    }
+  }
+
+  private static int firstDifference(byte[] sent, byte[] received, int rotation) {
+    int i = 0;
+    while (i < sent.length && received[i] == sent[(i + rotation) % sent.length]) {
+      i++;
+    }
+    return i;
   }
 
   private static void start(Board board, Commute commute, int last) throws IOException {

@@ -4,11 +4,13 @@ import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.io.InterruptedIOException;
+import java.nio.IntBuffer;
 import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.Deque;
 import java.util.EnumMap;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -53,7 +55,7 @@ public final class BoardLease implements AutoCloseable {
     IMMEDIATE
   }
 
-  private record SavedWords(BoardType board, int start, int[] words) {}
+  private record SavedWords(BoardType board, int start, IntBuffer words) {}
 
   private final String name;
   private final Kind kind;
@@ -152,6 +154,22 @@ public final class BoardLease implements AutoCloseable {
   }
 
   /**
+   * Writes a snapshot that covers only what is borrowed already, as quickly as that can be done.
+   */
+  public void writeWithoutRefresh(CrateSnapshot wanted) throws IOException {
+    runWithoutRefresh((adc, dac) -> wanted.writeTo(boards));
+  }
+
+  /** Borrows the filter, and {@linkplain AdcBoard#mute mutes} or unmutes it. */
+  public void setMuted(boolean muted) throws IOException {
+    CrateSnapshot filter =
+        call(() -> CrateSnapshot.read(boards, List.of(BoardType.ADC)))
+            .only((board, field) -> Field.TAPS.contains(field));
+    borrow(filter);
+    writeWithoutRefresh(filter.withMuted(muted));
+  }
+
+  /**
    * Stops a board's recording at once, with no change to what reaches the beam. It records again
    * when every lease that has frozen it is closed.
    *
@@ -196,7 +214,7 @@ public final class BoardLease implements AutoCloseable {
    * Works like {@link #saveRam(BoardType, int, int)}, for words that the caller has read before.
    */
   public void saveRam(BoardType board, int start, int[] words) throws IOException {
-    savedRam.push(new SavedWords(board, start, words));
+    savedRam.push(new SavedWords(board, start, IntBuffer.wrap(words)));
     if (oldestSamples.putIfAbsent(board, boards.ram(board).oldest(found(board))) == null) {
       borrow(snapshot.only(Role.ROUTING).withRamOverwritten(board));
     }
@@ -206,7 +224,7 @@ public final class BoardLease implements AutoCloseable {
   public void restoreRam() throws IOException {
     while (!savedRam.isEmpty()) {
       SavedWords saved = savedRam.element();
-      boards.ram(saved.board()).write(saved.start(), saved.words());
+      boards.ram(saved.board()).write(saved.start(), saved.words().array());
       savedRam.remove();
     }
   }
@@ -216,6 +234,7 @@ public final class BoardLease implements AutoCloseable {
     savedRam.clear();
     oldestSamples.clear();
     recovery.forget(recovery.borrowedBy(this));
+    recovery.syncJournal();
   }
 
   /**
@@ -275,7 +294,8 @@ public final class BoardLease implements AutoCloseable {
     return ended;
   }
 
-  void requireOpen() throws InterruptedIOException {
+  /** Fails if the lease has been aborted. A sequence that waits must call this as it goes. */
+  public void requireOpen() throws InterruptedIOException {
     if (aborted || closed) {
       throw Pause.aborted();
     }

@@ -9,6 +9,7 @@ import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
 import mbfb.driver.AdcBoard;
 import mbfb.driver.BoardException;
 import mbfb.driver.BoardPair;
@@ -26,10 +27,10 @@ import mbfb.driver.Role;
  * comes last. An instance writes one snapshot once, on the bus thread.
  */
 final class SnapshotWriter {
-  /** Six time constants of the IIR, in which the bunches' steady offsets leave its output. */
-  private static final int SETTLE_MILLIS = 3;
+  /** Two time constants of the IIR, after which the FIR blocks the rest of the bunches' offsets. */
+  private static final long SETTLE_NANOS = TimeUnit.MILLISECONDS.toNanos(1);
 
-  private static final int START_POLLS = 300;
+  private static final int START_POLLS = 1000;
 
   /** The boards took their settings, but did not start. Trying again will not help. */
   static final class NoStartException extends BoardException {
@@ -88,7 +89,9 @@ final class SnapshotWriter {
     }
     halt(DAC, Commute.RECORD);
     halt(ADC, Commute.PASS);
-    if (starts && boards.dac().read(Field.FIFO_OVERFLOW) != 0) {
+    if (snapshot.covers(DAC, Field.COMMUTE)
+        && snapshot.covers(DAC, Field.LAST_ADDR)
+        && boards.dac().read(Field.FIFO_OVERFLOW) != 0) {
       // The manual does not say that anything but a reset clears this flag.
       boards.dac().reset();
       present.put(DAC, boards.dac().readSettings());
@@ -119,7 +122,7 @@ final class SnapshotWriter {
       if (poll == START_POLLS) {
         throw new NoStartException();
       }
-      Pause.millis(SETTLE_MILLIS);
+      adc.idle(SETTLE_NANOS);
     }
     write(ADC, Role.TUNING);
   }

@@ -56,17 +56,15 @@ public record Drive(int cycles, int turns) {
   }
 
   /**
-   * Returns a full buffer of samples that drive one mode, at a frequency that rises linearly from
-   * {@code lowHz} to {@code highHz}.
+   * Returns this many turns of kicks in which one mode's frequency rises steadily through a band.
    */
-  public static byte[] sweep(
-      int mode, int amplitude, double lowHz, double highHz, double revolutionHz) {
-    double slope = (highHz - lowHz) / RamLayout.MAX_TURNS;
+  public static byte[] sweep(int mode, int amplitude, int turns, AnalysisSettings band) {
+    double slope = (band.fsMax() - band.fsMin()) / turns;
     return wave(
-        RamLayout.MAX_TURNS,
+        turns,
         mode,
         amplitude,
-        turn -> 2 * Math.PI * (lowHz + slope * turn / 2) * turn / revolutionHz);
+        turn -> 2 * Math.PI * (band.fsMin() + slope * turn / 2) * turn / band.revolutionHz());
   }
 
   private double phase(int turn) {

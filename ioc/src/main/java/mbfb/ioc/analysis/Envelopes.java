@@ -1,6 +1,5 @@
 package mbfb.ioc.analysis;
 
-import java.util.Arrays;
 import mbfb.driver.Machine;
 
 /**
@@ -29,8 +28,8 @@ final class Envelopes {
    * Demodulates a capture. {@code tune} is fs divided by the revolution frequency, and may be a few
    * percent off.
    */
-  Envelopes(short[] samples, double tune) {
-    float[][] groups = sumGroups(samples);
+  Envelopes(short[] samples, double tune, float[] weights) {
+    float[][] groups = sumGroups(samples, weights);
     groupsPerWindow = (int) Math.round(2 / (tune * GROUP));
     points =
         new float[Math.max(0, Math.floorDiv(groups.length - groupsPerWindow, GROUPS_PER_POINT) + 1)]
@@ -79,21 +78,6 @@ final class Envelopes {
     return Math.atan2(points[point][2 * mode + 1], points[point][2 * mode]);
   }
 
-  /**
-   * Returns the amplitude of a mode that holds only noise. A gap in the fill spreads a strong mode
-   * over all the others, so the noise is measured at the point where the beam is quietest.
-   */
-  double noise() {
-    double lowest = Double.POSITIVE_INFINITY;
-    double[] modes = new double[Machine.BUNCHES];
-    for (int i = 0; i < size(); i++) {
-      int point = i;
-      Arrays.setAll(modes, mode -> amplitude(mode, point));
-      lowest = Math.min(lowest, Series.median(modes));
-    }
-    return lowest;
-  }
-
   private float[] demodulate(float[][] groups, int first, double tune, double groupGain) {
     float[] re = new float[Machine.BUNCHES];
     float[] im = new float[Machine.BUNCHES];
@@ -113,7 +97,7 @@ final class Envelopes {
   }
 
   /** Sums the turns in groups, and removes each bucket's mean. */
-  private static float[][] sumGroups(short[] samples) {
+  private static float[][] sumGroups(short[] samples, float[] weights) {
     float[][] groups = new float[samples.length / Machine.BUNCHES / GROUP][Machine.BUNCHES];
     float[] mean = new float[Machine.BUNCHES];
     for (int g = 0; g < groups.length; g++) {
@@ -126,7 +110,9 @@ final class Envelopes {
       addScaled(mean, group, 1f / groups.length);
     }
     for (float[] group : groups) {
-      addScaled(group, mean, -1);
+      for (int b = 0; b < Machine.BUNCHES; b++) {
+        group[b] = (group[b] - mean[b]) * weights[b];
+      }
     }
     return groups;
   }

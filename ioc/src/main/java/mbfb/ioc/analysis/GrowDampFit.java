@@ -1,6 +1,11 @@
 package mbfb.ioc.analysis;
 
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.stream.IntStream;
@@ -9,20 +14,35 @@ import mbfb.driver.Machine;
 import mbfb.driver.RamLayout;
 import org.jspecify.annotations.Nullable;
 
-/** Fits every mode's growth while the loop was open, and its damping after the loop closed. */
+/**
+ * Fits every mode's growth while the loop was open, and its damping after the loop closed. A mode
+ * gets rates only if it rose well above its {@link Baseline} by a motion of its own.
+ */
 public final class GrowDampFit {
   public static final int MAX_POINTS = RamLayout.MAX_TURNS / Envelopes.TURNS_PER_POINT + 1;
 
   /** The FIR spans this many turns. The closed loop damps at a steady rate only after that time. */
   private static final int SETTLE_TURNS = Field.TAPS.size() * LoopFilter.DOWNSAMPLING;
 
+  /** A point is fitted only if it exceeds its mode's baseline by this factor. */
+  private static final double POINT_OVER_BASELINE = 3.5;
+
+  /** A mode has risen if its peak exceeds its baseline, and the typical peak, by this factor. */
+  private static final double PEAK_OVER_BASELINE = 6;
+
   /**
-   * A point is fitted only if it exceeds the median noise by this factor. Noise alone does that
-   * once in 65,000 points.
+   * Noise from outside moves a mode several times more once the loop is open, though the mode is
+   * stable. Such a mode needs this factor, unless its motion is clearly exponential.
    */
-  private static final double OVER_NOISE = 4;
+  private static final double DRIVEN_PEAK_OVER_BASELINE = 18;
 
   private static final int MIN_POINTS = 8;
+
+  /**
+   * A random walk over the time T that leaves the variance v about a fitted line has tilted that
+   * line with the variance 18 v / T^2. That is this many times v over the variance of the times.
+   */
+  private static final double RANDOM_WALK = 1.5;
 
   /**
    * The amplitude limits are scaled by this factor. A mode's amplitude averages over the empty
@@ -36,12 +56,23 @@ public final class GrowDampFit {
    */
   private static final double STRONG = 0.3;
 
+  /** A train of 96 bunches or more leaks at most this, divided by the distance, into a mode. */
+  private static final double GAP_LEAKAGE = 1.6;
+
+  /** Unequal bunch currents leak up to this share into every mode. */
+  private static final double CURRENT_LEAKAGE = 0.06;
+
+  /** This many neighbours on each side hold nearly all that a gap leaks. */
+  private static final int NEIGHBOURS = 12;
+
   private final Envelopes envelopes;
   private final double fs;
   private final double revolutionHz;
   private final double closeTurn;
-  private final double threshold;
+  private final double[] levels;
   private final double[] peaks = new double[Machine.BUNCHES];
+  private final double[] lateTurns = new double[Machine.BUNCHES];
+  private final List<Integer> risen = new ArrayList<>();
   private final @Nullable ExponentialFit[] open = new ExponentialFit[Machine.BUNCHES];
   private final @Nullable ExponentialFit[] closed = new ExponentialFit[Machine.BUNCHES];
 
@@ -63,50 +94,112 @@ public final class GrowDampFit {
   public GrowDampFit(
       short[] samples,
       double fs,
-      double revolutionHz,
+      Baseline baseline,
       Timing timing,
       double openRange,
       double closedRange) {
     this.fs = fs;
-    this.revolutionHz = revolutionHz;
-    envelopes = new Envelopes(samples, fs / revolutionHz);
+    revolutionHz = baseline.revolutionHz();
+    envelopes = baseline.envelopes(samples, fs);
+    levels = baseline.levels(fs);
     closeTurn = (timing.openUntil() + timing.closedFrom()) / 2.0;
-    threshold = OVER_NOISE * envelopes.noise();
-    int openFirst = envelopes.firstFrom(timing.openFrom());
-    int openLast = envelopes.lastBefore(timing.openUntil());
+
+    // The peak may lie in a window that reaches past either switch.
+    int half = envelopes.windowTurns() / 2;
+    int peakLast = envelopes.lastBefore(timing.closedFrom() + half);
+    int peakFirst = Math.max(0, Math.min(peakLast, envelopes.firstFrom(timing.openFrom() - half)));
     for (int mode = 0; mode < Machine.BUNCHES; mode++) {
-      for (int point = openFirst; point <= openLast; point++) {
-        peaks[mode] = Math.max(peaks[mode], envelopes.amplitude(mode, point));
+      for (int point = peakFirst; point <= peakLast; point++) {
+        if (envelopes.amplitude(mode, point) > peaks[mode]) {
+          peaks[mode] = envelopes.amplitude(mode, point);
+          lateTurns[mode] = Math.max(0, envelopes.turn(point) - half - timing.openUntil());
+        }
       }
     }
-    int[] growing = linearPart(openFirst, openLast, openRange);
+
+    int[] growing =
+        linearPart(
+            envelopes.firstFrom(timing.openFrom()),
+            envelopes.lastBefore(timing.openUntil()),
+            openRange);
     int[] damping =
         linearPart(
             envelopes.firstFrom(timing.closedFrom() + SETTLE_TURNS),
             envelopes.size() - 1,
             closedRange);
-    for (int mode = 0; mode < Machine.BUNCHES; mode++) {
-      open[mode] = fit(mode, growing);
-      closed[mode] = fit(mode, damping);
+    // Half of the typical peak is about the typical amplitude, which opening the loop raises too.
+    double typical = Series.median(peaks) / 2;
+    double quietest = Series.median(levels);
+    for (int mode : modesByPeak()) {
+      double ratio = peaks[mode] / Math.max(levels[mode], typical);
+      if (ratio < PEAK_OVER_BASELINE) {
+        continue;
+      }
+      ExponentialFit growth = fit(mode, growing);
+      boolean exponential = growth != null && growth.isReliable();
+      boolean noiseDriven =
+          levels[mode] > 2 * quietest && ratio < DRIVEN_PEAK_OVER_BASELINE && !exponential;
+      if (!noiseDriven && !isLeakage(mode, growth)) {
+        risen.add(mode);
+        open[mode] = growth;
+        closed[mode] = fit(mode, damping);
+      }
     }
   }
 
-  /**
-   * Returns the mode that was largest while the loop was open, or nothing if no mode stands out
-   * from the noise.
-   */
-  public OptionalInt topMode() {
-    return Series.peakAboveNoise(peaks);
+  /** Returns the modes that rose by a motion of their own, the strongest first. */
+  public List<Integer> risenModes() {
+    return Collections.unmodifiableList(risen);
   }
 
-  /** Each mode's largest amplitude while the loop was open, in counts. */
+  /** Returns the frequency, in Hz, at which the envelopes were taken. */
+  public double fs() {
+    return fs;
+  }
+
+  /** Returns the strongest of the {@link #risenModes}. */
+  public OptionalInt topMode() {
+    return risen.stream().mapToInt(Integer::intValue).findFirst();
+  }
+
+  /** Returns each mode's largest amplitude while the loop was open, in counts. */
   public double[] peaks() {
     return peaks;
   }
 
   /**
-   * Returns the fit with the loop open, or nothing if the mode was not above the noise for long
-   * enough.
+   * Returns for how long a mode surely went on growing after the loop was last known to be open.
+   */
+  public double lateTurns(int mode) {
+    return lateTurns[mode];
+  }
+
+  /** Returns a mode's amplitude in the baseline, in counts. */
+  public double level(int mode) {
+    return levels[mode];
+  }
+
+  /**
+   * Returns how many times more than a mode's amplitude its bunches move. That is one over the
+   * filled share of the ring, which shows in how much of the mode leaks into its neighbours.
+   */
+  public double bunchFactor(int mode) {
+    double power = 0;
+    for (int k = -NEIGHBOURS; k <= NEIGHBOURS; k++) {
+      int near = Math.floorMod(mode + k, Machine.BUNCHES);
+      double own = Math.min(peaks[near], peaks[mode]);
+      power += Math.max(0, own * own - 4 * levels[near] * levels[near]);
+    }
+    return Math.max(1, power / (peaks[mode] * peaks[mode]));
+  }
+
+  /** Returns by how many turns an envelope lags the end of the samples that it is made from. */
+  public int lagTurns() {
+    return envelopes.windowTurns() / 2;
+  }
+
+  /**
+   * Returns a mode's fit with the loop open, unless it was not above its baseline for long enough.
    */
   public Optional<ExponentialFit> open(int mode) {
     return Optional.ofNullable(open[mode]);
@@ -116,7 +209,7 @@ public final class GrowDampFit {
     return Optional.ofNullable(closed[mode]);
   }
 
-  /** Each point's time in seconds, with the loop closing at 0. */
+  /** Returns each point's time in seconds, with the loop closing at 0. */
   public double[] times() {
     return IntStream.range(0, envelopes.size())
         .mapToDouble(point -> (envelopes.turn(point) - closeTurn) / revolutionHz)
@@ -129,7 +222,7 @@ public final class GrowDampFit {
         .toArray();
   }
 
-  /** Returns the curve of both fits at the points that they used, and NaN at all other points. */
+  /** Returns both fits at the points that they rest on, and NaN at the others. */
   public double[] fitted(int mode) {
     double[] curve = new double[envelopes.size()];
     Arrays.fill(curve, Double.NaN);
@@ -138,15 +231,68 @@ public final class GrowDampFit {
     return curve;
   }
 
+  /** Describes the strongest modes, for the log. */
+  @Override
+  public String toString() {
+    StringBuilder text =
+        new StringBuilder(String.format(Locale.ROOT, "%.0f Hz, %d risen", fs, risen.size()));
+    for (int mode : risen.subList(0, Math.min(3, risen.size()))) {
+      text.append(
+          String.format(
+              Locale.ROOT,
+              "; mode %d from %.4f to %.3f, open %s, closed %s",
+              mode,
+              levels[mode],
+              peaks[mode],
+              describe(open[mode]),
+              describe(closed[mode])));
+    }
+    return text.toString();
+  }
+
+  private static String describe(@Nullable ExponentialFit fit) {
+    return fit == null
+        ? "not fitted"
+        : String.format(Locale.ROOT, "%.0f+-%.0f/s", fit.rate(), fit.uncertainty());
+  }
+
   private void draw(ExponentialFit fit, double[] curve) {
     for (int point = fit.from(); point <= fit.to(); point++) {
       curve[point] = fit.start() * Math.exp(fit.rate() * seconds(point - fit.from()));
     }
   }
 
+  private List<Integer> modesByPeak() {
+    return IntStream.range(0, Machine.BUNCHES)
+        .boxed()
+        .sorted(Comparator.comparingDouble(mode -> -peaks[mode]))
+        .toList();
+  }
+
+  /** Whether stronger modes can account for this one, by its size and without a rate of its own. */
+  private boolean isLeakage(int mode, @Nullable ExponentialFit growth) {
+    double leaked = 0;
+    double slowest = Double.POSITIVE_INFINITY;
+    double fastest = Double.NEGATIVE_INFINITY;
+    for (int strong : risen) {
+      double distance = Math.abs(Math.IEEEremainder(mode - strong, Machine.BUNCHES));
+      leaked += peaks[strong] * (GAP_LEAKAGE / distance + CURRENT_LEAKAGE);
+      ExponentialFit source = open[strong];
+      slowest = Math.min(slowest, source == null ? Double.NEGATIVE_INFINITY : source.rate());
+      fastest = Math.max(fastest, source == null ? Double.POSITIVE_INFINITY : source.rate());
+    }
+    if (peaks[mode] > leaked) {
+      return false;
+    }
+    if (growth == null || !growth.isReliable()) {
+      return true;
+    }
+    double margin = 5 * growth.uncertainty() + 0.3 * Math.abs(growth.rate());
+    return growth.rate() > slowest - margin && growth.rate() < fastest + margin;
+  }
+
   /**
-   * Returns the points from {@code first} to {@code last} at which the strong modes' summed
-   * amplitude stays within range for the point's whole window.
+   * Returns those points between two in whose whole window the strong modes stay within a range.
    */
   private int[] linearPart(int first, int last, double range) {
     double top = peaks[Series.indexOfMax(peaks)];
@@ -166,13 +312,9 @@ public final class GrowDampFit {
         .toArray();
   }
 
-  /**
-   * Fits straight lines to the amplitude's logarithm and to the phase. The noise on both is
-   * inversely proportional to the amplitude, so each point is weighted by its amplitude squared.
-   */
+  /** Fits lines to the logarithm and the phase, whose noise goes as one over the amplitude. */
   private @Nullable ExponentialFit fit(int mode, int[] stretch) {
-    int[] points =
-        Arrays.stream(stretch).filter(i -> envelopes.amplitude(mode, i) > threshold).toArray();
+    int[] points = aroundPeak(mode, stretch);
     if (points.length < MIN_POINTS) {
       return null;
     }
@@ -186,13 +328,43 @@ public final class GrowDampFit {
       logarithm.add(time, Math.log(amplitude), amplitude * amplitude);
       phase.add(time, unwrapped, amplitude * amplitude);
     }
+
+    // The baseline's noise is shared by the points within two thirds of a window.
+    double sharing = envelopes.windowTurns() * 2.0 / 3 / Envelopes.TURNS_PER_POINT;
+    double fromNoise = levels[mode] * Math.sqrt(sharing / 2 / logarithm.leverage());
+    // Noise that kicks the beam makes it wander, and such scatter is shared by all points that
+    // count.
+    // A motion that is not exponential shows here as well.
+    double scatter = (logarithm.residual() + phase.residual()) / 2 / points.length;
+    double wander = Math.max(0, scatter - levels[mode] * levels[mode] / 4);
+    double fromScatter =
+        Math.sqrt(RANDOM_WALK * logarithm.effectivePoints() * wander / logarithm.leverage());
     return new ExponentialFit(
         logarithm.slope(),
+        Math.hypot(fromNoise, fromScatter),
         fs + phase.slope() / (2 * Math.PI),
         points[0],
         points[points.length - 1],
         Math.exp(logarithm.intercept()),
         logarithm.rSquared());
+  }
+
+  /**
+   * Returns the points around a stretch's largest, as far as they stay above the mode's baseline.
+   */
+  private int[] aroundPeak(int mode, int[] stretch) {
+    double[] amplitudes =
+        Arrays.stream(stretch).mapToDouble(point -> envelopes.amplitude(mode, point)).toArray();
+    double threshold = POINT_OVER_BASELINE * levels[mode];
+    int first = Series.indexOfMax(amplitudes);
+    int end = first;
+    while (first > 0 && amplitudes[first - 1] > threshold) {
+      first--;
+    }
+    while (end < stretch.length && amplitudes[end] > threshold) {
+      end++;
+    }
+    return Arrays.copyOfRange(stretch, first, end);
   }
 
   private double seconds(int points) {

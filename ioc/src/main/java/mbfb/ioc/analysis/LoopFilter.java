@@ -1,5 +1,7 @@
 package mbfb.ioc.analysis;
 
+import java.util.Arrays;
+import java.util.stream.IntStream;
 import mbfb.driver.Field;
 import mbfb.driver.Firmware;
 import mbfb.driver.Machine;
@@ -75,6 +77,27 @@ public final class LoopFilter {
    */
   public double ramGain(double hertz) {
     return firmware.adcRamAfterIir() ? iir(steady(hertz)).abs() / (1 << Byte.SIZE) : 1;
+  }
+
+  /**
+   * Returns the same response with the IIR's gain raised by some steps. The FIR's gain takes them
+   * back, and the taps do where that is at its end.
+   */
+  public LoopFilter withIirGainRaised(int steps) {
+    int fromTaps = Math.max(0, steps - firGain);
+    return withTaps(
+            Arrays.stream(taps)
+                .map(tap -> Math.round(Math.scalb((float) tap, -fromTaps)))
+                .toArray())
+        .withGains(iirGain + steps, firGain - steps + fromTaps);
+  }
+
+  /** Returns the smallest {@link #linearRange} within a band. */
+  public double linearRange(AnalysisSettings band) {
+    return IntStream.rangeClosed(0, 60)
+        .mapToDouble(k -> linearRange(band.fsMin() + (band.fsMax() - band.fsMin()) * k / 60))
+        .min()
+        .orElseThrow();
   }
 
   public int iirGain() {

@@ -23,7 +23,7 @@ public final class LoopModel {
   private final double revolutionHz;
 
   /** A filter and the design that gives its taps. */
-  public record Choice(FirDesign design, LoopFilter filter) {}
+  public record Design(FirDesign design, LoopFilter filter) {}
 
   public LoopModel(
       ExponentialFit open, ExponentialFit closed, LoopFilter filter, double revolutionHz) {
@@ -59,9 +59,9 @@ public final class LoopModel {
    * degrees, and it moves less for a mode that grows faster. As a compromise, the phase is chosen
    * for a mode about midway between a stable one and the fastest that this gain can hold.
    */
-  public Choice best(double gain) {
-    Choice centre = design(measured, fs(), dampingPhase(), gain, revolutionHz);
-    Choice best = centre;
+  public Design best(double gain) {
+    Design centre = design(measured, fs(), dampingPhase(), gain, revolutionHz);
+    Design best = centre;
     Complex midway = Complex.ofCartesian(gain * coupling.abs() * MIDWAY, open.getImaginary());
     double fastest = dampingRate(midway, centre.filter());
     for (int offset = -SEARCH_DEGREES; offset <= SEARCH_DEGREES; offset++) {
@@ -70,7 +70,7 @@ public final class LoopModel {
       double rate = dampingRate(midway, filter);
       if (rate > fastest) {
         fastest = rate;
-        best = new Choice(design, filter);
+        best = new Design(design, filter);
       }
     }
     return best;
@@ -103,7 +103,7 @@ public final class LoopModel {
    *
    * @param like the filter from which the bunch delay is taken
    */
-  public static Choice design(
+  public static Design design(
       LoopFilter like, double hertz, double chainDegrees, double gain, double revolutionHz) {
     FirDesign full = new FirDesign(hertz, 0, Field.TAPS.size(), 100);
     int iirGain = like.suggestIirGain(hertz);
@@ -113,7 +113,7 @@ public final class LoopModel {
     double percent = Math.max(1, Math.min(100, 100 * Math.scalb(needed, -firGain)));
     FirDesign design =
         full.withDegrees(wrap(chainDegrees - Math.toDegrees(unit.arg()))).withPercent(percent);
-    return new Choice(design, like.withTaps(design.taps(revolutionHz)).withGains(iirGain, firGain));
+    return new Design(design, like.withTaps(design.taps(revolutionHz)).withGains(iirGain, firGain));
   }
 
   /** Returns how far the filter moves the mode's root, for a coupling of 1. */

@@ -6,6 +6,7 @@ package mbfb.ioc.analysis;
  */
 final class WeightedLine {
   private double weights;
+  private double squaredWeights;
   private double meanX;
   private double meanY;
   private double xx;
@@ -14,6 +15,7 @@ final class WeightedLine {
 
   void add(double x, double y, double weight) {
     weights += weight;
+    squaredWeights += weight * weight;
     double dx = x - meanX;
     double dy = y - meanY;
     meanX += dx * weight / weights;
@@ -25,6 +27,21 @@ final class WeightedLine {
 
   double slope() {
     return xy / xx;
+  }
+
+  /** Returns the weighted sum of the squared distances of the x values from their mean. */
+  double leverage() {
+    return xx;
+  }
+
+  /** Returns the weighted sum of the squared distances of the y values from the line. */
+  double residual() {
+    return Math.max(0, yy - xy * xy / xx);
+  }
+
+  /** Returns how many points of equal weight would count as much as these. */
+  double effectivePoints() {
+    return weights * weights / squaredWeights;
   }
 
   double intercept() {

@@ -7,8 +7,10 @@ import java.util.stream.Collectors;
 import mbfb.db.Database;
 import mbfb.db.load.LoadException;
 import mbfb.ioc.client.CajLinks;
+import mbfb.ioc.device.CrateDevices;
 import mbfb.ioc.server.ca.CaServer;
 import mbfb.ioc.server.ca.ServerSettings;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -22,13 +24,29 @@ final class RunCommand extends Subcommand {
   @Option(names = "--no-shell", description = "Read no commands from standard input.")
   boolean noShell;
 
+  @Option(
+      names = "--bus-priority",
+      paramLabel = "1..99",
+      description = "Give the thread that switches the loop this real-time priority.")
+  @Nullable Integer busPriority;
+
   @Override
   void run(PrintWriter out) throws IOException, LoadException, InterruptedException {
+    if (busPriority != null && (busPriority < 1 || busPriority > 99)) {
+      throw mistake("--bus-priority takes 1 to 99");
+    }
     HeadStart.awaitLogging();
     try (StopSignal stop = new StopSignal();
         CajLinks links = new CajLinks();
         Records loaded = records.load(links);
         RunningIoc ioc = new RunningIoc(loaded)) {
+      if (busPriority != null) {
+        CrateDevices devices = loaded.devices();
+        if (devices == null) {
+          throw mistake("--bus-priority needs --sim or --config");
+        }
+        devices.crate().setRealTimePriority(busPriority);
+      }
       ServerSettings settings =
           ServerSettings.fromEnvironment(System.getenv(), loaded.isSimulated());
       CaServer server = ioc.start(settings, lock);

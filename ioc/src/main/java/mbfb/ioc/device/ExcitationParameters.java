@@ -34,7 +34,7 @@ final class ExcitationParameters {
         settings.whole(ProcedureSetting.EXCITE_AMPLITUDE),
         settings.whole(ProcedureSetting.EXCITE_TURNS),
         settings.get(ProcedureSetting.EXCITE_LIMIT),
-        settings.revolutionHz());
+        settings.analysis());
   }
 
   private Drive drive() {

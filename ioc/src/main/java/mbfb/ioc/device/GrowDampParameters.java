@@ -3,6 +3,8 @@ package mbfb.ioc.device;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.ToDoubleFunction;
 import java.util.function.ToIntFunction;
@@ -15,13 +17,10 @@ import mbfb.driver.RefusedException;
 import mbfb.driver.crate.Crate;
 import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.feedback.GrowDamp;
-import mbfb.ioc.feedback.Transient;
+import mbfb.ioc.feedback.ModeRates;
 
 /** The parameters of the unit {@code GD}: the grow/damp measurement and its results. */
 final class GrowDampParameters {
-  /** A rate is in alarm if the quality of its fit is below this. */
-  private static final double GOOD_FIT = 0.9;
-
   private GrowDampParameters() {}
 
   static void add(
@@ -29,7 +28,7 @@ final class GrowDampParameters {
       Crate crate,
       ProcedureSettings settings,
       ExcitationParameters excitation) {
-    LatestResult<Transient> latest = new LatestResult<>(procedure.group(), "not measured yet");
+    LatestResult<ModeRates> latest = new LatestResult<>(procedure.group(), "not measured yet");
     addCurves(
         latest,
         found ->
@@ -37,19 +36,19 @@ final class GrowDampParameters {
                 ? found.mode()
                 : settings.whole(ProcedureSetting.GD_SELECT));
     latest.add("MODES:AMPLITUDE", found -> Values.of(found.modes().peaks()));
-    latest.add("MODES:GROWTH", found -> byMode(found.modes()::open, ExponentialFit::rate));
-    latest.add("MODES:DAMPING", found -> byMode(found.modes()::closed, fit -> -fit.rate()));
+    latest.add("MODES:GROWTH", found -> ratesByMode(found.modes()::open, 1));
+    latest.add("MODES:DAMPING", found -> ratesByMode(found.modes()::closed, -1));
     latest.add(
         "MODES:GROWTH_QUALITY", found -> byMode(found.modes()::open, ExponentialFit::quality));
     latest.add(
         "MODES:DAMPING_QUALITY", found -> byMode(found.modes()::closed, ExponentialFit::quality));
     latest.add("MODE", found -> Values.of(found.mode()));
     latest.add("GROWTH", found -> withFitAlarm(found.open().rate(), found.open()));
-    latest.add("DAMPING", found -> withFitAlarm(-found.closed().rate(), found.closed()));
+    latest.add("DAMPING", ifDamped((found, fit) -> withFitAlarm(-fit.rate(), fit)));
     latest.add("GROWTH_QUALITY", found -> Values.of(found.open().quality()));
-    latest.add("DAMPING_QUALITY", found -> Values.of(found.closed().quality()));
+    latest.add("DAMPING_QUALITY", ifDamped((found, fit) -> Values.of(fit.quality())));
     latest.add("FS", found -> Values.of(found.open().hertz()));
-    latest.add("FS_SHIFT", found -> Values.of(found.closed().hertz() - found.open().hertz()));
+    latest.add("FS_SHIFT", ifDamped((found, fit) -> Values.of(fit.hertz() - found.open().hertz())));
     latest.add("OPEN_TURNS", found -> Values.of((double) found.openTurns()));
     procedure.define(
         GrowDamp.NAME,
@@ -71,7 +70,7 @@ final class GrowDampParameters {
   }
 
   /** Adds the time axis, and one mode's envelope and fit. */
-  static void addCurves(LatestResult<Transient> latest, ToIntFunction<Transient> mode) {
+  static void addCurves(LatestResult<ModeRates> latest, ToIntFunction<ModeRates> mode) {
     latest.add(
         "TIME",
         found -> Values.of(Arrays.stream(found.modes().times()).map(s -> s * 1e3).toArray()));
@@ -86,13 +85,30 @@ final class GrowDampParameters {
         settings.whole(ProcedureSetting.GD_DAMP_TURNS),
         settings.get(ProcedureSetting.GD_LIMIT),
         settings.isOn(ProcedureSetting.GD_DRIVE) ? excitation.chosen(true) : null,
-        settings.revolutionHz());
+        settings.analysis());
   }
 
-  private static DeviceResult withFitAlarm(double rate, ExponentialFit fit) {
-    return fit.quality() >= GOOD_FIT
+  /** Shows something about the fit with the loop closed, or INVALID if there is no such fit. */
+  static Function<ModeRates, DeviceResult> ifDamped(
+      BiFunction<ModeRates, ExponentialFit, DeviceResult> view) {
+    return found ->
+        found
+            .closed()
+            .map(fit -> view.apply(found, fit))
+            .orElse(Values.unknown(AlarmStatus.CALC, "damped too quickly to be fitted"));
+  }
+
+  static DeviceResult withFitAlarm(double rate, ExponentialFit fit) {
+    return fit.isReliable()
         ? Values.of(rate)
-        : Values.alarmed(Values.of(rate), AlarmStatus.CALC, Severity.MINOR, "the fit is poor");
+        : Values.alarmed(
+            Values.of(rate), AlarmStatus.CALC, Severity.MINOR, "the rate may be off by over 10%");
+  }
+
+  /** An array has no alarm for each element, so a rate that is not reliable is NaN there. */
+  private static DeviceResult ratesByMode(IntFunction<Optional<ExponentialFit>> fits, int sign) {
+    return byMode(
+        mode -> fits.apply(mode).filter(ExponentialFit::isReliable), fit -> sign * fit.rate());
   }
 
   private static DeviceResult byMode(

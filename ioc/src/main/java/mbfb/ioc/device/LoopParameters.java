@@ -1,5 +1,6 @@
 package mbfb.ioc.device;
 
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
@@ -46,9 +47,16 @@ final class LoopParameters {
             new Parameter.Setting(
                 () -> parameters.closed(BoardStatus::settings),
                 parameters::checkSwitch,
-                value -> unit.track(() -> Loop.setClosed(crate, closes(value))))));
+                value -> unit.track(() -> parameters.setClosed(closes(value), onReport)))));
+    group.add("REACTION", Parameter.readOnly(() -> Values.of(1e3 * runner.worstReaction())));
     group.add("STATE", Parameter.readOnly(() -> Values.of(parameters.status().state().index())));
     group.add("MESSAGE", Parameter.readOnly(() -> Values.of(parameters.status().message())));
+  }
+
+  private CompletableFuture<?> setClosed(boolean close, Runnable onReport) throws RefusedException {
+    return close && Loop.needsRestart(crate)
+        ? runner.start(Loop.START, progress -> Loop.startClosed(crate), report -> onReport.run())
+        : Loop.setClosed(crate, close);
   }
 
   private LoopStatus status() {

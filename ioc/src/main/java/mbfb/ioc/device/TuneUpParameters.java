@@ -4,7 +4,7 @@ import java.io.IOException;
 import mbfb.driver.RefusedException;
 import mbfb.driver.crate.Crate;
 import mbfb.ioc.analysis.FirDesign;
-import mbfb.ioc.feedback.Transient;
+import mbfb.ioc.feedback.ModeRates;
 import mbfb.ioc.feedback.TuneUp;
 import mbfb.ioc.feedback.Tuning;
 
@@ -16,11 +16,16 @@ final class TuneUpParameters {
   private TuneUpParameters() {}
 
   static void add(ProcedureParameters procedure, Crate crate, ProcedureSettings settings) {
-    LatestResult<Transient> proof = new LatestResult<>(procedure.group(), NOT_RUN);
-    GrowDampParameters.addCurves(proof, Transient::mode);
+    LatestResult<ModeRates> proof = new LatestResult<>(procedure.group(), NOT_RUN);
+    GrowDampParameters.addCurves(proof, ModeRates::mode);
     proof.add("FS", found -> Values.of(found.open().hertz()));
-    proof.add("OPEN_DAMPING", found -> Values.of(-found.open().rate()));
-    proof.add("DAMPING", found -> Values.of(-found.closed().rate()));
+    proof.add(
+        "OPEN_DAMPING",
+        found -> GrowDampParameters.withFitAlarm(-found.open().rate(), found.open()));
+    proof.add(
+        "DAMPING",
+        GrowDampParameters.ifDamped(
+            (found, fit) -> GrowDampParameters.withFitAlarm(-fit.rate(), fit)));
     LatestResult<Tuning> latest = new LatestResult<>(procedure.group(), NOT_RUN);
     latest.add("DELAY", found -> Values.of(found.delay()));
     latest.add("LOOP_PHASE", found -> Values.of(found.dampingPhase()));
@@ -32,7 +37,7 @@ final class TuneUpParameters {
           double limit = settings.get(ProcedureSetting.TUNEUP_LIMIT);
           return progress -> {
             try {
-              Tuning tuning = TuneUp.run(crate, progress, rate, limit, settings.revolutionHz());
+              Tuning tuning = TuneUp.run(crate, progress, rate, limit, settings.analysis());
               proof.set(tuning.proof(), tuning.proof().time());
               latest.set(tuning, tuning.proof().time());
               adopt(tuning.design(), settings);

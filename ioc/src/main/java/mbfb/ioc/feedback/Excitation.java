@@ -1,24 +1,23 @@
 package mbfb.ioc.feedback;
 
 import java.io.IOException;
-import java.util.List;
 import java.util.Locale;
+import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
-import mbfb.driver.Commute;
-import mbfb.driver.RamLayout;
 import mbfb.driver.RefusedException;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.recovery.BoardLease;
+import mbfb.ioc.analysis.AnalysisSettings;
 import mbfb.ioc.analysis.Drive;
-import mbfb.ioc.feedback.Segment.Span;
 
 /**
  * Shakes one bunch or one mode from the DAC's RAM, and captures the response. The DAC cannot add
- * these kicks to the feedback's, so the loop is open meanwhile.
+ * these kicks to the feedback's, so the loop is open meanwhile, and the drive is cut short if that
+ * would not be safe.
  *
- * @param number of the mode, or else of the bunch
- * @param amplitude of the kicks, in DAC counts
- * @param limit the beam's RMS, in counts, at which to end early
+ * @param number the number of the mode, or else of the bunch
+ * @param amplitude the amplitude of the kicks, in DAC counts
+ * @param limit the beam's RMS, in counts, that is not to be exceeded
  */
 public record Excitation(
     boolean ofMode,
@@ -27,42 +26,61 @@ public record Excitation(
     int amplitude,
     int turns,
     double limit,
-    double revolutionHz) {
+    AnalysisSettings settings) {
   public static final String NAME = "an excitation";
+
+  /** The least damping that a transient can be fitted with. */
+  static final int CLOSED_TURNS = 2000;
 
   /** Puts everything back at the end, and returns what it did in words. */
   public String run(Crate crate, Progress progress) throws IOException {
     try (BoardLease lease = crate.lease(NAME)) {
-      LoopControl control = new LoopControl(crate, lease, BoardType.ADC, BoardType.DAC);
-      if (!control.foundStarted()) {
+      LoopControl control = new LoopControl(crate, lease, settings, BoardType.values());
+      if (!LoopStatus.isStarted(lease.found(BoardType.ADC), lease.found(BoardType.DAC))) {
         throw new RefusedException(LoopStatus.of(crate).message());
       }
-      return run(control, progress);
+      progress.report(5, "waiting for a quiet beam");
+      Recorder recorder = new Recorder(control, limit, progress);
+      if (recorder.baseline().rms() >= limit) {
+        throw new BoardException("the beam is above EXCITE:LIMIT even with no drive");
+      }
+      Recording recording = plan(recorder, 0, progress).lengthen(progress, 60);
+      recorder.publish(recording.capture());
+      progress.report(90, "checking that the beam is back");
+      recorder.requireRest();
+
+      long played = recording.fromLast(0).turns();
+      return String.format(
+          Locale.ROOT,
+          "excited %s %d at %.1f Hz for %d turns%s",
+          ofMode ? "mode" : "bunch",
+          number,
+          drive.hertz(settings.revolutionHz()),
+          played,
+          played < turns ? ", until the limit" : "");
     }
   }
 
-  byte[] kicks() {
-    return ofMode ? drive.mode(number, amplitude) : drive.bunch(number, amplitude);
+  /**
+   * Finds out for how long the loop may be open, and returns the planner for the drive.
+   *
+   * @param freeTurns for how long the loop is to stay open after the drive
+   */
+  DrivePlanner plan(Recorder recorder, int freeTurns, Progress progress) throws IOException {
+    double wanted = (double) turns + freeTurns;
+    if (recorder.control().resting() == LoopMode.OPEN) {
+      return new DrivePlanner(recorder, this, new GrowthForecast(recorder), freeTurns, wanted);
+    }
+    GrowthSurvey survey = new GrowthSurvey(recorder, CLOSED_TURNS, progress, 20);
+    double withRestart = wanted + recorder.restartTurns();
+    while (survey.lengthenTowards(withRestart)) {
+      // Each transient improves the forecast.
+    }
+    return new DrivePlanner(
+        recorder, this, survey.forecast(), freeTurns, survey.forecast().safeTurns());
   }
 
-  private String run(LoopControl control, Progress progress) throws IOException {
-    control.savePlayback();
-    Commute resting = control.foundClosed() ? Commute.PASS : Loop.OPEN;
-    Recorder recorder = new Recorder(control);
-    // A wait of one buffer leaves no seam in the capture, however soon the limit comes.
-    recorder.hold(new Segment(resting, RamLayout.MAX_TURNS, Segment.NO_LIMIT));
-    progress.report(20, "loading the DAC's RAM");
-    control.load(kicks());
-    progress.report(40, "exciting");
-    Span span =
-        recorder.record(List.of(new Segment(Commute.PLAY, turns, limit)), resting).fromLast(0);
-    return String.format(
-        Locale.ROOT,
-        "excited %s %d at %.1f Hz for %d turns%s",
-        ofMode ? "mode" : "bunch",
-        number,
-        drive.hertz(revolutionHz),
-        span.turns(),
-        span.limited() ? ", until the limit" : "");
+  byte[] kicks(int kick) {
+    return ofMode ? drive.mode(number, kick) : drive.bunch(number, kick);
   }
 }

@@ -1,30 +1,28 @@
 package mbfb.ioc.feedback;
 
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.OptionalDouble;
+import java.util.OptionalInt;
 import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
-import mbfb.driver.Commute;
 import mbfb.driver.RefusedException;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.recovery.BoardLease;
-import mbfb.ioc.analysis.BeamSpectrum;
-import mbfb.ioc.analysis.GrowDampFit;
-import mbfb.ioc.feedback.Recorder.Recording;
+import mbfb.ioc.analysis.AnalysisSettings;
+import mbfb.ioc.analysis.ExponentialFit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Opens a closed loop, lets the unstable modes grow, closes it again and fits the rates.
+ * Opens a closed loop, lets the unstable modes grow, closes it again and fits the rates. It works
+ * up to the wanted length through a {@link GrowthSurvey}, and stops short where that is not safe.
  *
- * @param openTurns how long to open the loop
- * @param maxOpenTurns how long it may stay open while no mode has come out of the noise
+ * @param openTurns for how long to open the loop
+ * @param maxOpenTurns for how long it may stay open while no mode has come out of the noise
  * @param closedTurns how much of the damping to record
- * @param limit the beam's RMS, in counts, at which to close early
- * @param drive what to play first, for a mode that does not grow by itself; null for nothing
+ * @param limit the beam's RMS, in counts, that is not to be exceeded
+ * @param drive what to play first, for a mode that does not grow by itself, or null for nothing
  */
 public record GrowDamp(
     int openTurns,
@@ -32,101 +30,147 @@ public record GrowDamp(
     int closedTurns,
     double limit,
     @Nullable Excitation drive,
-    double revolutionHz) {
+    AnalysisSettings settings) {
   public static final String NAME = "a grow/damp";
 
-  /** A mode is out of the noise at this many times the quiet beam's RMS, or of one count. */
-  private static final double CLEAR_OF_NOISE = 3;
+  /** The bunch amplitude, in counts, that the loop stays open for. Half of it is enough. */
+  private static final double CLEAR_AMPLITUDE = 5;
+
+  /** Each transient improves the forecast, so one that had to be short is worth this many more. */
+  private static final int REPEATS = 5;
 
   /** A measurement and its summary in words. */
-  public record Result(Transient measured, String summary) {}
+  public record Result(ModeRates measured, String summary) {}
 
-  /** Puts everything back at the end. */
+  /** Puts everything back at the end, and fails unless the beam has come back too. */
   public Result run(Crate crate, Progress progress) throws IOException {
     try (BoardLease lease = crate.lease(NAME)) {
-      LoopControl control =
-          drive == null
-              ? new LoopControl(crate, lease, BoardType.ADC)
-              : new LoopControl(crate, lease, BoardType.values());
+      BoardType[] rams = drive == null ? new BoardType[] {BoardType.ADC} : BoardType.values();
+      LoopControl control = new LoopControl(crate, lease, settings, rams);
       LoopStatus status = LoopStatus.of(crate);
       if (status.state() != LoopStatus.State.CLOSED) {
         throw new RefusedException("needs a closed loop, but " + status.message());
       }
-      return measure(control, progress);
-    }
-  }
-
-  private Result measure(LoopControl control, Progress progress) throws IOException {
-    Recorder recorder = new Recorder(control);
-    String trouble = "";
-    for (int attempt = 1; attempt <= Transient.ATTEMPTS; attempt++) {
-      progress.report(10, attempt == 1 ? "waiting for a quiet beam" : trouble + ": trying again");
-      double quiet = recorder.settle(Loop.CLOSED, 0, limit, Loop.CLOSED);
-      if (quiet >= limit) {
+      progress.report(10, "waiting for a quiet beam");
+      Recorder recorder = new Recorder(control, limit, progress);
+      if (recorder.baseline().rms() >= limit) {
         throw new BoardException("the closed loop does not hold the beam below GD:LIMIT");
       }
-      progress.report(30, "measuring");
-      Recording recording = recorder.record(segments(control, quiet), Loop.CLOSED);
-      if (!Transient.isOnTime(recording, closedTurns)) {
-        trouble = "the timing overran the buffer";
-        continue;
+      if (recorder.baseline().isClipping()) {
+        throw new BoardException(
+            "most bunches are at a rail of the ADC, so nothing can be measured");
       }
-      progress.report(80, "fitting");
-      OptionalDouble fs = new BeamSpectrum(recording.capture().samples(), revolutionHz).fs();
-      if (fs.isEmpty()) {
-        throw tooQuiet(recording);
+
+      Transient measured =
+          drive == null ? grow(recorder, progress) : driven(recorder, drive, progress);
+      recorder.publish(measured.capture());
+      progress.report(90, "checking that the beam is back");
+      recorder.requireRest();
+      ModeRates rates = measured.rates().orElseThrow(() -> noRates(measured));
+      Optional<ExponentialFit> undamped = rates.closed().filter(fit -> fit.rate() >= 0);
+      if (undamped.isPresent()) {
+        throw new BoardException(
+            String.format(
+                Locale.ROOT,
+                "the closed loop does not damp mode %d: it grows at %.0f/s",
+                rates.mode(),
+                undamped.get().rate()));
       }
-      GrowDampFit modes = Transient.fit(recording, fs.getAsDouble(), limit, revolutionHz);
-      Optional<Transient> measured = Transient.of(recording, modes);
-      if (measured.isPresent()) {
-        return new Result(measured.get(), summary(measured.get(), recording, attempt));
-      }
-      if (!recording.fromLast(1).limited() && modes.topMode().isEmpty()) {
-        throw tooQuiet(recording);
-      }
-      trouble = "too little of the transient lay between the noise and saturation";
+      return new Result(rates, summary(rates));
     }
-    throw new BoardException(trouble + ", in " + Transient.ATTEMPTS + " attempts");
   }
 
-  private List<Segment> segments(LoopControl control, double quiet) throws IOException {
-    List<Segment> segments = new ArrayList<>();
-    if (drive == null) {
-      double enough = CLEAR_OF_NOISE * Math.max(1, quiet);
-      segments.add(
-          new Segment(Loop.OPEN, openTurns, enough, Math.max(openTurns, maxOpenTurns), limit));
-    } else {
-      control.load(drive.kicks());
-      segments.add(new Segment(Commute.PLAY, drive.turns(), Math.min(drive.limit(), limit / 2)));
-      segments.add(new Segment(Loop.OPEN, openTurns, limit));
+  private Transient grow(Recorder recorder, Progress progress) throws IOException {
+    GrowthSurvey survey = new GrowthSurvey(recorder, closedTurns, progress, 30);
+    Transient best = survey.last();
+    int longest = Math.max(openTurns, maxOpenTurns);
+    for (int repeats = 0; ; ) {
+      if (!survey.lengthenTowards(wantedTurns(survey))) {
+        if (isReliable(best) || survey.plannedTurns() >= longest || repeats++ == REPEATS) {
+          return best;
+        }
+        survey.repeat(Math.min(longest, Math.max(survey.plannedTurns(), wantedTurns(survey))));
+      }
+      if (isReliable(survey.last()) || uncertainty(survey.last()) <= uncertainty(best)) {
+        best = survey.last();
+      }
     }
-    segments.add(new Segment(Loop.CLOSED, closedTurns, Segment.NO_LIMIT));
-    return segments;
   }
 
-  private BoardException tooQuiet(Recording recording) {
+  /** Returns the operator's length, or more while no mode has come far enough out of the noise. */
+  private double wantedTurns(GrowthSurvey survey) {
+    if (survey
+        .last()
+        .rates()
+        .filter(rates -> rates.bunchAmplitude() >= CLEAR_AMPLITUDE / 2)
+        .isPresent()) {
+      return openTurns;
+    }
+    double clear =
+        Math.max(1.2 * survey.plannedTurns(), survey.forecast().turnsToReach(CLEAR_AMPLITUDE));
+    return Math.max(openTurns, Math.min(maxOpenTurns, clear));
+  }
+
+  private Transient driven(Recorder recorder, Excitation excitation, Progress progress)
+      throws IOException {
+    Recording longest = excitation.plan(recorder, openTurns, progress).lengthen(progress, 50);
+    progress.report(70, "measuring");
+    List<Segment> segments =
+        List.of(
+            new Segment(
+                LoopMode.DRIVE, Math.min(longest.plannedTurns(), longest.fromLast(0).turns())),
+            new Segment(LoopMode.OPEN, openTurns),
+            new Segment(LoopMode.CLOSED, closedTurns));
+    return recorder.measure(
+        segments, excitation.kicks(excitation.amplitude()), OptionalInt.of(excitation.number()));
+  }
+
+  private static boolean isReliable(Transient measured) {
+    return measured.rates().filter(ModeRates::isReliable).isPresent();
+  }
+
+  private static double uncertainty(Transient measured) {
+    return measured
+        .rates()
+        .map(
+            rates ->
+                rates.open().relativeUncertainty()
+                    + rates.closed().map(ExponentialFit::relativeUncertainty).orElse(1.0))
+        .orElse(Double.POSITIVE_INFINITY);
+  }
+
+  private BoardException noRates(Transient measured) {
+    if (drive != null) {
+      return new BoardException(
+          "the drive lifted no mode out of the noise: check EXCITE:FREQ and EXCITE:AMPLITUDE");
+    }
+    if (measured.openTurns() < Math.max(openTurns, maxOpenTurns)) {
+      return new BoardException(
+          "no mode could be fitted in the %d turns for which the loop can safely be open: raise GD:LIMIT or the loop's gain"
+              .formatted(measured.openTurns()));
+    }
     return new BoardException(
-        drive == null
-            ? "no mode grew out of the noise in %d turns: raise GD:MAX_TURNS, or for a stable mode use GD:DRIVE"
-                .formatted(recording.fromLast(1).turns())
-            : "the drive lifted no mode out of the noise: check EXCITE:FREQ and EXCITE:AMPLITUDE");
+        "no mode grew out of the noise in %d turns: raise GD:MAX_TURNS, or for a stable mode use GD:DRIVE"
+            .formatted(measured.openTurns()));
   }
 
-  private String summary(Transient measured, Recording recording, int attempt) {
+  private String summary(ModeRates rates) {
     String ending = "";
-    if (recording.fromLast(1).prolonged()) {
-      ending = ", prolonged to let the mode out of the noise";
-    } else if (recording.fromLast(1).limited()) {
+    if (rates.openTurns() < openTurns) {
       ending = ", closed early at the limit";
+    } else if (drive == null && rates.openTurns() > 1.15 * openTurns) {
+      ending = ", prolonged to let the mode out of the noise";
     }
     return String.format(
         Locale.ROOT,
-        "mode %d: growth %.0f/s, damping %.0f/s; open for %d turns%s%s",
-        measured.mode(),
-        measured.open().rate(),
-        -measured.closed().rate(),
-        measured.openTurns(),
-        ending,
-        attempt == 1 ? "" : "; attempt " + attempt);
+        "mode %d: growth %.0f/s, damping %s; open for %d turns%s",
+        rates.mode(),
+        rates.open().rate(),
+        rates
+            .closed()
+            .map(fit -> String.format(Locale.ROOT, "%.0f/s", -fit.rate()))
+            .orElse("too quick to fit"),
+        rates.openTurns(),
+        ending);
   }
 }

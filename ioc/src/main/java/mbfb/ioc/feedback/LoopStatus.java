@@ -5,6 +5,7 @@ import java.util.OptionalInt;
 import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
+import mbfb.driver.Firmware;
 import mbfb.driver.Registers;
 import mbfb.driver.RunMode;
 import mbfb.driver.crate.BoardStatus;
@@ -34,7 +35,10 @@ public record LoopStatus(State state, String message) {
 
   public static LoopStatus of(Crate crate) {
     LoopStatus status =
-        of(crate.board(BoardType.ADC).status(), crate.board(BoardType.DAC).status());
+        of(
+            crate.board(BoardType.ADC).status(),
+            crate.board(BoardType.DAC).status(),
+            crate.firmware());
     OptionalInt delay = crate.delayInForce();
     return delay.isPresent() && (status.state == State.CLOSED || status.state == State.OPEN)
         ? new LoopStatus(
@@ -49,14 +53,21 @@ public record LoopStatus(State state, String message) {
 
   /** Whether the ADC's kicks are set to reach the kicker. */
   public static boolean isClosed(Registers adc, Registers dac) {
-    return isStarted(adc, dac) && adc.isSetToPass() && dac.isSetToPass();
+    return isStarted(adc, dac) && adc.isSetToPass() && dac.isSetToPass() && !adc.isMuted();
+  }
+
+  /** Whether the DAC is in a mode in which this firmware is known to lose the bunch delay. */
+  static boolean losesDelay(Registers dac, Firmware firmware) {
+    return dac.commute() == Commute.RECORD
+        ? !firmware.recordOnlyKeepsDelay()
+        : dac.commute() == Commute.PLAY && !firmware.playbackKeepsDelay();
   }
 
   static boolean isStarted(Registers adc, Registers dac) {
     return adc.isEnabled() && dac.isEnabled() && dac.isSet(Field.STARTED);
   }
 
-  private static LoopStatus of(BoardStatus adcStatus, BoardStatus dacStatus) {
+  private static LoopStatus of(BoardStatus adcStatus, BoardStatus dacStatus, Firmware firmware) {
     Registers adc = adcStatus.settings();
     Registers dac = dacStatus.settings();
     if (adc == null) {
@@ -73,9 +84,8 @@ public record LoopStatus(State state, String message) {
     if (!isStarted(adc, dac)) {
       return new LoopStatus(State.STOPPED, whyStopped(adc, dac) + ": put FB:START");
     }
-    if (dac.isSet(Field.FIFO_OVERFLOW)) {
-      return fault(
-          "the DAC's FIFO overflows: ADC:DELAY was too short or too long at the last FB:START");
+    if (dac.isSet(Field.FIFO_OVERFLOW) && !losesDelay(dac, firmware)) {
+      return fault(whyOverflow(dac, firmware));
     }
     if (dac.commute() == Commute.PLAY || (dac.isSetToPass() && adc.commute() == Commute.PLAY)) {
       return new LoopStatus(
@@ -111,6 +121,18 @@ public record LoopStatus(State state, String message) {
             : "the loop is closed, but only a start by the timer sets the bunch delay: put FB:START");
   }
 
+  private static String whyOverflow(Registers dac, Firmware firmware) {
+    if (dac.commute() == Commute.RECORD) {
+      return "the DAC's FIFO overflows with the loop open, so " + Firmware.ADVICE;
+    }
+    String delay =
+        "the DAC's FIFO overflows: ADC:DELAY was too short or too long at the last FB:START";
+    if (!firmware.recordOnlyKeepsDelay() || !firmware.playbackKeepsDelay()) {
+      return delay + ", or DAC:COMMUTE has been 2 or 3 since";
+    }
+    return firmware.commissioned() ? delay : delay + ", or " + Firmware.ADVICE;
+  }
+
   private static String whyStopped(Registers adc, Registers dac) {
     if (adc.isEnabled() && dac.isEnabled()) {
       return "the DAC waits for its start signal";
@@ -125,6 +147,9 @@ public record LoopStatus(State state, String message) {
     if (adc.isSet(Field.FPDP_RESET) || dac.isSet(Field.FPDP_RESET)) {
       return "the loop is open: the %s holds the link in reset"
           .formatted(adc.isSet(Field.FPDP_RESET) ? "ADC" : "DAC");
+    }
+    if (dac.isSetToPass() && adc.isSetToPass()) {
+      return "the loop is open: the filter is muted";
     }
     return dac.isSetToPass() ? "the loop is open: the ADC sends no kicks" : "the loop is open";
   }

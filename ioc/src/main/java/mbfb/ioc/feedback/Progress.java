@@ -1,6 +1,16 @@
 package mbfb.ioc.feedback;
 
-/** Where a procedure says how far it has come. */
+/** Where a procedure says how it is getting on. It calls these methods on its own thread. */
 public interface Progress {
   void report(int percent, String stage);
+
+  /**
+   * Says that a loop which may be holding the beam is about to open, so that a pause is best now.
+   */
+  default void beforeOpening() {}
+
+  /**
+   * Says for how many seconds at most the loop could not have been closed in the last transient.
+   */
+  default void reacted(double seconds) {}
 }

@@ -1,119 +1,230 @@
 package mbfb.ioc.feedback;
 
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.Locale;
+import java.util.OptionalInt;
 import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
-import mbfb.driver.Commute;
 import mbfb.driver.Field;
-import mbfb.driver.Pause;
 import mbfb.driver.RamLayout;
 import mbfb.driver.crate.Capture;
+import mbfb.ioc.analysis.Baseline;
+import mbfb.ioc.analysis.GrowDampFit;
+import mbfb.ioc.analysis.LoopFilter;
 import mbfb.ioc.feedback.Segment.Span;
+import org.jspecify.annotations.Nullable;
 
-/** Waits for the beam and records it, for a procedure. */
+/**
+ * Records transients for one procedure, and waits for the beam between them. The RAM is read only
+ * while it is frozen and the loop is in its resting mode, so this works however the firmware's RAM
+ * behaves while it records, and however slow the bus is.
+ */
 final class Recorder {
-  /** The beam has settled when one buffer's RMS is no less than this share of the one before. */
-  private static final double STILL_FALLING = 0.9;
+  /** The computer is assumed to be able to stall for this long, even if it has not done so yet. */
+  private static final double STALL_SECONDS = 0.002;
 
-  /** A beam that starts above the limit may decay, but not grow by this factor. */
-  private static final double SURELY_GROWING = 2.5;
+  /** A restart takes about this many bus accesses, and a millisecond for the filter to settle. */
+  private static final int RESTART_ACCESSES = 200;
 
-  private static final int GLANCE_TURNS = 1024;
+  /** A mode is still decaying if it had this many times the power one record earlier. */
+  private static final double FALLING = 1.5;
 
-  /** A crate simulated behind a mapped file takes a moment to notice a freeze. */
-  private static final int FREEZE_MILLIS = 5;
+  /** A mode is back at rest within this factor of its first power. */
+  private static final double AT_REST = 4;
+
+  /** This many records take half a second or more, in which any usable beam comes to rest. */
+  private static final int MAX_WAITS = 120;
+
+  private static final int CLIPPED_WAITS = 10;
+
+  /** Covers the longest bunch delay, and a simulator that notices a write a little late. */
+  private static final int SWITCH_TURNS = 64;
+
+  /** A capture that has less than this of a longer open segment was frozen too late. */
+  private static final int MIN_OPEN_TURNS = 1500;
+
+  private static final int ATTEMPTS = 4;
 
   private final LoopControl control;
+  private final double limit;
+  private final Progress progress;
+  private Baseline baseline;
+  private long worstReaction;
+  private boolean atRest = true;
 
   /**
-   * The end of some segments.
+   * Prepares the boards, and waits until the beam has stopped getting quieter.
    *
-   * @param end the count of turns at the end of the capture
-   * @param timed whether the capture surely reaches back to the start of the last segment
+   * @param limit the beam's RMS, in counts, that the procedure is not to exceed
    */
-  record Recording(Capture capture, List<Span> spans, long end, boolean timed) {
-    /** Where in the capture a count of turns lies; negative if before its start. */
-    int turnOf(long count) {
-      return (int) (capture.turns() - (end - count));
-    }
-
-    Span fromLast(int back) {
-      return spans.get(spans.size() - 1 - back);
-    }
-  }
-
-  /** Sets the ADC to fill its whole RAM. */
-  Recorder(LoopControl control) throws IOException {
-    control.recordAll();
+  Recorder(LoopControl control, double limit, Progress progress) throws IOException {
     this.control = control;
+    this.limit = limit;
+    this.progress = progress;
+    control.prepare();
+    baseline = awaitRest(null);
   }
 
-  void hold(Segment segment) throws IOException {
-    watch(segment, (adc, dac, last) -> {});
+  LoopControl control() {
+    return control;
+  }
+
+  Baseline baseline() {
+    return baseline;
+  }
+
+  double limit() {
+    return limit;
+  }
+
+  /** Waits for the beam anew, after a change to the boards that alters how it looks at rest. */
+  void takeBaseline() throws IOException {
+    baseline = awaitRest(null);
+    atRest = true;
   }
 
   /**
-   * Holds the DAC in one mode until the beam has stopped getting quieter, and for at least two
-   * buffers.
-   *
-   * @param fallback the mode to go to at once if the beam grows past the limit
-   * @return the beam's RMS in counts, which is the limit or more if it did not settle below that
+   * Returns the turns by which the loop may close late: the worst seen so far, and at least 2 ms.
    */
-  double settle(Commute commute, int minTurns, double limit, Commute fallback) throws IOException {
-    Timeline.Ending ending =
-        (adc, dac, last) -> {
-          if (last.limited()) {
-            dac.write(fallback.routing());
-          }
-        };
-    double lowest = watch(new Segment(commute, GLANCE_TURNS, Segment.NO_LIMIT), ending).rms();
-    double previous = Double.POSITIVE_INFINITY;
-    for (long turns = RamLayout.MAX_TURNS; ; turns += RamLayout.MAX_TURNS) {
-      Segment buffer =
-          new Segment(commute, RamLayout.MAX_TURNS, Math.max(limit, SURELY_GROWING * lowest));
-      Span span = watch(buffer, ending);
-      if (span.limited()) {
-        return buffer.limit();
-      }
-      if (span.rms() >= STILL_FALLING * previous && (turns >= minTurns || span.rms() >= limit)) {
-        return span.rms();
-      }
-      previous = span.rms();
-      lowest = Math.min(lowest, previous);
-    }
+  double reactionTurns() {
+    return Math.max(worstReaction, STALL_SECONDS * control.settings().revolutionHz());
   }
 
-  /** Runs the segments, freezes the ADC's RAM, puts the DAC into a mode, and captures. */
-  Recording record(List<Segment> segments, Commute after) throws IOException {
-    Timeline timeline =
-        new Timeline(
-            control,
-            segments,
-            (adc, dac, last) -> {
-              adc.write(Field.COMMUTE, Commute.PASS.bits());
-              dac.write(after.routing());
-            });
-    List<Span> spans = timeline.run();
-    Pause.millis(FREEZE_MILLIS);
-    Capture capture = control.ring(BoardType.ADC).captureFrozen(control.lease());
-    AtomicBoolean timed = new AtomicBoolean();
+  /** Returns the further turns that pass after a drive until the loop can close. */
+  double restartTurns() throws IOException {
+    if (control.firmware().playbackKeepsDelay()) {
+      return 0;
+    }
+    long[] nanos = new long[1];
     control
         .lease()
-        .run(
+        .runWithoutRefresh(
             (adc, dac) -> {
-              if (dac.read(Field.FIFO_OVERFLOW) != 0) {
-                throw new BoardException("the DAC's FIFO overflows");
-              }
-              timed.set(timeline.holdsLastSwitch());
-              adc.write(Field.COMMUTE, Commute.PASS_AND_RECORD.bits());
+              long start = adc.nanoTime();
+              adc.checkIdentity();
+              nanos[0] = adc.nanoTime() - start;
             });
-    return new Recording(
-        capture, spans, timeline.turnsAt(capture.registers().get(Field.STOP_ADDR)), timed.get());
+    return (RESTART_ACCESSES * nanos[0] / 1e9 + 1e-3) * control.settings().revolutionHz();
   }
 
-  private Span watch(Segment segment, Timeline.Ending ending) throws IOException {
-    return new Timeline(control, List.of(segment), ending).run().get(0);
+  /**
+   * Records some segments, beginning with the beam at rest.
+   *
+   * @param kicks what a drive segment plays
+   */
+  Recording record(List<Segment> segments, byte[] kicks) throws IOException {
+    requireRest();
+    if (kicks.length > 0) {
+      control.load(kicks);
+    }
+    // The lead-in overwrites the turns from before the last freeze, so the capture has no seam.
+    long planned = segments.stream().mapToLong(Segment::turns).sum();
+    List<Segment> all = new ArrayList<>(segments);
+    all.add(
+        0,
+        new Segment(control.resting(), Math.max(BeamProbe.REACH, RamLayout.MAX_TURNS - planned)));
+    atRest = false;
+    if (control.resting() == LoopMode.CLOSED) {
+      progress.beforeOpening();
+    }
+    return run(all, baseline.ramGain(), true);
+  }
+
+  /**
+   * Records segments of which the last two have the loop open and then closed, or the last has it
+   * open, and fits them. A transient that the computer froze too late is recorded again.
+   *
+   * @param driven the mode that the kicks drive, if they drive one
+   */
+  Transient measure(List<Segment> segments, byte[] kicks, OptionalInt driven) throws IOException {
+    boolean closes = segments.get(segments.size() - 1).mode() == LoopMode.CLOSED;
+    for (int attempt = 1; attempt <= ATTEMPTS; attempt++) {
+      Recording recording = record(segments, kicks);
+      Span open = recording.fromLast(closes ? 1 : 0);
+      long needed = open.until() - Math.min(open.turns(), MIN_OPEN_TURNS);
+      if (recording.turnOf(needed) >= -SWITCH_TURNS && recording.exactFrom() <= needed) {
+        GrowDampFit.Timing timing =
+            new GrowDampFit.Timing(
+                recording.turnOf(Math.max(open.from(), recording.exactFrom())) + SWITCH_TURNS,
+                recording.turnOf(open.until()),
+                closes
+                    ? recording.turnOf(recording.fromLast(0).from()) + SWITCH_TURNS
+                    : recording.capture().turns());
+        return Transient.analyse(recording, open, timing, driven, this);
+      }
+    }
+    throw new BoardException(
+        "the timing overran the buffer in "
+            + ATTEMPTS
+            + " attempts: the computer or the bus is too slow for so long a damping");
+  }
+
+  /** Shows a recording in the ADC's ring buffer PVs. */
+  void publish(Capture capture) {
+    control.ring(BoardType.ADC).publish(capture);
+  }
+
+  /** Waits for the beam to be as it was before the last transient, and fails if it is not. */
+  void requireRest() throws IOException {
+    if (atRest) {
+      return;
+    }
+    Baseline now = awaitRest(baseline);
+    if (now.rms() > Math.max(2 * baseline.rms(), baseline.rms() + 2)) {
+      throw new BoardException(
+          String.format(
+              Locale.ROOT,
+              "the beam has not come back: its RMS is %.1f counts, and was %.1f",
+              now.rms(),
+              baseline.rms()));
+    }
+    if (baseline.showsBeamLostIn(now)) {
+      throw new BoardException("the beam was lost during the measurement");
+    }
+    atRest = true;
+  }
+
+  /** Watches until the beam is like an earlier baseline, or has stopped getting quieter. */
+  private Baseline awaitRest(@Nullable Baseline earlier) throws IOException {
+    LoopFilter filter = control.filter();
+    Baseline previous = null;
+    for (int wait = 1; ; wait++) {
+      Segment rest = new Segment(control.resting(), Baseline.TURNS + 2L);
+      Baseline now =
+          new Baseline(run(List.of(rest), 1, false).samples(), control.settings(), filter);
+      boolean back = earlier != null && !now.isClipping() && !now.exceeds(earlier, AT_REST);
+      if (back || (previous != null && isSteady(previous, now, wait)) || wait == MAX_WAITS) {
+        return now;
+      }
+      previous = now;
+    }
+  }
+
+  private static boolean isSteady(Baseline previous, Baseline now, int wait) {
+    // A beam beyond the ADC's range can be decaying without showing it.
+    boolean hidden = (previous.isClipping() || now.isClipping()) && wait <= CLIPPED_WAITS;
+    return !hidden
+        && !previous.exceeds(now, FALLING)
+        && previous.rms() < Math.sqrt(FALLING) * now.rms() + 0.1;
+  }
+
+  private Recording run(List<Segment> segments, double ramGain, boolean whole) throws IOException {
+    double revolutionHz = control.settings().revolutionHz();
+    Timeline timeline = new Timeline(control, segments, revolutionHz, limit * ramGain);
+    List<Span> spans = timeline.run();
+    worstReaction = Math.max(worstReaction, timeline.reactionTurns());
+    progress.reacted(timeline.reactionNanos() / 1e9);
+
+    long seamless = spans.get(spans.size() - 1).until() - timeline.seam();
+    int turns = (int) Math.min(whole ? RamLayout.MAX_TURNS : Baseline.TURNS, seamless);
+    Capture capture = control.ring(BoardType.ADC).readFrozen(control.lease(), turns, whole);
+    return new Recording(
+        capture,
+        segments.get(segments.size() - 1).turns(),
+        spans,
+        timeline.end(capture.registers().get(Field.STOP_ADDR)),
+        timeline.exactFrom());
   }
 }

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.DoubleAccumulator;
 import java.util.function.Consumer;
 import mbfb.driver.Failures;
 import mbfb.driver.Pause;
@@ -54,6 +55,7 @@ public final class Runner {
 
   private final Crate crate;
   private final Executor executor;
+  private final DoubleAccumulator worstReaction = new DoubleAccumulator(Math::max, 0);
 
   /** The run that was asked for last, until it ends. */
   private @Nullable Run latest;
@@ -67,6 +69,13 @@ public final class Runner {
   /** The name of the running job; null if there is none. */
   public synchronized @Nullable String running() {
     return latest == null ? null : latest.name;
+  }
+
+  /**
+   * Returns the longest time, in seconds, for which any job so far could not have closed the loop.
+   */
+  public double worstReaction() {
+    return worstReaction.get();
   }
 
   /** Refuses while a job runs, or anything else has the boards to itself. */
@@ -117,7 +126,7 @@ public final class Runner {
     return run.done.exceptionally(failure -> true);
   }
 
-  private final class Run implements Runnable {
+  private final class Run implements Runnable, Progress {
     private final String name;
     private final Job job;
     private final Consumer<Report> listener;
@@ -147,7 +156,7 @@ public final class Runner {
       Throwable failure = null;
       try {
         begin();
-        String result = job.run(this::report);
+        String result = job.run(this);
         LOG.info("Finished {}: {}", name, result);
         last = new Report(Outcome.DONE, 100, result);
       } catch (IOException | RuntimeException | Error e) {
@@ -180,7 +189,22 @@ public final class Runner {
       report(0, "starting");
     }
 
-    private void report(int newPercent, String stage) {
+    /**
+     * The analysis of the last transient has left megabytes of garbage. Collecting it now keeps the
+     * collector from pausing the bus thread while the loop is open.
+     */
+    @Override
+    public void beforeOpening() {
+      System.gc();
+    }
+
+    @Override
+    public void reacted(double seconds) {
+      worstReaction.accumulate(seconds);
+    }
+
+    @Override
+    public void report(int newPercent, String stage) {
       percent = newPercent;
       listener.accept(new Report(Outcome.RUNNING, percent, stage));
     }

@@ -1,141 +1,265 @@
 package mbfb.ioc.feedback;
 
+import static java.util.Objects.requireNonNull;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
 import mbfb.driver.AdcBoard;
 import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
 import mbfb.driver.DacBoard;
 import mbfb.driver.Field;
+import mbfb.driver.Firmware;
+import mbfb.driver.QuickSwitch;
 import mbfb.driver.RamLayout;
-import mbfb.driver.crate.RingBuffer;
+import mbfb.driver.Register;
+import mbfb.driver.Role;
 import mbfb.driver.recovery.BoardLease;
+import mbfb.driver.recovery.CrateSnapshot;
 import mbfb.ioc.feedback.Segment.Span;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Takes the DAC through segments, once, while it watches the beam. The watching and switching
- * happen on the bus's thread, so that no other thread has to wake up in time.
+ * Takes the loop through the segments of one transient, then freezes the ADC's RAM and leaves the
+ * loop in its resting mode. The waiting and switching happen on the bus thread, so that no other
+ * thread has to wake up in time, and they read nothing but the stop address.
+ *
+ * <p>The segments' lengths are what keeps the beam safe. On a crate whose RAM is known to be
+ * readable while it records, a long segment is also watched, and ends early at the limit.
  */
 final class Timeline {
-  /** How long the bus's thread is kept from its other work, unless a segment has just begun. */
+  /** After this long the bus thread does its other work, unless a switch is near. */
   private static final long SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
 
-  private static final long REST_NANOS = TimeUnit.MICROSECONDS.toNanos(100);
+  /** The same for a simulated crate whose time hardly passes, so that a switch stays near. */
+  private static final long LONGEST_SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
 
-  /** Looking more often than this would only load the bus. */
-  private static final int TURNS_PER_LOOK = 128;
+  /** A switch is near if the other work, even on a slow bridge, might delay it. */
+  private static final int NEAR_TURNS = 30_000;
 
-  /** What to do on the bus's thread as soon as the last segment has ended. */
-  interface Ending {
-    void run(AdcBoard adc, DacBoard dac, Span last) throws IOException;
-  }
+  /** Closer to a switch than this, the thread neither rests nor looks at the beam. */
+  private static final int IMMINENT_TURNS = 3000;
 
+  private static final long REST_NANOS = TimeUnit.MICROSECONDS.toNanos(200);
+  private static final int TURNS_PER_LOOK = 1000;
+
+  private final LoopControl control;
   private final BoardLease lease;
-  private final RingBuffer ring;
   private final List<Segment> segments;
-  private final Ending ending;
-  private final TurnCounter counter = new TurnCounter();
+  private final double revolutionHz;
+  private final double watchedLimit;
   private final List<Span> spans = new ArrayList<>();
 
-  /** When the present segment began; negative before the first. */
+  // These belong to the bus thread until run() returns.
+  private @Nullable LoopSwitch loop;
+  private @Nullable TurnCounter counter;
+  private @Nullable CrateSnapshot restart;
+  private boolean fifoWasSound;
   private long from = -1;
-
   private long lookedAt;
-  private double rms;
-  private double rmsSum;
-  private int looks;
-  private boolean prolonged;
+  private long seam;
+  private long reactionTurns;
+  private long reactionNanos;
+  private boolean attentive;
+  private boolean restartedAfterFreeze;
 
-  // A turn of the RAM from just before the latest switch. Its noise makes it unique.
-  private int witnessTurn;
-  private byte[] witness = new byte[0];
-
-  /** The ADC must be filling its whole RAM. */
-  Timeline(LoopControl control, List<Segment> segments, Ending ending) {
-    lease = control.lease();
+  /**
+   * Plans a transient whose first segment is in the resting mode.
+   *
+   * @param watchedLimit the RMS, in counts of the RAM, at which a watched segment ends early
+   */
+  Timeline(LoopControl control, List<Segment> segments, double revolutionHz, double watchedLimit) {
+    this.control = control;
     this.segments = segments;
-    this.ending = ending;
-    ring = control.ring(BoardType.ADC);
+    this.revolutionHz = revolutionHz;
+    this.watchedLimit = watchedLimit;
+    lease = control.lease();
   }
 
+  /** Blocks until the RAM is frozen, and returns when each segment took place. */
   List<Span> run() throws IOException {
+    if (drives()) {
+      restart = control.prepareDrive();
+    }
     while (spans.size() < segments.size()) {
       lease.runWithoutRefresh(this::slice);
+    }
+    if (restartedAfterFreeze) {
+      control.ring(BoardType.ADC).noteStop(lease, counter().stop());
     }
     return spans;
   }
 
-  /** The count at a stop address that was read after the run. */
-  long turnsAt(int stop) {
-    counter.note(stop);
-    return counter.turns();
+  /** Returns the count of turns at the end of the recording, given its stop address. */
+  long end(int frozenStop) {
+    return restartedAfterFreeze ? counter().turns() : counter().turnsAt(frozenStop);
+  }
+
+  /** Returns the count from which on the recording has no seam. */
+  long seam() {
+    return seam;
+  }
+
+  /** Returns the count from which on the spans can be placed exactly in the recording. */
+  long exactFrom() {
+    return counter().exactFrom();
   }
 
   /**
-   * Whether the frozen RAM still holds the moment of the last switch. If it does, no pass of the
-   * buffer can have gone uncounted since. For the bus's thread.
+   * Returns the most turns that passed unseen while a switch could have been due, with the loop
+   * open or driven. That includes the time that the switch itself took.
    */
-  boolean holdsLastSwitch() throws IOException {
-    return Arrays.equals(witness, ring.peek(witnessTurn));
+  long reactionTurns() {
+    return reactionTurns;
+  }
+
+  /** Returns the same as a time on the crate's clock. */
+  long reactionNanos() {
+    return reactionNanos;
   }
 
   private void slice(AdcBoard adc, DacBoard dac) throws IOException {
-    if (adc.read(Field.CLOCK_LOCK) == 0 || dac.read(Field.CLOCK_LOCK) == 0) {
+    try {
+      checkStatus(adc, dac);
+      if (loop == null) {
+        loop = new LoopSwitch(control, new QuickSwitch(adc, dac), drives(), restart);
+        counter = new TurnCounter(adc, revolutionHz);
+        fifoWasSound = dac.read(Field.FIFO_OVERFLOW) == 0;
+      }
+      attentive = false;
+      long start = System.nanoTime();
+      while (spans.size() < segments.size() && !step(adc, dac, System.nanoTime() - start)) {
+        lease.requireOpen();
+      }
+    } catch (IOException | RuntimeException e) {
+      restAtOnce();
+      throw e;
+    }
+  }
+
+  /** Reads the count once, and switches if that is due. Returns whether the slice should end. */
+  private boolean step(AdcBoard adc, DacBoard dac, long sliceNanos) throws IOException {
+    TurnCounter turns = counter();
+    Segment segment = segments.get(spans.size());
+    boolean moved = read(attentive && isExposed(segment));
+    attentive = true;
+    if (from < 0 && turns.isCounting()) {
+      from = turns.turns();
+      seam = from;
+      lookedAt = from;
+    }
+    long left = from < 0 ? segment.turns() : from + segment.turns() - turns.turns();
+    if (from >= 0 && (left <= 0 || (left > IMMINENT_TURNS && reachedLimit()))) {
+      spans.add(new Span(from, turns.turns(), left > 0));
+      switchAfter(segment, adc, dac);
+      return false;
+    }
+    if (!moved || left > IMMINENT_TURNS) {
+      adc.idle(REST_NANOS);
+    }
+    return sliceNanos > (left > NEAR_TURNS ? SLICE_NANOS : LONGEST_SLICE_NANOS);
+  }
+
+  private void switchAfter(Segment ended, AdcBoard adc, DacBoard dac) throws IOException {
+    LoopSwitch switcher = requireNonNull(loop);
+    TurnCounter turns = counter();
+    boolean last = spans.size() == segments.size();
+    boolean restarts = switcher.leavesByRestart();
+    if (last) {
+      switcher.freeze();
+      read(isExposed(ended));
+      restartedAfterFreeze = restarts;
+    }
+    LoopMode next = last ? control.resting() : segments.get(spans.size()).mode();
+    switcher.to(next);
+
+    if (restarts && !last) {
+      turns.noteRestart();
+      from = -1;
+    } else if (!last) {
+      read(isExposed(ended));
+      from = turns.turns();
+      lookedAt = from;
+    }
+    // An open loop has no time for checks, and a switch that failed to open it does no harm.
+    if (last || next == LoopMode.CLOSED) {
+      switcher.verify();
+      checkStatus(adc, dac);
+    }
+  }
+
+  /**
+   * Reads the count, and if that is asked for notes how long it has been since the last reading.
+   */
+  @CanIgnoreReturnValue
+  private boolean read(boolean timed) throws IOException {
+    TurnCounter turns = counter();
+    long before = turns.turns();
+    boolean moved = turns.read();
+    if (timed && from >= 0) {
+      reactionTurns = Math.max(reactionTurns, turns.turns() - before);
+      reactionNanos = Math.max(reactionNanos, turns.gapNanos());
+    }
+    return moved;
+  }
+
+  /** Whether the beam can grow in a segment, so that it matters how late the segment ends. */
+  private boolean isExposed(Segment segment) {
+    return segment.mode() != LoopMode.CLOSED && segment.mode() != control.resting();
+  }
+
+  private boolean reachedLimit() throws IOException {
+    Firmware firmware = control.firmware();
+    TurnCounter turns = counter();
+    if (!firmware.commissioned()
+        || !firmware.readWhileRecording()
+        || requireNonNull(loop).mode() == control.resting()
+        || turns.turns() - lookedAt < TURNS_PER_LOOK) {
+      return false;
+    }
+    lookedAt = turns.turns();
+    double rms = BeamProbe.rms(control.ring(BoardType.ADC), turns.stop(), RamLayout.MAX_TURNS);
+    turns.read();
+    return rms >= watchedLimit;
+  }
+
+  private void checkStatus(AdcBoard adc, DacBoard dac) throws IOException {
+    int dacStatus = dac.read(Register.STATUS);
+    if (adc.read(Field.CLOCK_LOCK) == 0 || Field.CLOCK_LOCK.extract(dacStatus) == 0) {
       throw new BoardException("clock lock was lost");
     }
-    long start = System.nanoTime();
-    while (spans.size() < segments.size() && System.nanoTime() - start < SLICE_NANOS) {
-      if (!counter.read(adc)) {
-        LockSupport.parkNanos(REST_NANOS);
-      } else if (from < 0 ? counter.turns() >= BeamProbe.REACH : endsSegment(adc)) {
-        if (spans.size() < segments.size()) {
-          begin(adc, dac, segments.get(spans.size()));
-          start = System.nanoTime();
-        } else {
-          ending.run(adc, dac, spans.get(spans.size() - 1));
-        }
-      } else if (segments.size() == 1) {
-        LockSupport.parkNanos(REST_NANOS); // a lone segment has no deadline to spin for
+    if (fifoWasSound
+        && Field.FIFO_OVERFLOW.extract(dacStatus) != 0
+        && !requireNonNull(loop).leavesByRestart()) {
+      lease.borrow(Role.START); // The bunch delay is lost, and only a restart brings it back.
+      throw new BoardException(
+          "the DAC's FIFO overflows; if ADC:DELAY is right, " + Firmware.ADVICE);
+    }
+  }
+
+  /**
+   * Closes the loop without waiting for the lease, whose restore first reads both boards. That is
+   * only for the slice in progress: after it, an operator may have stopped the boards.
+   */
+  private void restAtOnce() {
+    LoopSwitch switcher = loop;
+    if (switcher != null && !switcher.leavesByRestart()) {
+      try {
+        switcher.to(control.resting());
+      } catch (IOException leftToTheLease) {
+        // The lease tries again until the bus works.
       }
     }
   }
 
-  private void begin(AdcBoard adc, DacBoard dac, Segment segment) throws IOException {
-    witnessTurn = Math.floorMod(counter.stop() / RamLayout.WORDS_PER_TURN - 1, RamLayout.MAX_TURNS);
-    witness = ring.peek(witnessTurn);
-    dac.write(segment.commute().routing());
-    counter.read(adc);
-    from = counter.turns();
-    lookedAt = from - TURNS_PER_LOOK;
-    rmsSum = 0;
-    looks = 0;
-    prolonged = false;
+  private boolean drives() {
+    return segments.stream().anyMatch(segment -> segment.mode() == LoopMode.DRIVE);
   }
 
-  private boolean endsSegment(AdcBoard adc) throws IOException {
-    Segment segment = segments.get(spans.size());
-    if (counter.turns() - lookedAt >= TURNS_PER_LOOK) {
-      lookedAt = counter.turns();
-      rms = BeamProbe.rms(ring, counter.stop(), RamLayout.MAX_TURNS);
-      rmsSum += rms;
-      looks++;
-      counter.read(adc);
-    }
-    long turns = counter.turns() - from;
-    boolean limited = rms >= segment.limit();
-    boolean over =
-        limited
-            || turns >= segment.maxTurns()
-            || (turns >= segment.turns() && rms >= segment.enough());
-    if (over) {
-      spans.add(new Span(from, counter.turns(), rmsSum / looks, limited, prolonged));
-    } else {
-      prolonged = turns >= segment.turns();
-    }
-    return over;
+  private TurnCounter counter() {
+    return requireNonNull(counter);
   }
 }

@@ -1,78 +1,92 @@
 package mbfb.ioc.feedback;
 
-import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
-import mbfb.driver.Firmware;
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
 import mbfb.driver.crate.Capture;
+import mbfb.ioc.analysis.Baseline;
 import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.analysis.GrowDampFit;
 import mbfb.ioc.analysis.LoopFilter;
-import mbfb.ioc.feedback.Recorder.Recording;
 import mbfb.ioc.feedback.Segment.Span;
 
 /**
- * One measured grow/damp, with the fits of its strongest mode.
+ * One recorded transient, with the fits of all modes that moved.
  *
+ * @param modes empty if nothing rose above the baseline
+ * @param driven the mode that was driven, if one was
  * @param openTurns how long the loop was open, which may be more than the capture shows
+ * @param limited whether the loop was closed early because the beam reached its limit
  */
-public record Transient(
-    Instant time,
-    GrowDampFit modes,
-    int mode,
-    ExponentialFit open,
-    ExponentialFit closed,
-    long openTurns) {
-  /** How often a measurement is tried whose timing the computer keeps missing. */
-  static final int ATTEMPTS = 12;
+record Transient(
+    Capture capture,
+    Optional<GrowDampFit> modes,
+    OptionalInt driven,
+    long openTurns,
+    boolean limited) {
+  /** The search for the line reaches this far past the peak, which its window would else hide. */
+  private static final int PAST_PEAK_TURNS = 768;
 
-  /** Covers the longest bunch delay, and a simulator that notices a write a little late. */
-  private static final int SWITCH_TURNS = 64;
+  static Transient analyse(
+      Recording recording,
+      Span open,
+      GrowDampFit.Timing timing,
+      OptionalInt driven,
+      Recorder recorder) {
+    Capture capture = recording.capture();
+    Baseline baseline = recorder.baseline();
+    LoopControl control = recorder.control();
+    // A driven mode is largest where the open loop begins, and a growing one where it ends.
+    int until =
+        driven.isPresent()
+            ? Math.max(0, timing.openFrom()) + 2 * PAST_PEAK_TURNS
+            : (timing.openUntil() + timing.closedFrom()) / 2 + PAST_PEAK_TURNS;
+    OptionalDouble fs = baseline.findLine(capture.samples(), timing.openFrom(), until, driven);
+    LoopFilter filter =
+        LoopFilter.of(capture.registers(), control.firmware(), control.settings().revolutionHz());
+    Optional<GrowDampFit> modes =
+        fs.stream()
+            .mapToObj(
+                hertz ->
+                    new GrowDampFit(
+                        capture.samples(),
+                        hertz,
+                        baseline,
+                        timing,
+                        Math.min(2 * recorder.limit(), Byte.MAX_VALUE / filter.ramGain(hertz)),
+                        filter.linearRange(hertz)))
+            .findFirst();
+    return new Transient(capture, modes, driven, open.turns(), open.limited());
+  }
 
-  /** A freeze that is later than this has cost too much of the growth. */
-  private static final int LATE_TURNS = 1500;
+  @Override
+  public String toString() {
+    return modes.map(GrowDampFit::toString).orElse("no line");
+  }
 
-  /** Whether the freeze came in time, after a last segment that should have had this many turns. */
-  static boolean isOnTime(Recording recording, int closedTurns) {
-    return recording.timed()
-        && recording.end() - recording.fromLast(1).until() <= closedTurns + LATE_TURNS;
+  /** Returns the modes that rose above the baseline, the strongest first. */
+  List<Integer> risenModes() {
+    return modes.map(GrowDampFit::risenModes).orElse(List.of());
   }
 
   /**
-   * Fits a recording whose last two segments had the loop open and closed.
-   *
-   * @param limit the beam's RMS, in counts, up to which its growth is taken to be linear
+   * Returns the rates of the driven mode, or else of the strongest mode that clearly grew. It is
+   * empty if that mode cannot be fitted with the loop open.
    */
-  static GrowDampFit fit(Recording recording, double fs, double limit, double revolutionHz) {
-    Span open = recording.fromLast(1);
-    Capture capture = recording.capture();
-    return new GrowDampFit(
-        capture.samples(),
-        fs,
-        revolutionHz,
-        new GrowDampFit.Timing(
-            recording.turnOf(open.from()) + SWITCH_TURNS,
-            recording.turnOf(open.until()),
-            recording.turnOf(recording.fromLast(0).from()) + SWITCH_TURNS),
-        2 * limit,
-        LoopFilter.of(capture.registers(), Firmware.DEFAULT, revolutionHz).linearRange(fs));
-  }
-
-  /** Empty unless one mode stands out and has both fits. */
-  static Optional<Transient> of(Recording recording, GrowDampFit modes) {
-    if (modes.topMode().isEmpty()) {
+  Optional<ModeRates> rates() {
+    if (modes.isEmpty()) {
       return Optional.empty();
     }
-    int top = modes.topMode().getAsInt();
-    if (modes.open(top).isEmpty() || modes.closed(top).isEmpty()) {
-      return Optional.empty();
+    GrowDampFit fits = modes.get();
+    for (int mode : driven.isPresent() ? List.of(driven.getAsInt()) : fits.risenModes()) {
+      Optional<ExponentialFit> open =
+          fits.open(mode).filter(fit -> driven.isPresent() || (fit.rate() > 0 && fit.hasSign()));
+      if (open.isPresent()) {
+        return Optional.of(
+            new ModeRates(capture.time(), fits, mode, open.get(), fits.closed(mode), openTurns));
+      }
     }
-    return Optional.of(
-        new Transient(
-            recording.capture().time(),
-            modes,
-            top,
-            modes.open(top).get(),
-            modes.closed(top).get(),
-            recording.fromLast(1).turns()));
+    return Optional.empty();
   }
 }

@@ -1,87 +1,97 @@
 package mbfb.ioc.feedback;
 
+import static mbfb.driver.BoardType.ADC;
+import static mbfb.driver.BoardType.DAC;
+
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.OptionalInt;
 import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
-import mbfb.driver.Commute;
 import mbfb.driver.Field;
-import mbfb.driver.RamLayout;
-import mbfb.driver.Role;
+import mbfb.driver.Firmware;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.recovery.BoardLease;
-import mbfb.ioc.analysis.BeamSpectrum;
+import mbfb.ioc.analysis.AnalysisSettings;
 import mbfb.ioc.analysis.Drive;
+import mbfb.ioc.analysis.ExponentialFit;
+import mbfb.ioc.analysis.GrowDampFit;
 import mbfb.ioc.analysis.LoopFilter;
 import mbfb.ioc.analysis.LoopModel;
-import mbfb.ioc.feedback.Recorder.Recording;
 
-/** Sets the feedback up on a stable beam, from any settings, and leaves the loop closed. */
+/**
+ * Sets the feedback up on a stable beam, from any settings, and leaves the loop closed. Every drive
+ * and every filter is sized from a weaker one before it, so that the beam stays below the limit
+ * whatever the kicker's strength and sign are.
+ */
 public final class TuneUp {
   public static final String NAME = "the tune-up";
 
-  /** Long enough for a mode that grows at 150/s to show. */
-  private static final int STABILITY_TURNS = 8 * RamLayout.MAX_TURNS;
-
-  private static final int SWEEP_LOW_HZ = 1000;
-  private static final int SWEEP_HIGH_HZ = 16_000;
-
-  // In DAC counts. A sweep dwells on the resonance only briefly.
-  private static final int SWEEP_KICK = 32;
-  private static final int STEADY_KICK = 12;
-
-  /** Any mode would do but 0, which the RF system acts on, and 240, whose RMS is hard to probe. */
+  /** Any mode would do but 0, which the RF system acts on, and 240, which has no direction. */
   private static final int PROBE_MODE = 160;
 
-  /** In DAC counts an ADC count: weak enough to do no harm at the wrong phase. */
-  private static final double[] TRIAL_GAINS = {1, 0.25};
+  /** The kicks, in DAC counts, that are tried in turn until the beam answers. */
+  private static final int[] PILOT_KICKS = {2, 16, 127};
 
-  private static final int RINGING_TURNS = 7000;
+  private static final int SWEEP_TURNS = 2048;
+  private static final int RINGING_TURNS = 3000;
+
+  /** A short drive is wide in frequency, so it still works if fs spreads along the train. */
+  private static final int DRIVE_TURNS = 1500;
+
+  private static final int BUNCH_DRIVE_TURNS = 6000;
+
+  /** The drives move the beam's RMS to this share of the limit. */
+  private static final double DRIVEN_SHARE = 1.0 / 3;
+
+  /**
+   * The first filter changes the mode's rate by about this, in 1/s, which is harmless either way.
+   */
+  private static final double TRIAL_RATE = 350;
+
   private static final int OPEN_TURNS = 3000;
   private static final int CLOSED_TURNS = 3500;
-
-  /** A beam above this share of the limit shows that the drive was ended too late. */
-  private static final double OVERDRIVEN = 0.75;
 
   /** The kicks may saturate at no less than this many times the quiet beam's RMS. */
   private static final double HEADROOM = 4;
 
-  /** The share of the predicted gain in damping that the proof must show. */
+  /** The share of the predicted gain in damping that a measurement must show. */
   private static final double PROOF_SHARE = 0.7;
 
   private final LoopControl control;
   private final Recorder recorder;
   private final Progress progress;
-  private final double limit;
-  private final double revolutionHz;
+  private final AnalysisSettings settings;
 
-  private TuneUp(LoopControl control, Progress progress, double limit, double revolutionHz)
-      throws IOException {
-    this.control = control;
+  private double fs;
+
+  /** The bunch amplitude, in counts, that each DAC count of a drive of the probe mode gives. */
+  private double response;
+
+  private TuneUp(Recorder recorder, Progress progress) {
+    this.recorder = recorder;
     this.progress = progress;
-    this.limit = limit;
-    this.revolutionHz = revolutionHz;
-    control.savePlayback();
-    if (!control.foundStarted() || !control.lease().found(BoardType.ADC).isSet(Field.DVALID)) {
-      control.restart(Loop.OPEN);
-    }
-    recorder = new Recorder(control);
+    control = recorder.control();
+    settings = control.settings();
   }
 
   /**
    * Blocks until the loop is closed and its damping is proved.
    *
    * @param rate the damping rate, in 1/s, that the feedback is to add
-   * @param limit the beam's RMS, in counts, at which to give up
+   * @param limit the beam's RMS, in counts, that is not to be exceeded
    */
   public static Tuning run(
-      Crate crate, Progress progress, double rate, double limit, double revolutionHz)
+      Crate crate, Progress progress, double rate, double limit, AnalysisSettings settings)
       throws IOException {
     try (BoardLease lease = crate.lease(NAME)) {
-      LoopControl control = new LoopControl(crate, lease, BoardType.values());
-      Tuning tuning = new TuneUp(control, progress, limit, revolutionHz).run(rate);
+      LoopControl control = new LoopControl(crate, lease, settings, BoardType.values());
+      progress.report(5, "checking that the beam is stable");
+      Recorder recorder = new Recorder(control, limit, progress);
+      StabilityCheck.require(recorder, progress);
+      Tuning tuning = new TuneUp(recorder, progress).run(rate);
       lease.commit();
       return tuning;
     }
@@ -89,139 +99,169 @@ public final class TuneUp {
 
   private Tuning run(double rate) throws IOException {
     BoardLease lease = control.lease();
-    progress.report(5, "checking that the beam is stable");
-    boolean wasClosed = control.foundClosed();
-    double quiet = settle(STABILITY_TURNS, wasClosed ? Loop.CLOSED : Loop.OPEN);
-
     progress.report(15, "starting the boards");
-    lease.borrow(Role.START); // From here on, only a restart can bring the found feedback back.
-    control.write(filter().withTaps(new int[Field.TAPS.size()]));
-    DelayFinder finder = new DelayFinder(control, recorder);
-    int delay = finder.restartWith(lease.found(BoardType.ADC).get(Field.DELAY));
+    DelayFinder finder = new DelayFinder(recorder);
+    int delay = finder.restartWith(lease.found(ADC).get(Field.DELAY));
+    LoopFilter start = control.filter();
+    control.writeForMeasuring(start.withGains(start.suggestIirGain(settings.fsMin()), 0));
+    recorder.takeBaseline();
 
     progress.report(25, "measuring fs");
-    double fs = measureFs();
+    findFs();
+    measureResponse();
 
     progress.report(40, "finding the bunch delay");
-    settle();
-    int correction = finder.correction(Drive.near(fs, revolutionHz), STEADY_KICK, limit);
+    int correction =
+        finder.correction(drive(), kickFor(1.5 * drivenAmplitude()), BUNCH_DRIVE_TURNS);
     delay = finder.restartWith(delay + correction);
 
     progress.report(55, "finding the loop phase");
-    LoopModel model = trial(fs);
+    // A kick of the bunch's own amplitude changes that amplitude by the response in each drive.
+    double trialGain = TRIAL_RATE / (response / DRIVE_TURNS * settings.revolutionHz());
+    LoopFilter trial =
+        LoopModel.design(control.filter(), fs, -90, trialGain, settings.revolutionHz()).filter();
+    LoopModel model = model(driveAndDamp(trial), trial);
+    fs = model.fs();
 
     progress.report(70, "choosing the gains");
-    double maxGain = Byte.MAX_VALUE / (HEADROOM * Math.max(1, quiet));
+    double maxGain = Byte.MAX_VALUE / (HEADROOM * Math.max(1, recorder.baseline().rms()));
     // At the full gain the filter's own transient would blur the measurement.
-    control.write(model.best(Math.min(maxGain, model.gainFor(rate)) / 2).filter());
-    model = model(require(driveAndDamp(model.fs())));
-    LoopModel.Choice choice = model.best(Math.min(maxGain, model.gainFor(rate)));
+    LoopFilter half = model.best(Math.min(maxGain, model.gainFor(rate)) / 2).filter();
+    model = model(prove(half, model, PROOF_SHARE / 2), half);
+    LoopModel.Design chosen = model.best(Math.min(maxGain, model.gainFor(rate)));
 
     progress.report(85, "proving the damping");
-    control.write(choice.filter());
-    Transient proof = require(driveAndDamp(model.fs()));
-    checkProof(proof, model.dampingRate(choice.filter()));
-    control
-        .lease()
-        .run(
-            (adc, dac) -> {
-              adc.restore(lease.found(BoardType.ADC).values(List.of(Field.LAST_ADDR)));
-              dac.restore(lease.found(BoardType.DAC).values(List.of(Field.LAST_ADDR)));
-              dac.write(Loop.CLOSED.routing());
-            });
+    ModeRates proof = prove(chosen.filter(), model, PROOF_SHARE);
+    recorder.requireRest();
+    control.closeWith(chosen.filter());
+    lease.run(
+        (adc, dac) -> {
+          adc.restore(Loop.bufferLength(lease.found(ADC)));
+          dac.restore(Loop.bufferLength(lease.found(DAC)));
+        });
     return new Tuning(
         delay,
         model.dampingPhase(),
-        choice.design(),
+        chosen.design(),
         proof,
-        lease.found(BoardType.ADC),
+        lease.found(ADC),
         control.adcSettings());
   }
 
   /** Sweeps the band, and takes the frequency at which the beam rings on afterwards. */
-  private double measureFs() throws IOException {
-    settle();
-    control.load(Drive.sweep(PROBE_MODE, SWEEP_KICK, SWEEP_LOW_HZ, SWEEP_HIGH_HZ, revolutionHz));
+  private void findFs() throws IOException {
     List<Segment> segments =
         List.of(
-            new Segment(Commute.PLAY, RamLayout.MAX_TURNS, limit / 3),
-            new Segment(Loop.OPEN, RINGING_TURNS, Segment.NO_LIMIT));
-    short[] samples = recorder.record(segments, Loop.OPEN).capture().samples();
-    return new BeamSpectrum(samples, revolutionHz)
-        .fs()
-        .orElseThrow(
-            () -> new BoardException("no synchrotron line shows: is there beam, and a kicker?"));
-  }
-
-  /** A weak filter of any phase shifts the mode's rate and frequency, and that tells the rest. */
-  private LoopModel trial(double fs) throws IOException {
-    for (double gain : TRIAL_GAINS) {
-      control.write(LoopModel.design(filter(), fs, -90, gain, revolutionHz).filter());
-      Optional<Transient> measured = driveAndDamp(fs);
-      if (measured.isPresent()) {
-        return model(measured.get());
-      }
-    }
-    throw noFit();
-  }
-
-  /** Leaves the loop open. Empty if the mode cannot be fitted. */
-  private Optional<Transient> driveAndDamp(double fs) throws IOException {
-    byte[] kicks = Drive.near(fs, revolutionHz).mode(PROBE_MODE, STEADY_KICK);
-    List<Segment> segments =
-        List.of(
-            new Segment(Commute.PLAY, 2 * RamLayout.MAX_TURNS, limit / 3),
-            new Segment(Loop.OPEN, OPEN_TURNS, Segment.NO_LIMIT),
-            new Segment(Loop.CLOSED, CLOSED_TURNS, limit));
-    for (int attempt = 0; attempt < Transient.ATTEMPTS; attempt++) {
-      settle();
-      control.load(kicks);
-      Recording recording = recorder.record(segments, Loop.OPEN);
-      if (Transient.isOnTime(recording, CLOSED_TURNS)
-          && recording.fromLast(1).rms() < OVERDRIVEN * limit) {
-        return Transient.of(recording, Transient.fit(recording, fs, limit, revolutionHz));
+            new Segment(LoopMode.DRIVE, SWEEP_TURNS), new Segment(LoopMode.OPEN, RINGING_TURNS));
+    for (int kick : PILOT_KICKS) {
+      Optional<ExponentialFit> ringing =
+          recorder
+              .measure(
+                  segments,
+                  Drive.sweep(PROBE_MODE, kick, SWEEP_TURNS, settings),
+                  OptionalInt.of(PROBE_MODE))
+              .modes()
+              .flatMap(fits -> fits.open(PROBE_MODE));
+      if (ringing.isPresent()) {
+        fs = ringing.get().hertz();
+        return;
       }
     }
     throw new BoardException(
-        "the timing overran the buffer, in " + Transient.ATTEMPTS + " attempts");
+        "no bunch answers to the kicker within the band of fs: check the beam, the amplifier and the cables");
   }
 
-  private static void checkProof(Transient proof, double predicted) throws BoardException {
-    double natural = -proof.open().rate();
-    double damping = -proof.closed().rate();
-    if (!(predicted > natural && damping - natural >= PROOF_SHARE * (predicted - natural))) {
+  private void measureResponse() throws IOException {
+    for (int kick : PILOT_KICKS) {
+      Recording recording =
+          recorder.record(
+              List.of(new Segment(LoopMode.DRIVE, DRIVE_TURNS)), drive().mode(PROBE_MODE, kick));
+      Segment.Span span = recording.fromLast(0);
+      int end = recording.capture().turns();
+      GrowDampFit fits =
+          new GrowDampFit(
+              recording.samples(),
+              fs,
+              recorder.baseline(),
+              new GrowDampFit.Timing(recording.turnOf(span.from()), end, end),
+              0,
+              0);
+      if (fits.risenModes().contains(PROBE_MODE)) {
+        double amplitude = fits.peaks()[PROBE_MODE] * fits.bunchFactor(PROBE_MODE);
+        response =
+            amplitude
+                / kick
+                * DRIVE_TURNS
+                / Math.max(span.turns() / 3.0, (double) span.turns() - fits.lagTurns());
+        return;
+      }
+    }
+    throw new BoardException("the beam does not answer to a drive at its synchrotron frequency");
+  }
+
+  /** Measures a filter, and fails unless it adds a share of the damping that the model predicts. */
+  private ModeRates prove(LoopFilter filter, LoopModel model, double share) throws IOException {
+    ModeRates measured = driveAndDamp(filter);
+    double predicted = model.dampingRate(filter);
+    double natural = -measured.open().rate();
+    double damping = -measured.closed().orElseThrow().rate();
+    if (!(predicted > natural && damping - natural >= share * (predicted - natural))) {
+      String advice = control.firmware().commissioned() ? "" : "; perhaps " + Firmware.ADVICE;
       throw new BoardException(
           String.format(
-              Locale.ROOT, "the loop damps at %.0f/s where %.0f/s was due", damping, predicted));
+              Locale.ROOT,
+              "the loop damps at %.0f/s where %.0f/s was due%s",
+              damping,
+              predicted,
+              advice));
     }
+    return measured;
   }
 
-  private void settle() throws IOException {
-    settle(0, Loop.OPEN);
-  }
-
-  private double settle(int minTurns, Commute fallback) throws IOException {
-    double rms = recorder.settle(Loop.OPEN, minTurns, limit, fallback);
-    if (rms >= limit) {
+  /** Drives the probe mode, lets it decay, and closes the loop through a filter for a moment. */
+  private ModeRates driveAndDamp(LoopFilter filter) throws IOException {
+    control.writeForMeasuring(filter);
+    recorder.takeBaseline();
+    List<Segment> segments =
+        List.of(
+            new Segment(LoopMode.DRIVE, DRIVE_TURNS),
+            new Segment(LoopMode.OPEN, OPEN_TURNS),
+            new Segment(LoopMode.CLOSED, CLOSED_TURNS));
+    Transient measured =
+        recorder.measure(
+            segments,
+            drive().mode(PROBE_MODE, kickFor(drivenAmplitude())),
+            OptionalInt.of(PROBE_MODE));
+    recorder.publish(measured.capture());
+    ModeRates rates =
+        measured
+            .rates()
+            .filter(found -> found.closed().isPresent())
+            .orElseThrow(
+                () -> new BoardException("the beam's answer to the closed loop cannot be fitted"));
+    if (rates.open().rate() >= 0) {
       throw new BoardException(
-          "the beam is unstable: with the loop open it does not stay below TUNEUP:LIMIT");
+          "the beam is unstable: mode " + PROBE_MODE + " does not decay with the loop open");
     }
-    return rms;
+    return rates;
   }
 
-  private LoopModel model(Transient measured) throws IOException {
-    return new LoopModel(measured.open(), measured.closed(), filter(), revolutionHz);
+  private LoopModel model(ModeRates measured, LoopFilter filter) {
+    return new LoopModel(
+        measured.open(), measured.closed().orElseThrow(), filter, settings.revolutionHz());
   }
 
-  private LoopFilter filter() throws IOException {
-    return LoopFilter.of(control.adcSettings(), control.firmware(), revolutionHz);
+  private Drive drive() {
+    return Drive.near(fs, settings.revolutionHz());
   }
 
-  private static Transient require(Optional<Transient> measured) throws BoardException {
-    return measured.orElseThrow(TuneUp::noFit);
+  private double drivenAmplitude() {
+    return Math.min(
+        DRIVEN_SHARE * Math.sqrt(2) * recorder.limit(),
+        Byte.MAX_VALUE / 3.0 / recorder.baseline().ramGain());
   }
 
-  private static BoardException noFit() {
-    return new BoardException("the beam's answer to the closed loop cannot be fitted");
+  private int kickFor(double amplitude) {
+    return (int) Math.max(1, Math.min(Byte.MAX_VALUE, Math.round(amplitude / response)));
   }
 }

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Locale;
 import mbfb.driver.Field;
 import mbfb.driver.Registers;
+import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.analysis.FirDesign;
 
 /**
@@ -21,9 +22,14 @@ public record Tuning(
     int delay,
     double dampingPhase,
     FirDesign design,
-    Transient proof,
+    ModeRates proof,
     Registers before,
     Registers after) {
+
+  /** Returns the proof's fit with the loop closed. */
+  public ExponentialFit damping() {
+    return proof.closed().orElseThrow();
+  }
 
   public String summary() {
     return String.format(
@@ -32,7 +38,7 @@ public record Tuning(
         proof.open().hertz(),
         delay,
         design.degrees(),
-        -proof.closed().rate(),
+        -damping().rate(),
         -proof.open().rate());
   }
 

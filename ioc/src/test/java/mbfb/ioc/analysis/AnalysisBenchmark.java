@@ -5,6 +5,7 @@ import static mbfb.ioc.analysis.Signals.F0;
 import java.lang.management.ManagementFactory;
 import java.util.Arrays;
 import java.util.function.DoubleSupplier;
+import mbfb.driver.Firmware;
 import org.junit.jupiter.api.Test;
 
 /** Prints the figures that docs/analysis.md quotes. Surefire runs it only when asked by name. */
@@ -25,10 +26,13 @@ class AnalysisBenchmark {
               + spectrum.fs().orElseThrow()
               + spectrum.topMode().orElseThrow();
         });
+    LoopFilter none = new LoopFilter(new int[16], 0, 0, 0, Firmware.DEFAULT, F0);
+    Baseline quiet =
+        new Baseline(new Signals(Baseline.TURNS).sampled(), new AnalysisSettings(F0), none);
     GrowDampFit.Timing timing = new GrowDampFit.Timing(0, 5200, 5200);
     time(
         "grow/damp fit of all modes",
-        () -> new GrowDampFit(samples, 6400, F0, timing, 20, 20).peaks()[137]);
+        () -> new GrowDampFit(samples, 6400, quiet, timing, 20, 20).peaks()[137]);
   }
 
   private static void time(String what, DoubleSupplier work) {

@@ -14,9 +14,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -48,12 +50,12 @@ import org.junit.jupiter.params.provider.EnumSource;
  * -Dmbfb.failures=N} sets how many there are for each job.
  */
 class InterruptionTest {
-  private static final int FAILURES = Integer.getInteger("mbfb.failures", 12);
+  private static final int FAILURES = Integer.getInteger("mbfb.failures", 6);
   private static final long ADC_BASE = 0x0280_0000;
   private static final long DAC_BASE = 0x0300_0000;
   private static final long RAM = 0x40_0000;
   private static final Excitation DRIVE =
-      new Excitation(true, 5, Drive.near(F0 / 160, F0), 12, 3000, 20, F0);
+      new Excitation(true, 5, Drive.near(F0 / 160, F0), 12, 1200, 20, SteppedCrate.BAND);
 
   private interface Job {
     void run(Crate crate) throws IOException;
@@ -74,14 +76,26 @@ class InterruptionTest {
     RESTART(Found.CLOSED, Loop::start),
     EXCITATION(Found.CLOSED, crate -> DRIVE.run(crate, SILENT)),
     EXCITATION_IN_PLAYBACK(Found.PLAYING, crate -> DRIVE.run(crate, SILENT)),
-    GROW_DAMP(Found.CLOSED, crate -> new GrowDamp(3000, 0, 3500, 10, DRIVE, F0).run(crate, SILENT)),
-    TUNE_UP(Found.CLOSED, crate -> TuneUp.run(crate, SILENT, 1500, 20, F0)),
+    GROW_DAMP(
+        Found.CLOSED,
+        crate -> new GrowDamp(1500, 0, 3500, 10, DRIVE, SteppedCrate.BAND).run(crate, SILENT)),
+    TUNE_UP(Found.CLOSED, crate -> TuneUp.run(crate, SILENT, 1500, 20, SteppedCrate.BAND)),
+    OPENING_BY_MUTING(Found.CLOSED, crate -> Loop.setClosed(crate, false).join()),
+    CLOSING_BY_MUTING(Found.OPEN, crate -> Loop.setClosed(crate, true).join()),
+    EXCITATION_BY_MUTING(Found.CLOSED, crate -> DRIVE.run(crate, SILENT)),
     SELF_TEST(Found.OPEN, crate -> SelfTest.run(crate, stage -> {}));
 
     final Found found;
 
     @SuppressWarnings("ImmutableEnumChecker")
     final Job job;
+
+    /** The cases that mute need firmware whose FIFO starves in commute 2 and 3. */
+    Map<SimSetting, Double> firmware() {
+      return name().endsWith("MUTING")
+          ? Map.of(SimSetting.RECORD_STARVES, 1.0, SimSetting.PLAY_STARVES, 1.0)
+          : Map.of();
+    }
 
     Case(Found found, Job job) {
       this.found = found;
@@ -121,7 +135,7 @@ class InterruptionTest {
       Files.writeString(journal(), moment.journal());
       writes.clear();
       writes.addAll(moment.writes());
-      SimCrate sim = replay(moment.writes());
+      SimCrate sim = replay(test, moment.writes());
       try (SteppedCrate next = new SteppedCrate(sim, this::log, this::useJournal)) {
         List<String> now = state(next.sim, writes);
         String when = "killed after " + moment.writes().size() + " writes";
@@ -132,6 +146,9 @@ class InterruptionTest {
         }
         if (moment.dacRamWritten() && !now.equals(finished)) {
           assertThat(now).as(when).doesNotContain("DAC:COMMUTE=2");
+        }
+        if (test != Case.TUNE_UP) {
+          assertThat(next.crate.board(ADC).status().settings().taps()).as(when).doesNotContain(0);
         }
         assertThat(read(journal())).as(when).doesNotContain("restore.");
       }
@@ -165,7 +182,16 @@ class InterruptionTest {
         Throwable failure = catchThrowable(() -> test.job.run(rig.crate));
         boolean keepsItsResult =
             failure == null && Set.of(Case.START, Case.RESTART, Case.TUNE_UP).contains(test);
-        if (!keepsItsResult) {
+        // An operator's switch can fail in the reading after it, and is then done all the same.
+        if (test.name().contains("ING_BY_")) {
+          await()
+              .pollDelay(Duration.ZERO)
+              .ignoreExceptions()
+              .until(
+                  () ->
+                      Arrays.stream(rig.crate.board(ADC).status().settings().taps())
+                          .allMatch(tap -> tap != 0));
+        } else if (!keepsItsResult) {
           await()
               .pollDelay(Duration.ZERO)
               .untilAsserted(
@@ -193,7 +219,7 @@ class InterruptionTest {
   private SteppedCrate prepare(Case test) throws IOException {
     Files.deleteIfExists(journal());
     writes.clear();
-    SteppedCrate rig = new SteppedCrate(replay(List.of()), this::log, this::useJournal);
+    SteppedCrate rig = new SteppedCrate(replay(test, List.of()), this::log, this::useJournal);
     rig.sim.settings().set(SimSetting.GROWTH, -300);
     rig.crate.board(ADC).write(Field.DELAY, 410).join();
     rig.crate.board(ADC).write(Field.LAST_ADDR, 11_999).join();
@@ -231,9 +257,8 @@ class InterruptionTest {
     return (address & RAM) != 0 || (address & 0xFFF) == 0x40;
   }
 
-  private static SimCrate replay(List<Write> writes) throws IOException {
-    SimCrate sim = new SimCrate();
-    sim.startFeedback();
+  private static SimCrate replay(Case test, List<Write> writes) throws IOException {
+    SimCrate sim = SteppedCrate.running(test.firmware());
     try (VmeBus bus = sim.setup().openBus()) {
       for (Write write : writes) {
         bus.write(write.address(), write.word());

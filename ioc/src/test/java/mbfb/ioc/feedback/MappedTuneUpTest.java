@@ -25,7 +25,7 @@ class MappedTuneUpTest {
                 });
         Crate crate = new Crate(sim.setup())) {
       crate.open();
-      Tuning tuning = TuneUp.run(crate, SteppedCrate.SILENT, 1500, 20, SteppedCrate.F0);
+      Tuning tuning = TuneUp.run(crate, SteppedCrate.SILENT, 1500, 20, SteppedCrate.BAND);
 
       assertThat(tuning.delay()).isEqualTo(555);
       assertThat(tuning.design().hertz()).isCloseTo(7300, withinPercentage(0.1));

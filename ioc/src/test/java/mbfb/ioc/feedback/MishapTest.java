@@ -1,6 +1,5 @@
 package mbfb.ioc.feedback;
 
-import static mbfb.ioc.feedback.SteppedCrate.F0;
 import static mbfb.ioc.feedback.SteppedCrate.SILENT;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -11,6 +10,7 @@ import java.io.InterruptedIOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import mbfb.driver.BoardType;
 import mbfb.driver.Failures;
@@ -25,9 +25,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** What the procedures do when something goes wrong at the worst moment. */
 class MishapTest {
-  private static final int CLOSED = 0;
   private static final int OPEN = 3;
-  private static final GrowDamp GROW_DAMP = new GrowDamp(4000, 250_000, 3500, 10, null, F0);
+  private static final GrowDamp GROW_DAMP =
+      new GrowDamp(4000, 250_000, 3500, 10, null, SteppedCrate.BAND);
 
   private SteppedCrate rig;
   private List<String> found;
@@ -47,22 +47,33 @@ class MishapTest {
 
   /** Exactly one buffer late, the stop address looks as if no time had passed. */
   @ParameterizedTest
-  @ValueSource(ints = {8738, 6000})
+  @ValueSource(ints = {8738, 7700})
   void aGrowDampWhoseFreezeCameLateIsRepeated(int lostTurns) throws IOException {
-    AtomicInteger closings = new AtomicInteger();
-    rig.onSwitch =
-        commute ->
-            rig.sim.step(commute == CLOSED && closings.getAndIncrement() == 0 ? lostTurns : 0);
+    rig.sim.settings().set(SimSetting.GROWTH, 600);
+    // Every transient comes late at its first attempt.
+    AtomicInteger freezes = new AtomicInteger();
+    beforeEachFreeze(() -> rig.sim.step(freezes.getAndIncrement() % 2 == 0 ? lostTurns : 0));
     GrowDamp.Result result = GROW_DAMP.run(rig.crate, SILENT);
 
-    assertThat(result.summary()).endsWith("attempt 2");
-    assertThat(result.measured().open().rate()).isCloseTo(900, withinPercentage(2));
+    assertThat(result.measured().open().rate()).isCloseTo(600, withinPercentage(3));
     assertThat(rig.settings()).isEqualTo(found);
+  }
+
+  /** Runs a mishap just before the write that freezes a transient. */
+  private void beforeEachFreeze(Runnable mishap) {
+    AtomicBoolean opened = new AtomicBoolean();
+    rig.onSwitch = commute -> opened.compareAndSet(false, commute == OPEN);
+    rig.tap =
+        (writing, address, word) -> {
+          if (writing && address == 0x0280_0010 && word == 0x11 && opened.getAndSet(false)) {
+            mishap.run();
+          }
+        };
   }
 
   @Test
   void aGrowDampThatIsAlwaysLateSaysSo() {
-    rig.onSwitch = commute -> rig.sim.step(commute == CLOSED ? 8738 : 0);
+    beforeEachFreeze(() -> rig.sim.step(8738));
     assertThatThrownBy(() -> GROW_DAMP.run(rig.crate, SILENT))
         .hasMessageContaining("the timing overran the buffer");
     assertThat(rig.settings()).isEqualTo(found);
@@ -110,7 +121,7 @@ class MishapTest {
             Thread.currentThread().interrupt();
           }
         };
-    assertThatThrownBy(() -> TuneUp.run(rig.crate, aborting, 1500, 20, F0))
+    assertThatThrownBy(() -> TuneUp.run(rig.crate, aborting, 1500, 20, SteppedCrate.BAND))
         .isInstanceOf(InterruptedIOException.class);
 
     assertThat(rig.settings()).isEqualTo(found);

@@ -2,6 +2,7 @@ package mbfb.ioc.feedback;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
 import java.util.function.IntConsumer;
 import java.util.stream.Stream;
 import mbfb.driver.BoardType;
@@ -12,16 +13,18 @@ import mbfb.driver.bus.VmeBus;
 import mbfb.driver.bus.Window;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.CrateSetup;
+import mbfb.ioc.analysis.AnalysisSettings;
 import mbfb.sim.SimCrate;
+import mbfb.sim.SimSetting;
 import org.assertj.core.api.ThrowingConsumer;
 
-/** A running feedback whose time passes only with bus reads, however loaded the computer is. */
+/** A running feedback whose time passes only with the bus, however loaded the computer is. */
 final class SteppedCrate implements AutoCloseable {
   static final double F0 = 499.654e6 / 480;
+  static final AnalysisSettings BAND = new AnalysisSettings(F0);
   static final Progress SILENT = (percent, stage) -> {};
 
   private static final long DAC_CONTROL = 0x0300_0010;
-  private static final int TURNS_PER_READ = 8;
 
   final SimCrate sim;
   final Crate crate;
@@ -40,20 +43,35 @@ final class SteppedCrate implements AutoCloseable {
   volatile Tap tap;
 
   SteppedCrate() throws IOException {
-    this(running(), (writing, address, word) -> {}, crate -> {});
+    this(Map.of());
   }
 
-  private static SimCrate running() {
-    SimCrate sim = new SimCrate();
+  /** Makes a crate with these settings, whose configuration is what commissioning would find. */
+  SteppedCrate(Map<SimSetting, Double> settings) throws IOException {
+    this(running(settings), (writing, address, word) -> {}, crate -> {});
+  }
+
+  static SimCrate running(Map<SimSetting, Double> settings) throws IOException {
+    SimCrate sim = new SimCrate(settings);
     sim.startFeedback();
     return sim;
   }
 
   SteppedCrate(SimCrate sim, Tap tap, ThrowingConsumer<Crate> beforeOpening) throws IOException {
+    this(sim, sim.commissionedSetup(), tap, beforeOpening);
+  }
+
+  SteppedCrate(SimCrate sim, CrateSetup setup, Tap tap, ThrowingConsumer<Crate> beforeOpening)
+      throws IOException {
     this.sim = sim;
+    sim.settings().set(SimSetting.SPEED, 0);
+    if (sim.settings().get(SimSetting.CYCLE_TIME) == 0) {
+      sim.settings().set(SimSetting.CYCLE_TIME, 8);
+    }
     this.tap = tap;
     bus = sim.setup().openBus();
-    crate = new Crate(new CrateSetup(new SteppingBridge(), sim.setup().adc(), sim.setup().dac()));
+    crate =
+        new Crate(new CrateSetup(new SteppingBridge(), setup.adc(), setup.dac(), setup.firmware()));
     beforeOpening.accept(crate);
     crate.open();
   }
@@ -111,9 +129,13 @@ final class SteppedCrate implements AutoCloseable {
     }
 
     @Override
+    public void idle(long nanos) {
+      bus.idle(nanos);
+    }
+
+    @Override
     public void read(long address, int[] words, int offset, int count) throws BusException {
       tap.before(false, address, 0);
-      sim.step(TURNS_PER_READ);
       bus.read(address, words, offset, count);
     }
 

@@ -33,7 +33,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class UnfinishedTest {
   private static final int PLAY = 2;
   private static final Excitation EXCITATION =
-      new Excitation(true, 5, Drive.near(6400, F0), 60, 1_000_000, 200, F0);
+      new Excitation(true, 5, Drive.near(6400, F0), 60, 3000, 200, SteppedCrate.BAND);
 
   private SteppedCrate rig;
   private List<String> found;
@@ -65,7 +65,7 @@ class UnfinishedTest {
   @Test
   void aBoardThatComesBackLateGetsItsFilterBeforeAnyoneSeesIt() {
     Progress failing = at(25, () -> rig.sim.setFault(ADC, BoardFault.BUS_ERROR, true));
-    assertThatThrownBy(() -> TuneUp.run(rig.crate, failing, 1500, 20, F0))
+    assertThatThrownBy(() -> TuneUp.run(rig.crate, failing, 1500, 20, SteppedCrate.BAND))
         .extracting(Failures::reason)
         .asString()
         .contains("not all settings are restored");
@@ -81,14 +81,22 @@ class UnfinishedTest {
             });
     rig.sim.setFault(ADC, BoardFault.BUS_ERROR, false);
     await().until(firstSeen::isDone);
-    assertThat(firstSeen.join()).isEqualTo(found);
+    assertThat(firstSeen.join())
+        .containsAll(found.stream().filter(s -> s.startsWith("ADC")).toList());
+    await().until(() -> rig.settings().equals(found));
   }
 
   @Test
   void aDelayThatIsStillToCountIsNamedAndSurvivesAnAbort() throws IOException {
     rig.crate.board(ADC).write(Field.DELAY, 410).join();
     assertThatThrownBy(
-            () -> TuneUp.run(rig.crate, at(25, Thread.currentThread()::interrupt), 1500, 20, F0))
+            () ->
+                TuneUp.run(
+                    rig.crate,
+                    at(25, Thread.currentThread()::interrupt),
+                    1500,
+                    20,
+                    SteppedCrate.BAND))
         .isInstanceOf(InterruptedIOException.class);
 
     assertThat(rig.get(ADC, Field.DELAY)).isEqualTo(410);
@@ -109,7 +117,12 @@ class UnfinishedTest {
         runner.start(
             TuneUp.NAME,
             progress ->
-                TuneUp.run(rig.crate, at(25, () -> stop.complete(runner.stop())), 1500, 20, F0)
+                TuneUp.run(
+                        rig.crate,
+                        at(25, () -> stop.complete(runner.stop())),
+                        1500,
+                        20,
+                        SteppedCrate.BAND)
                     .summary(),
             report -> {});
     stop.join().join();
@@ -132,7 +145,7 @@ class UnfinishedTest {
       assertThat(
               runner.start(
                   TuneUp.NAME,
-                  progress -> TuneUp.run(rig.crate, broken, 1500, 20, F0).summary(),
+                  progress -> TuneUp.run(rig.crate, broken, 1500, 20, SteppedCrate.BAND).summary(),
                   reports::add))
           .isCompletedExceptionally();
       assertThat(log.thrown()).hasExactlyElementsOfTypes(StackOverflowError.class);
@@ -167,13 +180,13 @@ class UnfinishedTest {
     rig.crate.board(DAC).write(Field.COMMUTE, PLAY).join();
     long written = rig.crate.busCounts().wordsWritten();
 
-    GrowDamp growDamp = new GrowDamp(4000, 250_000, 3500, 10, EXCITATION, F0);
+    GrowDamp growDamp = new GrowDamp(4000, 250_000, 3500, 10, EXCITATION, SteppedCrate.BAND);
     assertThatThrownBy(() -> growDamp.run(rig.crate, SILENT)).isInstanceOf(RefusedException.class);
     rig.sim.setFault(ADC, BoardFault.CLOCK_LOST, true);
     assertThatThrownBy(() -> EXCITATION.run(rig.crate, SILENT))
         .isInstanceOf(RefusedException.class);
     assertThatThrownBy(() -> Loop.start(rig.crate)).isInstanceOf(RefusedException.class);
-    assertThatThrownBy(() -> TuneUp.run(rig.crate, SILENT, 1500, 20, F0))
+    assertThatThrownBy(() -> TuneUp.run(rig.crate, SILENT, 1500, 20, SteppedCrate.BAND))
         .isInstanceOf(RefusedException.class);
     assertThat(rig.crate.busCounts().wordsWritten()).isEqualTo(written);
   }

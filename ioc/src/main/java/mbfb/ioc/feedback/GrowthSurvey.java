@@ -1,0 +1,107 @@
+package mbfb.ioc.feedback;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.OptionalInt;
+import mbfb.driver.BoardException;
+import org.apache.logging.log4j.LogManager;
+import org.apache.logging.log4j.Logger;
+
+/**
+ * Finds out how a beam that the feedback holds behaves without it. It opens the loop for a
+ * millisecond, and then for longer and longer, but only as far as a {@link GrowthForecast} from the
+ * transient before allows. The loop is closed while each transient is read and analysed.
+ */
+final class GrowthSurvey {
+  private static final Logger LOG = LogManager.getLogger(GrowthSurvey.class);
+
+  /** At 2,000/s a mode grows 370 times in this and a stall of 2 ms, which the kicks still catch. */
+  private static final int FIRST_TURNS = 1000;
+
+  /** A length that is less than this many times the last would show nothing new. */
+  private static final double WORTHWHILE = 1.15;
+
+  private final Recorder recorder;
+  private final int closedTurns;
+  private final Progress progress;
+  private final int percent;
+  private final GrowthForecast forecast;
+
+  private long planned;
+  private Transient last;
+
+  /**
+   * Records the first transient.
+   *
+   * @param closedTurns how much of the damping each transient shows
+   * @param percent what to report as the procedure's progress meanwhile
+   */
+  GrowthSurvey(Recorder recorder, int closedTurns, Progress progress, int percent)
+      throws IOException {
+    this.recorder = recorder;
+    this.closedTurns = closedTurns;
+    this.progress = progress;
+    this.percent = percent;
+    planned = FIRST_TURNS;
+    forecast = new GrowthForecast(recorder);
+    last = measure();
+    forecast.add(last);
+  }
+
+  /** Returns the latest transient. */
+  Transient last() {
+    return last;
+  }
+
+  GrowthForecast forecast() {
+    return forecast;
+  }
+
+  /** Returns the length that the latest transient was planned with. */
+  long plannedTurns() {
+    return planned;
+  }
+
+  /**
+   * Records one longer transient, which is as close to a wanted length as is safe.
+   *
+   * @return false, with nothing recorded, if the last was long enough or a longer one is not safe
+   */
+  boolean lengthenTowards(double wanted) throws IOException {
+    double next = Math.min(wanted, forecast.safeTurns());
+    if (last.limited() || planned >= wanted || (next < wanted && next < WORTHWHILE * planned)) {
+      return false;
+    }
+    record(next);
+    return true;
+  }
+
+  /**
+   * Records another transient of the longest safe length up to this one, with new noise to start
+   * from.
+   */
+  void repeat(double atMost) throws IOException {
+    record(Math.max(FIRST_TURNS, Math.min(atMost, forecast.safeTurns())));
+  }
+
+  private void record(double turns) throws IOException {
+    boolean hadGrown = last.rates().filter(rates -> rates.open().isReliable()).isPresent();
+    long before = last.openTurns();
+    planned = (long) Math.ceil(turns);
+    last = measure();
+    if (hadGrown && last.modes().isEmpty() && last.openTurns() > before) {
+      recorder.requireRest();
+      throw new BoardException("a mode that was growing has vanished: was the beam lost?");
+    }
+    forecast.add(last);
+  }
+
+  private Transient measure() throws IOException {
+    progress.report(percent, "opening the loop for " + planned + " turns");
+    List<Segment> segments =
+        List.of(new Segment(LoopMode.OPEN, planned), new Segment(LoopMode.CLOSED, closedTurns));
+    Transient measured = recorder.measure(segments, new byte[0], OptionalInt.empty());
+    LOG.debug("Open for {} turns, planned {}: {}", measured.openTurns(), planned, measured);
+    return measured;
+  }
+}

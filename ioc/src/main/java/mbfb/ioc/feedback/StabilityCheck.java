@@ -1,0 +1,127 @@
+package mbfb.ioc.feedback;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.OptionalInt;
+import mbfb.driver.BoardException;
+import mbfb.driver.RamLayout;
+import mbfb.ioc.analysis.AnalysisSettings;
+import mbfb.ioc.analysis.Baseline;
+import mbfb.ioc.analysis.Drive;
+import mbfb.ioc.analysis.ExponentialFit;
+
+/**
+ * Makes sure that the beam needs no feedback, before a tune-up takes the feedback away. A beam that
+ * has merely stayed small may still be growing slowly, so any mode that rises must be seen to
+ * decay.
+ */
+final class StabilityCheck {
+  /** A mode that grows at 30/s comes out of the noise in this many turns. */
+  private static final int TURNS = 8 * RamLayout.MAX_TURNS;
+
+  private static final int DECAY_TURNS = 5000;
+  private static final int DRIVE_TURNS = 4000;
+  private static final int DRIVE_KICK = 12;
+
+  /** With more modes than this above their baseline, the strongest stand for the rest. */
+  private static final int MOST_TESTED = 3;
+
+  private StabilityCheck() {}
+
+  /** Leaves the loop resting open, or fails with the loop as it was. */
+  static void require(Recorder recorder, Progress progress) throws IOException {
+    LoopControl control = recorder.control();
+    Baseline found = recorder.baseline();
+    if (control.resting() == LoopMode.CLOSED && found.rms() < recorder.limit()) {
+      survey(recorder, progress);
+    } else if (control.resting() == LoopMode.CLOSED && !isOutOfControl(recorder)) {
+      throw new BoardException(
+          "the beam is above TUNEUP:LIMIT, and the feedback may be holding it");
+    }
+
+    control.restOpen();
+    recorder.takeBaseline();
+    if (recorder.baseline().rms() >= recorder.limit()) {
+      throw unstable("with the loop open it does not stay below TUNEUP:LIMIT");
+    }
+  }
+
+  /** A feedback whose kicks or samples saturate has lost the beam, and may be what drives it. */
+  private static boolean isOutOfControl(Recorder recorder) throws IOException {
+    LoopControl control = recorder.control();
+    return recorder.baseline().isClipping()
+        || recorder.baseline().rms() > control.filter().linearRange(control.settings());
+  }
+
+  private static void survey(Recorder recorder, Progress progress) throws IOException {
+    GrowthSurvey survey = new GrowthSurvey(recorder, Excitation.CLOSED_TURNS, progress, 5);
+    do {
+      Transient last = survey.last();
+      for (int mode : last.risenModes()) {
+        Optional<ExponentialFit> fit =
+            last.modes().orElseThrow().open(mode).filter(ExponentialFit::hasSign);
+        if (fit.isPresent() && fit.get().rate() > 0) {
+          recorder.requireRest();
+          throw grows(mode, fit.get());
+        }
+      }
+    } while (survey.lengthenTowards(TURNS));
+
+    if (survey.plannedTurns() < TURNS) {
+      recorder.requireRest();
+      throw unstable("it rises so fast that the loop cannot stay open for " + TURNS + " turns");
+    }
+    Transient last = survey.last();
+    for (int mode : last.risenModes().stream().limit(MOST_TESTED).toList()) {
+      requireDecay(recorder, survey.forecast(), mode, last.modes().orElseThrow().fs(), progress);
+    }
+    recorder.requireRest();
+  }
+
+  /** Drives a mode clear of the noise, and measures what it does when it is left alone. */
+  private static void requireDecay(
+      Recorder recorder, GrowthForecast forecast, int mode, double fs, Progress progress)
+      throws IOException {
+    AnalysisSettings settings = recorder.control().settings();
+    Excitation drive =
+        new Excitation(
+            true,
+            mode,
+            Drive.near(fs, settings.revolutionHz()),
+            DRIVE_KICK,
+            DRIVE_TURNS,
+            recorder.limit(),
+            settings);
+    Recording longest =
+        new DrivePlanner(recorder, drive, forecast, DECAY_TURNS, forecast.safeTurns())
+            .lengthen(progress, 10);
+    List<Segment> segments =
+        List.of(
+            new Segment(LoopMode.DRIVE, longest.plannedTurns()),
+            new Segment(LoopMode.OPEN, DECAY_TURNS));
+    Optional<ExponentialFit> fit =
+        recorder
+            .measure(segments, drive.kicks(DRIVE_KICK), OptionalInt.of(mode))
+            .modes()
+            .flatMap(fits -> fits.open(mode))
+            .filter(ExponentialFit::hasSign);
+    recorder.requireRest();
+    if (fit.isEmpty()) {
+      throw unstable("mode " + mode + " rises with the loop open, and cannot be seen to decay");
+    }
+    if (fit.get().rate() > 0) {
+      throw grows(mode, fit.get());
+    }
+  }
+
+  private static BoardException grows(int mode, ExponentialFit fit) {
+    return unstable(
+        String.format(Locale.ROOT, "mode %d grows at %.0f/s with the loop open", mode, fit.rate()));
+  }
+
+  private static BoardException unstable(String evidence) {
+    return new BoardException("the beam is unstable: " + evidence);
+  }
+}
