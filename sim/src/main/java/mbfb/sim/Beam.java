@@ -1,105 +1,96 @@
 package mbfb.sim;
 
 import java.util.Arrays;
-import java.util.Random;
+import java.util.SplittableRandom;
 import mbfb.driver.Machine;
 
 /**
  * The bunches' synchrotron motion, as the pickup sees it and the kicker changes it.
  *
- * <p>A bunch's phase, in ADC counts with late positive, is {@code Re(a exp(j theta))}. Theta turns
- * at the synchrotron frequency, and the amplitude {@code a} changes slowly. Sampling and summing
- * the kicks happen every turn, in fixed point because JDK 17 vectorises no conversion between float
- * and int. The amplitudes are brought up to date every few turns.
+ * <p>A bunch's phase, in the ADC counts of a nominal bunch and with late positive, is {@code Re(a
+ * exp(j theta))}. Theta turns at the synchrotron frequency, and the amplitude {@code a} changes
+ * slowly. Sampling and summing the kicks happen every turn, in fixed point. The amplitudes are
+ * brought up to date every few turns. The caller of any method holds the crate's lock.
  */
 final class Beam implements SignalSource {
-  private static final int TURNS_PER_UPDATE = 8;
-
-  /** The fraction bits of an amplitude and of a sine. Their product has twice as many. */
-  private static final int FRACTION_BITS = 10;
-
-  private static final int ONE = 1 << FRACTION_BITS;
-
   /**
    * The largest amplitude of a bunch. It is far beyond the ADC's range, but keeps the fixed-point
    * sums from overflowing.
    */
-  private static final int MAX_COUNTS = 1000;
-
-  /** The RMS of a uniform 8-bit number. */
-  private static final double BYTE_RMS = Math.sqrt((256.0 * 256 - 1) / 12);
+  static final int MAX_COUNTS = 1000;
 
   private final SimSettings settings;
+  private final Pickup pickup = new Pickup();
+  private final Phasor theta = new Phasor();
+  private final SplittableRandom rfRandom = new SplittableRandom(1);
   private final float[] re = new float[Machine.BUNCHES];
   private final float[] im = new float[Machine.BUNCHES];
-  private final int[] fixedRe = new int[Machine.BUNCHES];
-  private final int[] fixedIm = new int[Machine.BUNCHES];
   private final int[] kickCos = new int[Machine.BUNCHES];
   private final int[] kickSin = new int[Machine.BUNCHES];
-  private final int[] offsets = new int[Machine.BUNCHES];
-
-  /**
-   * Each bunch has its own xorshift generator. The word's outer two bytes give the ADC's noise, and
-   * the inner two the beam's.
-   */
-  private final int[] random =
-      new Random(1).ints(Machine.BUNCHES).map(state -> state | 1).toArray();
-
-  private final CoupledMode first = new CoupledMode();
-  private final CoupledMode second = new CoupledMode();
 
   // These are derived from the settings, whenever those change.
-  private int revision = -1;
-  private int filled;
-  private double stepCos;
-  private double stepSin;
-  private float decay;
-  private float kickScale;
-  private float diffusion;
-  private int noise;
+  private final float[] kickScales = new float[Machine.BUNCHES];
 
-  private double cos = 1;
-  private double sin;
+  /** What each random byte adds to a bunch's amplitude. */
+  private final float[] noise = new float[256];
+
+  private int revision = -1;
+  private FillPattern fill;
+  private FreeMotion motion;
+  private double rfDiffusion;
+  private float spill;
+  private float lossAmplitude;
+
   private int turnsSinceUpdate;
+  private boolean lost;
+  private long dumpTurn = Long.MAX_VALUE;
 
   Beam(SimSettings settings) {
     this.settings = settings;
+    fill = new FillPattern(settings);
+    motion = new FreeMotion(settings, fill);
+  }
+
+  /**
+   * Returns the amplitude, in counts, that a kick of one DAC count gives a bunch of this frequency.
+   */
+  static double kickStrength(SimSettings settings, double fs) {
+    // A relative energy error d becomes a phase error of f_rf * alpha * d / fs a quarter of a
+    // period later.
+    double energyError =
+        settings.get(SimSetting.KICKER) / Byte.MAX_VALUE / (settings.get(SimSetting.ENERGY) * 1e9);
+    double radians =
+        settings.get(SimSetting.RF) * settings.get(SimSetting.COMPACTION) * energyError / fs;
+    return radians / (settings.get(SimSetting.RESOLUTION) * 1e-3);
   }
 
   @Override
   public void sample(long turn, int[] counts) {
     followSettings();
-    double nextCos = cos * stepCos - sin * stepSin;
-    sin = sin * stepCos + cos * stepSin;
-    cos = nextCos;
-    int c = fixed(cos);
-    int s = fixed(sin);
-    int scale = noise;
-    for (int b = 0; b < Machine.BUNCHES; b++) {
-      int bits = random[b];
-      bits ^= bits << 13;
-      bits ^= bits >>> 17;
-      random[b] = bits ^ (bits << 5);
+    if (turn >= dumpTurn) {
+      dump();
     }
-    for (int b = 0; b < Machine.BUNCHES; b++) {
-      counts[b] = ((random[b] >>> 24) - (random[b] & 0xFF)) * scale + offsets[b];
-    }
-    for (int b = 0; b < Machine.BUNCHES; b++) {
-      counts[b] = (counts[b] + fixedRe[b] * c - fixedIm[b] * s) >> (2 * FRACTION_BITS);
+    if (lost) {
+      pickup.sampleNoise(counts);
+    } else {
+      theta.advance();
+      pickup.sample(theta, counts);
     }
   }
 
   @Override
   public void kick(int[] counts) {
-    int c = fixed(cos);
-    int s = fixed(sin);
-    for (int b = 0; b < Machine.BUNCHES; b++) {
-      kickCos[b] += counts[b] * c;
+    if (lost) {
+      return;
     }
+    int cos = theta.cos();
+    int sin = theta.sin();
     for (int b = 0; b < Machine.BUNCHES; b++) {
-      kickSin[b] += counts[b] * s;
+      int kick = counts[b];
+      kickCos[b] += kick * cos;
+      kickSin[b] += kick * sin;
     }
-    if (++turnsSinceUpdate == TURNS_PER_UPDATE) {
+    if (++turnsSinceUpdate == FreeMotion.TURNS_PER_UPDATE) {
       turnsSinceUpdate = 0;
       update();
     }
@@ -107,49 +98,102 @@ final class Beam implements SignalSource {
 
   /** Returns the amplitude of {@link SimSetting#MODE}, in counts per bunch. */
   double amplitude() {
-    followSettings();
-    return first.amplitude(re, im);
+    return motion().mode().amplitude(re, im);
   }
 
   /** Gives that mode this amplitude, and leaves all other motion as it is. */
   void displace(double amplitude) {
+    if (!lost) {
+      motion().mode().setAmplitude(re, im, amplitude);
+      show();
+    }
+  }
+
+  FreeMotion motion() {
     followSettings();
-    first.setAmplitude(re, im, amplitude);
-    convert();
+    return motion;
+  }
+
+  Pickup pickup() {
+    return pickup;
+  }
+
+  boolean isLost() {
+    return lost;
+  }
+
+  void dump() {
+    refill();
+    lost = true;
+  }
+
+  void dumpAt(long turn) {
+    dumpTurn = turn;
+  }
+
+  /** Replaces the beam by one at rest, and calls off a dump that is still to come. */
+  void refill() {
+    lost = false;
+    dumpTurn = Long.MAX_VALUE;
+    Arrays.fill(re, 0);
+    Arrays.fill(im, 0);
+    clearKicks();
+    pickup.follow(re, im);
   }
 
   private void update() {
-    // An energy kick moves a bunch in phase space at right angles to the phase axis.
-    for (int b = 0; b < filled; b++) {
-      int bits = random[b];
-      re[b] = re[b] * decay - kickSin[b] * kickScale + ((byte) (bits >> 8) + 0.5f) * diffusion;
-      im[b] = im[b] * decay - kickCos[b] * kickScale + ((byte) (bits >> 16) + 0.5f) * diffusion;
+    if (spill != 0) {
+      spill(kickCos);
+      spill(kickSin);
     }
-    Arrays.fill(kickCos, 0);
-    Arrays.fill(kickSin, 0);
-    first.grow(re, im);
-    second.grow(re, im);
-    convert();
-    double length = Math.sqrt(cos * cos + sin * sin);
-    cos /= length;
-    sin /= length;
+    float commonRe = rfNoise();
+    float commonIm = rfNoise();
+    int[] random = pickup.randomWords();
+    // An energy kick moves a bunch in phase space at right angles to the phase axis.
+    for (int b = 0; b < fill.end; b++) {
+      int bits = random[b];
+      re[b] += noise[(bits >> 8) & 0xFF] + commonRe - FastMath.toFloat(kickSin[b]) * kickScales[b];
+      im[b] += noise[(bits >> 16) & 0xFF] + commonIm - FastMath.toFloat(kickCos[b]) * kickScales[b];
+    }
+    clearKicks();
+    motion.advance(re, im);
+    show();
   }
 
-  private void convert() {
-    for (int b = 0; b < filled; b++) {
+  private float rfNoise() {
+    return rfDiffusion == 0 ? 0 : (float) rfRandom.nextGaussian(0, rfDiffusion);
+  }
+
+  private void spill(int[] kicks) {
+    int before = kicks[Machine.BUNCHES - 1];
+    for (int b = 0; b < Machine.BUNCHES; b++) {
+      int own = kicks[b];
+      kicks[b] += (int) ((before - own) * spill);
+      before = own;
+    }
+  }
+
+  private void clearKicks() {
+    Arrays.fill(kickCos, 0);
+    Arrays.fill(kickSin, 0);
+  }
+
+  /** Deals with bunches that swing too far, and hands the motion to the pickup. */
+  private void show() {
+    float limit = lossAmplitude == 0 ? MAX_COUNTS : lossAmplitude;
+    for (int b = 0; b < fill.end; b++) {
       float squared = re[b] * re[b] + im[b] * im[b];
-      if (squared > MAX_COUNTS * MAX_COUNTS) {
-        float shrink = (float) (MAX_COUNTS / Math.sqrt(squared));
+      if (squared > limit * limit) {
+        if (lossAmplitude != 0) {
+          dump();
+          return;
+        }
+        float shrink = (float) (limit / Math.sqrt(squared));
         re[b] *= shrink;
         im[b] *= shrink;
       }
-      fixedRe[b] = (int) (re[b] * ONE);
-      fixedIm[b] = (int) (im[b] * ONE);
     }
-  }
-
-  private static int fixed(double sine) {
-    return (int) Math.rint(sine * ONE);
+    pickup.follow(re, im);
   }
 
   private void followSettings() {
@@ -160,47 +204,26 @@ final class Beam implements SignalSource {
   }
 
   private void readSettings() {
-    double revolutionHz = settings.get(SimSetting.RF) / Machine.BUNCHES;
-    double tune = settings.get(SimSetting.FS) / revolutionHz;
-    stepCos = Math.cos(2 * Math.PI * tune);
-    stepSin = Math.sin(2 * Math.PI * tune);
-
-    double seconds = TURNS_PER_UPDATE / revolutionHz;
-    double radiation = 1e3 / settings.get(SimSetting.DAMPING_TIME);
-    decay = (float) Math.exp(-radiation * seconds);
-    diffusion =
-        (float) (settings.get(SimSetting.BEAM_NOISE) * Math.sqrt(1 - decay * decay) / BYTE_RMS);
-    noise = (int) (settings.get(SimSetting.NOISE) / (Math.sqrt(2) * BYTE_RMS) * ONE * ONE);
-
-    // A relative energy error d becomes a phase error of h * alpha * d / Qs a quarter of a period
-    // later.
-    double energyError =
-        settings.get(SimSetting.KICKER) / Byte.MAX_VALUE / (settings.get(SimSetting.ENERGY) * 1e9);
-    double radians = Machine.BUNCHES * settings.get(SimSetting.COMPACTION) * energyError / tune;
-    kickScale = (float) (radians / (settings.get(SimSetting.RESOLUTION) * 1e-3) / ONE);
-
-    fill((int) settings.get(SimSetting.FILLED), settings.get(SimSetting.OFFSET));
-    double saturation = settings.get(SimSetting.SATURATION);
-    first.setShape((int) settings.get(SimSetting.MODE), tune, filled);
-    first.setGrowth(settings.get(SimSetting.GROWTH), radiation, saturation, seconds);
-    second.setShape((int) settings.get(SimSetting.MODE2), tune, filled);
-    second.setGrowth(settings.get(SimSetting.GROWTH2), radiation, saturation, seconds);
-  }
-
-  /**
-   * Sets the fill pattern and the bunches' steady offsets. The offsets slope along the train, as
-   * beam loading would make them, with some scatter.
-   */
-  private void fill(int bunches, double largestOffset) {
-    filled = bunches;
-    Random scatter = new Random(2);
-    for (int b = 0; b < Machine.BUNCHES; b++) {
-      double offset = 0.8 * (2.0 * b / bunches - 1) + 0.2 * (2 * scatter.nextDouble() - 1);
-      offsets[b] = (int) (((b < bunches ? largestOffset * offset : 0) + 0.5) * ONE * ONE);
+    fill = new FillPattern(settings);
+    motion = new FreeMotion(settings, fill);
+    theta.setTune(fill.fs / fill.revolutionHz);
+    // Noise of this size in each update keeps up an RMS of 1 against radiation damping.
+    double balance = Math.sqrt(1 / (motion.decay() * motion.decay()) - 1);
+    double step = settings.get(SimSetting.BEAM_NOISE) * balance / Pickup.BYTE_RMS;
+    for (int i = 0; i < noise.length; i++) {
+      noise[i] = (float) ((i - (noise.length - 1) / 2.0) * step);
     }
-    Arrays.fill(re, bunches, Machine.BUNCHES, 0);
-    Arrays.fill(im, bunches, Machine.BUNCHES, 0);
-    Arrays.fill(fixedRe, bunches, Machine.BUNCHES, 0);
-    Arrays.fill(fixedIm, bunches, Machine.BUNCHES, 0);
+    rfDiffusion = settings.get(SimSetting.RF_NOISE) * balance;
+    spill = (float) (settings.get(SimSetting.SPILL) / 100);
+    lossAmplitude = (float) settings.get(SimSetting.LOSS_AMPLITUDE);
+    for (int b = 0; b < Machine.BUNCHES; b++) {
+      kickScales[b] = (float) (kickStrength(settings, fill.frequencies[b]) / Phasor.ONE);
+      if (fill.currents[b] == 0) {
+        re[b] = 0;
+        im[b] = 0;
+      }
+    }
+    pickup.configure(settings, fill);
+    pickup.follow(re, im);
   }
 }

@@ -1,18 +1,13 @@
 package mbfb.sim;
 
 import java.util.Arrays;
-import mbfb.driver.Field;
 import mbfb.driver.Machine;
 import org.jspecify.annotations.Nullable;
 
 /** Delays a stream of turns by any number of buckets, as the DAC's FIFO and the cables do. */
 final class DelayLine {
-  /**
-   * This has room for the longest delay that the register can hold, plus one turn of cable and the
-   * turn that is coming in.
-   */
-  private final int[] stream =
-      new int[(Field.DELAY.mask() / Machine.BUNCHES + 3) * Machine.BUNCHES];
+  /** This is no longer than the longest delay so far needs, so that it stays in the CPU's cache. */
+  private int[] stream = new int[2 * Machine.BUNCHES];
 
   private final int[] output = new int[Machine.BUNCHES];
   private int position;
@@ -22,6 +17,9 @@ final class DelayLine {
    * array is reused.
    */
   int[] pass(@Nullable Turn input, int delay) {
+    if (delay > stream.length - Machine.BUNCHES) {
+      lengthen(delay / Machine.BUNCHES + 2);
+    }
     if (input == null) {
       Arrays.fill(stream, position, position + Machine.BUNCHES, 0);
     } else {
@@ -33,5 +31,14 @@ final class DelayLine {
     System.arraycopy(stream, 0, output, beforeWrap, Machine.BUNCHES - beforeWrap);
     position = (position + Machine.BUNCHES) % stream.length;
     return output;
+  }
+
+  /** Adds silence before the oldest turn. */
+  private void lengthen(int turns) {
+    int[] longer = new int[turns * Machine.BUNCHES];
+    int older = stream.length - position;
+    System.arraycopy(stream, 0, longer, 0, position);
+    System.arraycopy(stream, position, longer, longer.length - older, older);
+    stream = longer;
   }
 }

@@ -111,20 +111,26 @@ final class FilterChain {
     newest = (newest + 1) % TAPS;
     double[] row = history[newest];
     for (int b = 0; b < Machine.BUNCHES; b++) {
-      row[b] = scaled[b];
+      row[b] = FastMath.toFloat(scaled[b]);
     }
   }
 
   private void convolve() {
     Arrays.fill(sums, 0);
-    boolean reversed = settings.isOn(SimSetting.OLDEST_TAP_FIRST);
-    for (int age = 0; age < TAPS; age++) {
-      double tap = adc.get(Field.TAPS.get(reversed ? TAPS - 1 - age : age));
+    for (int age = 0; age < TAPS; age += 2) {
+      double tap = tap(age);
+      double olderTap = tap(age + 1);
       double[] row = history[(newest - age + TAPS) % TAPS];
+      double[] olderRow = history[(newest - age - 1 + TAPS) % TAPS];
       for (int b = 0; b < Machine.BUNCHES; b++) {
-        sums[b] += tap * row[b];
+        sums[b] += tap * row[b] + olderTap * olderRow[b];
       }
     }
+  }
+
+  private int tap(int age) {
+    return adc.get(
+        Field.TAPS.get(settings.isOn(SimSetting.OLDEST_TAP_FIRST) ? TAPS - 1 - age : age));
   }
 
   private void scaleFir() {
@@ -156,7 +162,7 @@ final class FilterChain {
   }
 
   private static int saturate16(int value) {
-    return Math.max(Short.MIN_VALUE, Math.min(Short.MAX_VALUE, value));
+    return FastMath.clamp(value, Short.MIN_VALUE, Short.MAX_VALUE);
   }
 
   /** Shifts a sum right by -1 bits or more, and saturates it to 8 bits. */

@@ -7,6 +7,7 @@ import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
 import mbfb.driver.Machine;
+import mbfb.driver.Register;
 import org.jspecify.annotations.Nullable;
 
 /** The ADC's firmware: the filter, the sending end of the link, and the start timer. */
@@ -27,6 +28,7 @@ final class SimAdc extends SimBoard {
 
   private final FilterChain filter;
   private final IntConsumer startDac;
+  private final Pickup pickup;
   private int starts;
   private int firstBunch;
 
@@ -34,9 +36,10 @@ final class SimAdc extends SimBoard {
    * {@code startDac} stands for the START DAC line. It is told how many buckets after the ADC's
    * start the line fires.
    */
-  SimAdc(SimSettings settings, IntConsumer startDac) {
+  SimAdc(SimSettings settings, IntConsumer startDac, Pickup pickup) {
     super(BoardType.ADC, settings);
     this.startDac = startDac;
+    this.pickup = pickup;
     filter = new FilterChain(this, settings);
   }
 
@@ -85,6 +88,7 @@ final class SimAdc extends SimBoard {
     super.reset();
     set(Field.PHASE_RISE, PHASE_RISE);
     set(Field.PHASE_FALL, PHASE_FALL);
+    followClockPhase();
     if (settings.isOn(SimSetting.RESET_FILTER)) {
       set(Field.IIR_GAIN, RESET_IIR_GAIN);
       set(Field.FIR_GAIN, RESET_FIR_GAIN);
@@ -103,11 +107,20 @@ final class SimAdc extends SimBoard {
   void write(int offset, int word) {
     boolean armed = !isSet(Field.DELAY_TRIGGER);
     super.write(offset, word);
+    if (offset == Register.CLOCK_PHASE.offset()) {
+      followClockPhase();
+    }
     if (armed && isSet(Field.DELAY_TRIGGER) && !has(BoardFault.NO_CLOCK)) {
       if (followsTimer()) {
         start();
       }
       startDac.accept(get(Field.DELAY) + 1);
     }
+  }
+
+  /** The falling edge, which samples the odd buckets, is timed from the rising edge. */
+  private void followClockPhase() {
+    int rise = get(Field.PHASE_RISE) - PHASE_RISE;
+    pickup.setClockErrors(rise, rise + get(Field.PHASE_FALL) - PHASE_FALL);
   }
 }

@@ -92,7 +92,7 @@ public final class SimCrate {
     beam = new Beam(settings);
     pickup = replaceBeam.apply(beam);
     dac = new SimDac(settings, () -> adc().isSending());
-    adc = new SimAdc(settings, dac::startSignal);
+    adc = new SimAdc(settings, dac::startSignal, beam.pickup());
     adc.reset();
     dac.reset();
   }
@@ -122,14 +122,27 @@ public final class SimCrate {
 
   /**
    * Sets the boards up over the bus and starts them with the loop closed, as an engineer would have
-   * done. The loop is the same under every reading of the manual.
+   * done. The filter suits the default machine, and the loop is the same under every reading of the
+   * manual.
    */
   public void startFeedback() {
-    try (VmeBus bus = setup().openBus()) {
-      FeedbackStarter.start(bus, addresses, settings);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    start(FeedbackFilter.DEFAULT);
+  }
+
+  /**
+   * Like {@link #startFeedback}, but with a filter designed for the machine as it is now set. It
+   * holds every machine of {@link SimMachine}. A camshaft becomes the selected bunch, with a gain
+   * that makes up for its current. The start shakes the beam, which takes 5,000 turns to settle.
+   */
+  public void startFittedFeedback() {
+    start(FeedbackFilter.fittedTo(settings));
+  }
+
+  /** Changes to a machine of {@link SimMachine}, with a fitted feedback and a new beam. */
+  public void load(Map<SimSetting, Double> machine) throws RefusedException {
+    settings.setAll(machine);
+    startFittedFeedback();
+    refill();
   }
 
   /**
@@ -189,7 +202,10 @@ public final class SimCrate {
     }
   }
 
-  /** The true amplitude of {@link SimSetting#MODE} in each bunch, in ADC counts. */
+  /**
+   * The true amplitude of {@link SimSetting#MODE} in each bunch, in ADC counts. With a spread of fs
+   * it is the mean over the bunches, and those in resonance swing further.
+   */
   public double amplitude() {
     return locked(beam::amplitude);
   }
@@ -197,6 +213,45 @@ public final class SimCrate {
   /** Kicks the beam so that the mode has this amplitude, from which it then grows or decays. */
   public void setAmplitude(double counts) {
     runLocked(() -> beam.displace(counts));
+  }
+
+  /**
+   * Measures the net rate, in 1/s, of the fastest small motion with the loop open, by tracking a
+   * copy of the beam without noise. That takes some milliseconds, and leaves the crate as it is.
+   *
+   * <p>The result is {@link SimSetting#GROWTH}, with two exceptions. A second mode couples to the
+   * first unless the fill is even, which shifts both rates. And the other modes never decay faster
+   * than by radiation damping.
+   */
+  public double openLoopGrowth() {
+    return new FreeMotion(settings, new FillPattern(settings)).measureGrowth();
+  }
+
+  /** Returns the open-loop frequency of {@link SimSetting#MODE} in Hz. A spread moves it off fs. */
+  public double modeFrequency() {
+    return locked(() -> beam.motion().modeFrequency());
+  }
+
+  /**
+   * Whether the beam has been dumped, or has passed {@link SimSetting#LOSS_AMPLITUDE}. It stays
+   * lost until {@link #refill}, and the ADC sees only its own noise.
+   */
+  public boolean isBeamLost() {
+    return locked(beam::isLost);
+  }
+
+  public void dump() {
+    runLocked(beam::dump);
+  }
+
+  /** Dumps the beam when this many more turns have passed, such as in the middle of a capture. */
+  public void dumpAfter(long turns) {
+    runLocked(() -> beam.dumpAt(turn + turns));
+  }
+
+  /** Replaces the beam, lost or not, by one at rest. */
+  public void refill() {
+    runLocked(beam::refill);
   }
 
   public void setFault(BoardType board, BoardFault fault, boolean present) {
@@ -254,6 +309,14 @@ public final class SimCrate {
     }
   }
 
+  private void start(FeedbackFilter filter) {
+    try (VmeBus bus = setup().openBus()) {
+      FeedbackStarter.start(this, bus, filter);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
   private void simulate(int turns) {
     SignalSource source = settings.isOn(SimSetting.SOURCE) ? pattern : pickup;
     int cable = Math.floorMod(-1 - settings.whole(SimSetting.DELAY), Machine.BUNCHES);
@@ -292,7 +355,7 @@ public final class SimCrate {
 
   private static void clip(int[] counts) {
     for (int b = 0; b < Machine.BUNCHES; b++) {
-      counts[b] = Math.max(Byte.MIN_VALUE, Math.min(Byte.MAX_VALUE, counts[b]));
+      counts[b] = FastMath.clamp(counts[b], Byte.MIN_VALUE, Byte.MAX_VALUE);
     }
   }
 }

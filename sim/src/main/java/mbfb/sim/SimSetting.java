@@ -9,14 +9,17 @@ public enum SimSetting {
   SOURCE(0, 1, 0, true),
   /** The coupled-bunch mode that an impedance drives. */
   MODE(0, Machine.BUNCHES - 1, 137, true),
-  /** That mode's growth rate with the loop open, net of radiation damping, in 1/s. */
+  /**
+   * That mode's growth rate with the loop open, in 1/s. It is the eigenvalue's true net rate, with
+   * any currents and any spread of fs. {@link SimCrate#openLoopGrowth} names the exceptions.
+   */
   GROWTH(-10_000, 10_000, 400, false),
   /** A second such mode, or -1 for none. */
   MODE2(-1, Machine.BUNCHES - 1, -1, true),
   GROWTH2(-10_000, 10_000, 200, false),
   /** The amplitude, in ADC counts, at which an unstable mode stops growing. */
   SATURATION(1, 500, 50, false),
-  /** The synchrotron frequency in Hz. */
+  /** The synchrotron frequency in Hz, in the middle of the train. */
   FS(500, 30_000, 6400, false),
   /** The RF frequency in Hz. */
   RF(400e6, 600e6, 499.654e6, false),
@@ -35,12 +38,44 @@ public enum SimSetting {
   KICKER(-10_000, 10_000, 900, false),
   /** The RF phase of one ADC count in mrad. */
   RESOLUTION(0.01, 10, 0.2, false),
-  /** The largest steady offset of a bunch in ADC counts. */
-  OFFSET(0, 100, 10, false),
+  /** The largest steady offset of a bunch in ADC counts. The offsets slope along the train. */
+  OFFSET(0, 250, 10, false),
   /** The RMS motion, in ADC counts, that noise gives a bunch against radiation damping. */
   BEAM_NOISE(0, 100, 0.2, false),
   /** The RMS noise on each sample in ADC counts. */
   NOISE(0, 100, 1, false),
+  /** How far the train's currents scatter to either side of the nominal one, in percent. */
+  CURRENT_SPREAD(0, 90, 0, false),
+  /** The bucket of a single strong bunch, the camshaft, or -1 for none. */
+  CAMSHAFT(-1, Machine.BUNCHES - 1, -1, true),
+  /** The camshaft's current over the nominal one. */
+  CAMSHAFT_CURRENT(0.1, 5, 4, false),
+  /** The camshaft's synchrotron frequency in Hz, or 0 if it has none of its own. */
+  CAMSHAFT_FS(0, 30_000, 0, false),
+  /** How much fs rises from the head of the train to its tail, in percent of {@link #FS}. */
+  FS_SPREAD(0, 60, 0, false),
+  /** The amplitude of the strongest mains harmonics in mode 0, in ADC counts. */
+  MAINS(0, 50, 0, false),
+  /** The RMS motion, in ADC counts, that RF noise gives all bunches against radiation damping. */
+  RF_NOISE(0, 50, 0, false),
+  /** The amplitude of a spur in mode 0, in ADC counts. */
+  SPUR(0, 50, 0, false),
+  /** The spur's frequency in Hz. */
+  SPUR_FREQ(100, 500_000, 25_000, false),
+  /** The amplitude of quadrupole motion, a line near twice fs, in ADC counts. */
+  QUADRUPOLE(0, 50, 0, false),
+  /** The coupled-bunch mode of the quadrupole motion. */
+  QUADRUPOLE_MODE(0, Machine.BUNCHES - 1, 0, true),
+  /**
+   * The percentage of each kick and sample that goes to the next bucket. Unless it is 0, a wrong
+   * clock phase makes the samples spill more.
+   */
+  SPILL(0, 50, 0, false),
+  /** The whole beam is lost when a bunch swings further than this, in ADC counts. 0 means never. */
+  LOSS_AMPLITUDE(0, Beam.MAX_COUNTS, 0, false),
+
+  // The settings up to here describe the machine. See SimMachine.
+
   /** The ADC's bunch delay that kicks the right bunch. It stands for the length of the cables. */
   DELAY(SimDac.LINK_LATENCY - 1, SimDac.LINK_LATENCY + SimDac.FIFO_DEPTH - 1, 400, true),
   /** The ratio of simulated time to real time. At 0, time passes only in steps and bus accesses. */
@@ -127,6 +162,9 @@ public enum SimSetting {
 
   /** Returns the value if this setting can take it. */
   public double check(double value) throws RefusedException {
+    if (this == CAMSHAFT_FS && value != 0) {
+      return RefusedException.checkRange(name(), value, FS.min, max);
+    }
     return whole
         ? RefusedException.checkWhole(name(), value, (int) min, (int) max)
         : RefusedException.checkRange(name(), value, min, max);

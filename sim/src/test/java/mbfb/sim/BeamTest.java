@@ -6,19 +6,12 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.io.IOException;
 import java.util.Arrays;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** The beam alone, measured from its samples against the textbook. */
-class BeamTest {
-  private static final double F0 = 499.654e6 / 480;
-
-  private final SimSettings settings = new SimSettings();
-  private final Beam beam = new Beam(settings);
-  private long turn;
-
+class BeamTest extends BeamBench {
   @ParameterizedTest
   @CsvSource({"300, 5000", "0, 2000", "479, 10000"})
   void aModeIsTheLineAtItsHarmonicPlusFs(int mode, double fs) throws IOException {
@@ -92,45 +85,5 @@ class BeamTest {
       Arrays.fill(kicks, Math.cos(2 * Math.PI * 6400 / F0 * n) > 0 ? 127 : -128);
       beam.kick(kicks);
     }
-  }
-
-  private void set(Object... pairs) throws IOException {
-    for (int i = 0; i < pairs.length; i += 2) {
-      settings.set((SimSetting) pairs[i], ((Number) pairs[i + 1]).doubleValue());
-    }
-  }
-
-  private int[][] run(int turns) {
-    int[] silence = new int[480];
-    return IntStream.range(0, turns)
-        .mapToObj(
-            n -> {
-              int[] counts = new int[480];
-              beam.sample(turn++, counts);
-              beam.kick(silence);
-              return counts;
-            })
-        .toArray(int[][]::new);
-  }
-
-  private double rate(double hertz) {
-    double before = line(run(1000), hertz);
-    run(1000);
-    return Math.log(line(run(1000), hertz) / before) / (2000 / F0);
-  }
-
-  /** What a spectrum analyser on the pickup shows at this frequency. */
-  private static double line(int[][] turns, double hertz) {
-    double cos = 0;
-    double sin = 0;
-    for (int n = 0; n < turns.length; n++) {
-      double hann = 1 - Math.cos(2 * Math.PI * n / turns.length);
-      for (int b = 0; b < 480; b++) {
-        double angle = 2 * Math.PI * hertz * (n + b / 480.0) / F0;
-        cos += hann * turns[n][b] * Math.cos(angle);
-        sin += hann * turns[n][b] * Math.sin(angle);
-      }
-    }
-    return 2 * Math.hypot(cos, sin) / turns.length / 480;
   }
 }

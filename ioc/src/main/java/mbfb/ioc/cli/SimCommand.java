@@ -19,6 +19,7 @@ import mbfb.ioc.config.ConfigFile;
 import mbfb.sim.BoardFault;
 import mbfb.sim.MappedCrate;
 import mbfb.sim.SimCrate;
+import mbfb.sim.SimMachine;
 import mbfb.sim.SimSetting;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -50,6 +51,11 @@ final class SimCommand extends Subcommand {
       description = "A fault as in the SIM:FAULT: PVs, such as DAC:LINK_DEAD. Repeatable.")
   List<String> faults = new ArrayList<>();
 
+  @Option(
+      names = "--realistic",
+      description = "Start from the realistic ring, with a filter that is fitted to it.")
+  boolean realistic;
+
   @Option(names = "--stopped", description = "Leave the boards fresh from reset, not running.")
   boolean stopped;
 
@@ -79,11 +85,18 @@ final class SimCommand extends Subcommand {
   }
 
   private SimCrate prepare() throws IOException {
-    SimCrate crate = new SimCrate(settings);
+    Map<SimSetting, Double> all = realistic ? SimMachine.realistic() : SimMachine.plain();
+    all.putAll(settings);
+    SimCrate crate = new SimCrate(all);
     for (String fault : faults) {
       inject(crate, fault);
     }
-    if (!stopped) {
+    if (stopped) {
+      return crate;
+    }
+    if (realistic) {
+      crate.startFittedFeedback();
+    } else {
       crate.startFeedback();
     }
     return crate;

@@ -15,6 +15,7 @@ import mbfb.ioc.concurrent.Worker;
 import mbfb.sim.BoardFault;
 import mbfb.sim.BusFault;
 import mbfb.sim.SimCrate;
+import mbfb.sim.SimMachine;
 import mbfb.sim.SimSetting;
 import mbfb.sim.SimSettings;
 
@@ -31,8 +32,9 @@ final class SimParameters {
   private final SimCrate sim;
   private final ParameterGroup group;
   private volatile double amplitude;
+  private volatile boolean beamLost;
 
-  /** Puts to {@code STEP} are carried out on {@code stepper}. */
+  /** Steps and commands are carried out on {@code stepper}. */
   SimParameters(SimCrate sim, DoubleSupplier turnsPerSecond, Worker stepper, Executor completer) {
     this.sim = sim;
     group = new ErrorParameter(completer).group();
@@ -57,6 +59,11 @@ final class SimParameters {
           amplitude = value;
         });
     addStep(stepper, completer);
+    addCommand("DUMP", sim::dump, stepper, completer);
+    addCommand("REFILL", sim::refill, stepper, completer);
+    addCommand("PRESET:PLAIN", () -> sim.load(SimMachine.plain()), stepper, completer);
+    addCommand("PRESET:REALISTIC", () -> sim.load(SimMachine.realistic()), stepper, completer);
+    group.add("BEAM_LOST", Parameter.readOnly(() -> Values.of(beamLost ? 1 : 0)));
     for (BusFault fault : BusFault.values()) {
       addFault("FAULT:" + fault, present -> sim.setFault(fault, present));
     }
@@ -74,9 +81,10 @@ final class SimParameters {
     return group;
   }
 
-  /** Shows the mode's present amplitude. */
+  /** Shows the beam's present state. */
   void follow() {
     amplitude = sim.amplitude();
+    beamLost = sim.isBeamLost();
     group.refresh();
   }
 
@@ -91,6 +99,15 @@ final class SimParameters {
     group.add(
         "STEP",
         new Parameter(idle, new Parameter.Setting(idle, SimParameters::turnsToStep, write)));
+  }
+
+  /** The put completes when the records show what the action has done. */
+  private void addCommand(String name, Worker.Job action, Worker stepper, Executor completer) {
+    group.addCommand(
+        name,
+        () -> Values.of(0),
+        value -> {},
+        () -> stepper.submit(action).thenRunAsync(this::follow, completer));
   }
 
   private static int turnsToStep(Value value) throws RefusedException {

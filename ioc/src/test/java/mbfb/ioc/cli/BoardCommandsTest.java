@@ -128,6 +128,7 @@ class BoardCommandsTest {
         "2|check|give --sim, --config FILE or --db FILE",
         "2|check --sim CONFIG|not both",
         "2|check --sim --prefix=a.b|--prefix may hold only",
+        "1|sim --dir=unused --fault=ADC:PULLED|choose from ADC:WRONG_IDENTITY",
         "1|sim --dir=unused --set=FS=1|FS 1 is out of range"
       })
   void aMistakeGivesOneLineAndWritesNothing(int exitCode, String line, String message) {

@@ -1,5 +1,5 @@
 import { card, div, el } from "../dom.js";
-import { toggle } from "../widgets/controls.js";
+import { command, toggle } from "../widgets/controls.js";
 import { valueList, message } from "../widgets/readouts.js";
 import { settings } from "../widgets/settings.js";
 import { trend } from "../widgets/trend.js";
@@ -56,7 +56,16 @@ export function simulator() {
         "Beam noise": "SIM:BEAM_NOISE",
         "Filled buckets": "SIM:FILLED",
         "Bunch offsets": "SIM:OFFSET",
+        "Lost above": "SIM:LOSS_AMPLITUDE",
       }),
+      valueList({ Beam: "SIM:BEAM_LOST" }),
+      div(
+        "buttons",
+        command("SIM:DUMP", "Dump"),
+        command("SIM:REFILL", "Refill"),
+        command("SIM:PRESET:PLAIN", "Plain ring"),
+        command("SIM:PRESET:REALISTIC", "Realistic ring"),
+      ),
     ),
     card(
       "Machine",
@@ -87,6 +96,23 @@ export function simulator() {
         valueList({ "Turns simulated": "SIM:TURN_RATE" }),
         message("SIM:ERROR"),
       ),
+    ),
+    card(
+      "What a real ring adds",
+      settings({
+        "Current spread": "SIM:CURRENT_SPREAD",
+        "Spread of fs": "SIM:FS_SPREAD",
+        "Camshaft bucket": "SIM:CAMSHAFT",
+        "Camshaft current": "SIM:CAMSHAFT_CURRENT",
+        "Camshaft fs": "SIM:CAMSHAFT_FS",
+        Mains: "SIM:MAINS",
+        "RF noise": "SIM:RF_NOISE",
+        Spur: "SIM:SPUR",
+        "Spur frequency": "SIM:SPUR_FREQ",
+        Quadrupole: "SIM:QUADRUPOLE",
+        "Quadrupole mode": "SIM:QUADRUPOLE_MODE",
+        Spill: "SIM:SPILL",
+      }),
     ),
     card(
       "Firmware",
