@@ -97,6 +97,7 @@ export function simulator() {
         message("SIM:ERROR"),
       ),
     ),
+    card("Beam motion", trend()),
     card(
       "What a real ring adds",
       settings({
@@ -133,8 +134,11 @@ export function simulator() {
         "FIR shift": "SIM:FIR_SHIFT",
         "Start seed": "SIM:START_SEED",
       }),
-      valueList({ SW3: "SIM:SW3", "RAM block": "SIM:RAM_BLOCK", "Unused space": "SIM:UNUSED_SPACE" }),
+      valueList({
+        SW3: "SIM:SW3",
+        "RAM block": "SIM:RAM_BLOCK",
+        "Unused space": "SIM:UNUSED_SPACE",
+      }),
     ),
-    card("Beam motion", trend()),
   ];
 }
