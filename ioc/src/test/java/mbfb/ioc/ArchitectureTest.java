@@ -50,6 +50,7 @@ class ArchitectureTest {
       ioc.device -> ioc.feedback ioc.analysis ioc.concurrent db.device db.load db.value driver.. sim
       ioc.feedback -> ioc.analysis ioc.export ioc.concurrent db.saved
       ioc.feedback -> driver driver.crate driver.recovery
+      ioc.commission -> ioc.config ioc.export db.saved driver..
       ioc.analysis -> driver
       ioc.client -> ioc.export db.core db.value driver
       ioc.config -> db.load driver driver.bus driver.crate

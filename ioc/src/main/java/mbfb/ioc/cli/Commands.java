@@ -27,6 +27,7 @@ class Commands {
         DisplaysCommand.class,
         SimCommand.class,
         ProbeCommand.class,
+        CommissionCommand.class,
         RegCommand.class
       })
   static final class All extends Commands {}

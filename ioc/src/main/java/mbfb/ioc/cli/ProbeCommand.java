@@ -65,6 +65,9 @@ final class ProbeCommand extends Subcommand {
       throw new IOException(
           "the probe found " + problems + (problems == 1 ? " problem" : " problems"));
     }
+    if (!setup.firmware().commissioned()) {
+      out.println("Next, 'mbfb commission' finds out how this firmware behaves.");
+    }
   }
 
   private static void describe(Board board, PrintWriter out) throws IOException {
@@ -92,7 +95,7 @@ final class ProbeCommand extends Subcommand {
             ? "  buffer of " + RamLayout.turns(last) + " turns"
             : "  WARNING: the last address 0x%05X is not whole turns".formatted(last));
     if (board.address().ramOffset().isEmpty()) {
-      out.println("  RAM not probed: without a ram_offset there are no ring buffers");
+      out.println("  RAM not probed: there is no ram_offset; 'mbfb commission --scan' finds it");
     } else {
       probeRam(board, registers, out);
     }

@@ -1,23 +1,40 @@
 package mbfb.ioc.cli;
 
+import java.time.Duration;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 
 /** Ctrl-C or SIGTERM, held back until this is closed so that a command can end in order. */
 final class StopSignal implements AutoCloseable {
-  /** How long a signal waits for that. */
-  private static final long STOP_SECONDS = 10;
-
+  private final Duration patience;
   private final CountDownLatch requested = new CountDownLatch(1);
   private final CountDownLatch stopped = new CountDownLatch(1);
 
+  private volatile Runnable listener = () -> {};
+
   StopSignal() {
+    this(Duration.ofSeconds(10));
+  }
+
+  /** Holds a signal back for at most this long. */
+  StopSignal(Duration patience) {
+    this.patience = patience;
     Runtime.getRuntime().addShutdownHook(new Thread(this::holdBack, "stop"));
   }
 
   /** Acts as if the signal had come. */
   void request() {
     requested.countDown();
+  }
+
+  /**
+   * Calls the listener when the signal comes, or at once if it has come. It may be called twice.
+   */
+  void onRequest(Runnable newListener) {
+    listener = newListener;
+    if (requested.getCount() == 0) {
+      newListener.run();
+    }
   }
 
   void await() throws InterruptedException {
@@ -31,8 +48,9 @@ final class StopSignal implements AutoCloseable {
 
   private void holdBack() {
     requested.countDown();
+    listener.run();
     try {
-      boolean unused = stopped.await(STOP_SECONDS, TimeUnit.SECONDS);
+      boolean unused = stopped.await(patience.toSeconds(), TimeUnit.SECONDS);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }

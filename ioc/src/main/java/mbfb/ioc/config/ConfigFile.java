@@ -24,7 +24,7 @@ import org.tomlj.TomlParseResult;
 
 /** Reads and writes the configuration file. */
 public final class ConfigFile {
-  private static final int VERSION = 1;
+  static final int VERSION = 1;
   private static final int MAX_CHARACTERS = 64 * 1024;
 
   private ConfigFile() {}
@@ -123,7 +123,7 @@ public final class ConfigFile {
     return new IocConfig(prefix, crate, lockDirectory, simulated, console);
   }
 
-  private static TomlParseResult parse(Path file, Problems problems) throws LoadException {
+  static TomlParseResult parse(Path file, Problems problems) throws LoadException {
     Location whole = new Location(file.toString(), 0);
     String text = "";
     try {

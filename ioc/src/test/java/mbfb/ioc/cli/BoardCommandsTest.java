@@ -16,7 +16,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** probe, reg, and the boards' options of check and pvs, on a plain mapped file. */
+/** probe, reg, commission, and the boards' options of check and pvs, on a plain mapped file. */
 class BoardCommandsTest {
   @TempDir Path directory;
   private PlainCrate crate;
@@ -125,6 +125,9 @@ class BoardCommandsTest {
         "2|reg CONFIG adc FIR_GAN|did you mean FIR_GAIN?",
         "2|reg CONFIG dac FIR_GAIN 1|the DAC has no FIR_GAIN",
         "2|reg CONFIG fpga|adc or dac",
+        "2|commission CONFIG --out=unused.toml --scan|then give --kicker-off",
+        "1|commission CONFIG --out=no/such/out.toml --kicker-off|cannot write no/such/out.toml",
+        "1|commission CONFIG --out=. --kicker-off|it is a directory",
         "2|check|give --sim, --config FILE or --db FILE",
         "2|check --sim CONFIG|not both",
         "2|check --sim --prefix=a.b|--prefix may hold only",
@@ -135,6 +138,27 @@ class BoardCommandsTest {
     byte[] before = crate.registers();
     assertThat(run(exitCode, line)).contains(message).hasLineCount(1);
     assertThat(crate.registers()).isEqualTo(before);
+  }
+
+  @Test
+  void commissionWritesNothingForSwappedSlots() {
+    crate.words().putInt(ADC + 0x20, 0x0DAC0045).putInt(DAC + 0x20, 0x0ADC0123);
+    byte[] before = crate.registers();
+    Path out = directory.resolve("out.toml");
+
+    assertThat(run(1, "commission CONFIG --kicker-off --out=" + out)).contains("swapped slots");
+    assertThat(crate.registers()).isEqualTo(before);
+    assertThat(out).doesNotExist();
+  }
+
+  @Test
+  void commissionFailsWithNoClockButWritesAValidFile() throws Exception {
+    crate.words().putInt(DAC, 0);
+    Path out = Files.createDirectory(directory.resolve("elsewhere")).resolve("out.toml");
+
+    assertThat(run(1, "commission CONFIG --kicker-off --out=" + out))
+        .contains("no clock lock on the DAC", "not settled: clock, ");
+    assertThat(run(0, "probe --config=" + out)).contains("identity 0xADC", "mbfb commission");
   }
 
   @Test
