@@ -280,25 +280,10 @@ final class Bench implements AutoCloseable {
     return words;
   }
 
-  /** Resets the stopped DAC if its FIFO flag is still set. */
-  void clearFifoFlag() throws IOException {
-    if (isSet(DAC, Field.FIFO_OVERFLOW)) {
-      int last = read(DAC, Field.LAST_ADDR);
-      reset(DAC);
-      run(() -> board(DAC).restore(Map.of(Field.LAST_ADDR, last)));
-    }
-  }
-
-  /** Leaves the boards at rest with no flag set, ready to be restored. It works after an abort. */
+  /** Leaves the boards at rest, so that their RAMs can be restored. It works after an abort. */
   @Override
   public void close() throws IOException {
-    boards
-        .owner()
-        .run(
-            () -> {
-              stop();
-              clearFifoFlag();
-            });
+    boards.owner().run(this::stop);
   }
 
   private List<Integer> followStopAddress(BoardType recorder, int from, BusOwner.Step meanwhile)

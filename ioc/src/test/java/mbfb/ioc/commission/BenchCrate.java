@@ -163,6 +163,11 @@ final class BenchCrate implements AutoCloseable {
         }
 
         @Override
+        public void idle(long nanos) {
+          bus.idle(nanos);
+        }
+
+        @Override
         public void close() {
           bus.close();
         }
