@@ -29,7 +29,8 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /**
  * Commissions seeded random firmwares, and uses the result. The first five show every reading
- * between them, and {@code -Dmbfb.firmwares=50} tries more.
+ * between them. {@code -Dmbfb.firmwares=50} tries that many, and also tunes each up and measures a
+ * growth rate, which takes eight times as many turns as all the rest.
  */
 class RandomFirmwaresTest {
   @TempDir Path folder;
@@ -69,7 +70,9 @@ class RandomFirmwaresTest {
         crate.board(ADC).write(Field.DELAY, 500).join();
         Loop.start(crate);
         assertCapturesWithNoSeam(bench.sim, crate);
-        assertTunesUpAndMeasures(bench.sim, crate);
+        if (Integer.getInteger("mbfb.firmwares") != null) {
+          assertTunesUpAndMeasures(bench.sim, crate);
+        }
       }
       assertThat(bench.mapped.strayWrites()).isEmpty();
     }

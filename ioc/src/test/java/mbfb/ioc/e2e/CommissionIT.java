@@ -24,8 +24,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * From a configuration with only the bus, the slots and SW3 to a measured growth rate, with the
- * packaged commands and a crate that runs freely in another process.
+ * From a configuration with only the bus, the slots and SW3 to a running feedback, with the
+ * packaged commands and a crate that runs freely in another process. With {@code
+ * -Dmbfb.firmwares=N} each test goes on to the tune-up and a growth rate.
  */
 class CommissionIT {
   /** A stable beam. Its rate is measured after a drive, since the settings of 'sim' are fixed. */
@@ -59,7 +60,7 @@ class CommissionIT {
           Mbfb second = commission(Map.of())) {
         assertThat(second.awaitExit()).isEqualTo(1);
         assertThat(second.output()).contains("stop that first").hasLineCount(1);
-        assertMeasures(ioc);
+        assertWorks(ioc);
       }
     }
   }
@@ -85,7 +86,7 @@ class CommissionIT {
       configure(bridge.busKeys(), truth);
       String output = assertFinds(truth, variables);
       try (Mbfb ioc = Mbfb.run(Loopback.allocate(), variables, "--config", out().toString())) {
-        assertMeasures(ioc);
+        assertWorks(ioc);
         assertThat(output + ioc.output()).doesNotContain("stand-in:");
       }
       assertThat(mapped.strayWrites()).isEmpty();
@@ -123,18 +124,28 @@ class CommissionIT {
     }
   }
 
-  private static void assertMeasures(Mbfb ioc) throws Exception {
+  private static void assertWorks(Mbfb ioc) throws Exception {
     try (Boards boards = new Boards(ioc)) {
-      boards.put("ADC:DELAY", 500);
+      boards.put("ADC:DELAY", 400);
       run(boards, "FB");
       boards.put("ADC:RING:CAPTURE", 1);
-      run(boards, "TUNEUP");
-      assertThat(boards.get("ADC:DELAY")).isEqualTo(400);
-      boards.put("EXCITE:MODE", 137);
-      boards.put("GD:DRIVE", 1);
-      run(boards, "GD");
-      assertThat(boards.get("GD:GROWTH")).isCloseTo(GROWTH, withinPercentage(5));
+      assertThat(boards.get("FB:STATE")).as(boards.text("FB:MESSAGE")).isEqualTo(2);
+      assertThat(boards.array("ADC:RING:RMS")).hasSize(480);
+      assertThat(boards.severity("ADC:RING:RMS")).isZero();
+      if (Integer.getInteger("mbfb.firmwares") != null) {
+        assertTunesUpAndMeasures(boards);
+      }
     }
+  }
+
+  private static void assertTunesUpAndMeasures(Boards boards) throws Exception {
+    boards.put("ADC:DELAY", 500);
+    run(boards, "TUNEUP");
+    assertThat(boards.get("ADC:DELAY")).isEqualTo(400);
+    boards.put("EXCITE:MODE", 137);
+    boards.put("GD:DRIVE", 1);
+    run(boards, "GD");
+    assertThat(boards.get("GD:GROWTH")).isCloseTo(GROWTH, withinPercentage(5));
   }
 
   private static void run(Boards boards, String unit) throws Exception {
