@@ -14,6 +14,7 @@ import java.util.function.Consumer;
 import mbfb.db.load.LoadException;
 import mbfb.driver.BoardType;
 import mbfb.driver.Register;
+import mbfb.driver.bus.BlockTransfers;
 import mbfb.driver.bus.Bridge;
 import mbfb.driver.bus.BusException;
 import mbfb.driver.bus.VmeBus;
@@ -42,6 +43,7 @@ final class BenchCrate implements AutoCloseable {
   final Path out;
   final Path backup;
   RecoveryJournal journal = RecoveryJournal.inMemory();
+  boolean hasBadBlocks;
   volatile WriteWatcher watcher = (address, word) -> {};
 
   BenchCrate(Path folder, Map<SimSetting, Double> settings) throws IOException {
@@ -135,6 +137,67 @@ final class BenchCrate implements AutoCloseable {
     mapped.close();
   }
 
+  private class WatchedBus implements VmeBus {
+    private final VmeBus bus;
+
+    WatchedBus(VmeBus bus) {
+      this.bus = bus;
+    }
+
+    @Override
+    public void read(long address, int[] words, int offset, int count) throws BusException {
+      bus.read(address, words, offset, count);
+    }
+
+    @Override
+    public void write(long address, int[] words, int offset, int count) throws BusException {
+      watcher.before(address, words[offset]);
+      bus.write(address, words, offset, count);
+    }
+
+    @Override
+    public long nanoTime() {
+      return bus.nanoTime();
+    }
+
+    @Override
+    public void idle(long nanos) {
+      bus.idle(nanos);
+    }
+
+    @Override
+    public void close() {
+      bus.close();
+    }
+  }
+
+  /** Its block reads report no error, but get their last word wrong. */
+  private final class BadBlockBus extends WatchedBus implements BlockTransfers {
+    private boolean blocks = true;
+
+    BadBlockBus(VmeBus bus) {
+      super(bus);
+    }
+
+    @Override
+    public void read(long address, int[] words, int offset, int count) throws BusException {
+      super.read(address, words, offset, count);
+      if (blocks && count > 1) {
+        words[offset + count - 1] ^= 1;
+      }
+    }
+
+    @Override
+    public void useBlocks(boolean wanted) {
+      blocks = wanted;
+    }
+
+    @Override
+    public boolean usesBlocks() {
+      return blocks;
+    }
+  }
+
   private final class Watched implements Bridge {
     private final Bridge bridge;
 
@@ -144,34 +207,9 @@ final class BenchCrate implements AutoCloseable {
 
     @Override
     public VmeBus open(Window window) throws BusException {
-      VmeBus bus = bridge.open(window);
-      return new VmeBus() {
-        @Override
-        public void read(long address, int[] words, int offset, int count) throws BusException {
-          bus.read(address, words, offset, count);
-        }
-
-        @Override
-        public void write(long address, int[] words, int offset, int count) throws BusException {
-          watcher.before(address, words[offset]);
-          bus.write(address, words, offset, count);
-        }
-
-        @Override
-        public long nanoTime() {
-          return bus.nanoTime();
-        }
-
-        @Override
-        public void idle(long nanos) {
-          bus.idle(nanos);
-        }
-
-        @Override
-        public void close() {
-          bus.close();
-        }
-      };
+      return hasBadBlocks
+          ? new BadBlockBus(bridge.open(window))
+          : new WatchedBus(bridge.open(window));
     }
 
     @Override

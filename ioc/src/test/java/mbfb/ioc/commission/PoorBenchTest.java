@@ -39,7 +39,7 @@ class PoorBenchTest {
       assertThat(closing.mapped.strayWrites()).isEmpty();
       assertThat(report.findings()).hasSameSizeAs(Point.values());
       for (Finding finding : report.findings()) {
-        if (finding.value().isPresent()) {
+        if (finding.value().isPresent() && finding.point() != Point.BLOCK_TRANSFER) {
           assertThat(finding.value())
               .as("%s", finding)
               .isEqualTo(finding.point().valueIn(closing.sim.commissionedSetup()));
@@ -91,14 +91,17 @@ class PoorBenchTest {
   }
 
   @Test
-  void namesAnUnknownFilterAndAFreezeThatDoesNotHold() throws Exception {
+  void namesAnUnknownFilterARunawayRamAndBadBlocks() throws Exception {
     bench = new BenchCrate(folder, Map.of(SimSetting.OFFSET_BINARY, 2.0, SimSetting.SOURCE, 1.0));
     bench.sim.setFault(DAC, BoardFault.RUNAWAY, true);
+    bench.hasBadBlocks = true;
     bench.sim.setFault(ADC, BoardFault.UNKNOWN_FILTER, true);
     report = bench.commission(true);
 
     assertThat(evidence(Point.FILTER)).contains("filter is unknown");
     assertThat(evidence(Point.FREEZE)).contains("The DAC records on in commute 1");
+    assertThat(finding(report, Point.BLOCK_TRANSFER).toString())
+        .contains("\"single\"", "blocks fail");
     assertThat(report.openPoints())
         .contains(Point.TAP_ORDER, Point.IIR_SHIFT, Point.FIR_SHIFT, Point.ADC_RAM);
     ByteArrayOutputStream file = new ByteArrayOutputStream();

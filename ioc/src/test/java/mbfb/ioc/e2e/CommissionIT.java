@@ -129,7 +129,12 @@ class CommissionIT {
       boards.put("ADC:DELAY", 400);
       run(boards, "FB");
       boards.put("ADC:RING:CAPTURE", 1);
-      assertThat(boards.get("FB:STATE")).as(boards.text("FB:MESSAGE")).isEqualTo(2);
+      assertThat(
+              List.of(
+                  boards.get("DAC:STARTED"),
+                  boards.get("DAC:DVALID"),
+                  boards.get("DAC:FIFO_OVERFLOW")))
+          .containsExactly(1.0, 1.0, 0.0);
       assertThat(boards.array("ADC:RING:RMS")).hasSize(480);
       assertThat(boards.severity("ADC:RING:RMS")).isZero();
       if (Integer.getInteger("mbfb.firmwares") != null) {
