@@ -38,6 +38,7 @@ final class ChainFit {
   /**
    * One bunch's kicks: each is held for 16 turns, and the first begins in the turn {@code first}.
    */
+  @SuppressWarnings("ArrayRecordComponent") // It is never compared.
   private record Kicks(int bunch, int first, int[] values) {
     long variety() {
       return Arrays.stream(values).distinct().count();
@@ -45,6 +46,7 @@ final class ChainFit {
   }
 
   /** One bunch's samples, and the IIR's sums with their largest error, over the used turns. */
+  @SuppressWarnings("ArrayRecordComponent") // It is never compared.
   private record Signal(int[] samples, double[] sums, double error) {}
 
   private final Recording recording;

@@ -76,6 +76,7 @@ final class RamSearch {
     }
   }
 
+  @SuppressWarnings("ArrayRecordComponent") // It is never compared.
   private record Place(long offset, int[] words) {}
 
   /** Returns the offsets to try, beginning with the configured one. */

@@ -18,6 +18,7 @@ import mbfb.ioc.export.Npz;
  *
  * @param taps the taps in the order of their addresses
  */
+@SuppressWarnings("ArrayRecordComponent") // It is never compared.
 record Recording(int[] taps, int iirGain, int firGain, int[] adcWords, int[] dacWords) {
   /** The turns around the stop address are left out, since they may be partly overwritten. */
   static final int ADC_TURNS = Bench.LONG_TURNS - 3;

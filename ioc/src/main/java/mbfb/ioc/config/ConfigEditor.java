@@ -97,7 +97,9 @@ public final class ConfigEditor {
       String kept = moves && PATHS.contains(key) ? source.resolveSibling(text).toString() : text;
       return "\"" + Toml.tomlEscape(kept) + "\"";
     }
-    return ADDRESSES.contains(key) ? "0x%X".formatted(value) : value.toString();
+    return value instanceof Long number && ADDRESSES.contains(key)
+        ? "0x%X".formatted(number)
+        : value.toString();
   }
 
   /** Wraps a text into comment lines. TOML allows no control character in those. */
