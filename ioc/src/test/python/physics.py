@@ -17,11 +17,12 @@ def spectrum(turns):
 
 
 def modes(turns, fs):
-    """The Hann-weighted RMS over time of each mode of the analytic signal, up to the FIR's highest frequency."""
+    """The Hann-weighted RMS over time of each mode of the analytic signal, in the default band."""
     n = len(turns)
     window = (1 - np.cos(2 * np.pi * np.arange(n) / n)) / np.sqrt(1.5)
     bins = np.fft.fft((turns - turns.mean(axis=0)) * window[:, None], axis=0)
-    bins[:2] = bins[n // 32 + 1 :] = 0
+    hertz = np.arange(n) * F0 / n
+    bins[(hertz < 1000) | (hertz > 16_000)] = 0
     analytic = 2 * np.fft.ifft(bins, axis=0)
     arrival = np.exp(-2j * np.pi * fs / F0 * np.arange(BUNCHES) / BUNCHES)
     return np.sqrt((abs(np.fft.fft(analytic * arrival, axis=1) / BUNCHES) ** 2).mean(axis=0))

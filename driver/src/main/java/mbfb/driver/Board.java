@@ -26,6 +26,7 @@ public abstract sealed class Board permits AdcBoard, DacBoard {
   private final VmeBus bus;
   private volatile BoardAddress address;
   private int interruptions;
+  private long interruptedNanos;
 
   Board(BoardType type, VmeBus bus, BoardAddress address) {
     this.type = type;
@@ -187,6 +188,15 @@ public abstract sealed class Board permits AdcBoard, DacBoard {
   /** Notes that the board's recording may have paused or restarted, which leaves a seam in it. */
   public void noteInterruption() {
     interruptions++;
+    interruptedNanos = bus.nanoTime();
+  }
+
+  /**
+   * Returns the time, by the crate's clock, since the driver last may have interrupted the
+   * recording. That is {@link Long#MAX_VALUE} if it never has.
+   */
+  public long nanosSinceInterruption() {
+    return interruptions == 0 ? Long.MAX_VALUE : bus.nanoTime() - interruptedNanos;
   }
 
   /** Returns a count that changes whenever the driver may have interrupted the recording. */

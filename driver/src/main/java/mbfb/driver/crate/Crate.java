@@ -82,6 +82,11 @@ public final class Crate implements AutoCloseable {
     owner.setRealTimePriority(priority);
   }
 
+  /** Returns the crate's clock, which on a simulated crate shows simulated time. */
+  public long nanoTime() {
+    return setup.bridge().nanoTime();
+  }
+
   public BusCounts busCounts() {
     return owner.counts();
   }

@@ -194,6 +194,16 @@ public final class BoardLease implements AutoCloseable {
         });
   }
 
+  /**
+   * Undoes a {@link #freeze} that returned true, with far fewer accesses than closing takes. Call
+   * it in the same task on the bus thread, so that nobody else can have come to rely on the freeze.
+   */
+  public void thaw(BoardType type) throws IOException {
+    CrateSnapshot frozen = recovery.borrowedBy(this).only((board, field) -> board == type);
+    boards.board(type).write(frozen.settings(type));
+    recovery.forget(frozen);
+  }
+
   /** If another lease has frozen a board, keeps it frozen until this lease is closed too. */
   public void keepFrozen(BoardType type) throws IOException {
     runWithoutRefresh(
@@ -255,7 +265,9 @@ public final class BoardLease implements AutoCloseable {
             .interrupted(); // The abort must reach neither the restoring nor the thread's next job.
       }
     }
-    boolean wasActive = manager.isActive(this);
+    // A look at the beam that has thawed what it froze leaves nothing to restore or to publish.
+    boolean wasActive =
+        manager.isActive(this) && !(isImmediate() && recovery.borrowedBy(this).isEmpty());
     try {
       if (isExclusive()) {
         restoreWithPatience();

@@ -77,6 +77,11 @@ public final class LeaseManager {
     return active.isEmpty() || !active.get(0).isExclusive() ? null : active.get(0).name();
   }
 
+  /** Whether no lease of any kind has the boards or waits for them. */
+  public synchronized boolean isIdle() {
+    return active.isEmpty() && waiting.isEmpty();
+  }
+
   /** Refuses while a procedure has the boards. */
   public void requireIdle() throws RefusedException {
     String procedure = procedure();

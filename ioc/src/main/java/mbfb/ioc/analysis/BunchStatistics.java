@@ -1,6 +1,8 @@
 package mbfb.ioc.analysis;
 
 import java.util.Arrays;
+import java.util.Set;
+import java.util.stream.IntStream;
 import mbfb.driver.Machine;
 
 /**
@@ -8,6 +10,10 @@ import mbfb.driver.Machine;
  * the capture holds no whole turn.
  */
 public final class BunchStatistics {
+  /** From this percentage of samples on a rail, the ADC counts as clipping. One bunch is 0.2%. */
+  public static final double CLIPPING_PERCENT = 0.1;
+
+  private final int turns;
   private final double[] mean;
   private final double[] rms;
   private final int[] min;
@@ -15,7 +21,7 @@ public final class BunchStatistics {
   private final int[] clipped;
 
   public BunchStatistics(short[] samples) {
-    int turns = samples.length / Machine.BUNCHES;
+    turns = samples.length / Machine.BUNCHES;
     int bunches = turns == 0 ? 0 : Machine.BUNCHES;
     min = new int[bunches];
     max = new int[bunches];
@@ -64,16 +70,59 @@ public final class BunchStatistics {
 
   /** The RMS of all buckets about their own means. */
   public double totalRms() {
-    return Math.sqrt(Arrays.stream(rms).map(value -> value * value).sum() / Machine.BUNCHES);
+    return totalRms(Set.of());
+  }
+
+  /** The RMS about their own means of all buckets but the excluded ones. */
+  public double totalRms(Set<Integer> excluded) {
+    return Math.sqrt(buckets(excluded).mapToDouble(b -> rms[b] * rms[b]).average().orElse(0));
   }
 
   /** The farthest that any sample lies from its bucket's mean. */
   public double peak() {
-    double peak = 0;
-    for (int b = 0; b < mean.length; b++) {
-      peak = Math.max(peak, Math.max(max[b] - mean[b], mean[b] - min[b]));
-    }
-    return peak;
+    return peak(Set.of());
+  }
+
+  public double peak(Set<Integer> excluded) {
+    return buckets(excluded)
+        .mapToDouble(b -> Math.max(max[b] - mean[b], mean[b] - min[b]))
+        .max()
+        .orElse(0);
+  }
+
+  /** The percentage of the samples that are on a rail, in all buckets but the excluded ones. */
+  public double clipping(Set<Integer> excluded) {
+    return buckets(excluded).mapToDouble(b -> 100.0 * clipped[b] / turns).average().orElse(0);
+  }
+
+  int turns() {
+    return turns;
+  }
+
+  /** The numbers of all buckets but the excluded ones. */
+  IntStream buckets(Set<Integer> excluded) {
+    return IntStream.range(0, mean.length).filter(b -> !excluded.contains(b));
+  }
+
+  /**
+   * The RMS by which the buckets' means differ. Odd and even buckets are compared among themselves,
+   * because the ADC samples them on different clock edges.
+   */
+  double spreadOfMeans(Set<Integer> excluded) {
+    double[] centres = new double[2];
+    Arrays.setAll(
+        centres,
+        odd ->
+            buckets(excluded)
+                .filter(b -> b % 2 == odd)
+                .mapToDouble(b -> mean[b])
+                .average()
+                .orElse(0));
+    return Math.sqrt(
+        buckets(excluded)
+            .mapToDouble(b -> Math.pow(mean[b] - centres[b % 2], 2))
+            .average()
+            .orElse(0));
   }
 
   /**

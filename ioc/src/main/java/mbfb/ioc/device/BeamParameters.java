@@ -1,51 +1,52 @@
 package mbfb.ioc.device;
 
-import java.util.OptionalDouble;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import mbfb.db.device.DeviceResult;
-import mbfb.db.value.AlarmStatus;
-import mbfb.driver.crate.Capture;
-import mbfb.ioc.analysis.BeamSpectrum;
-import mbfb.ioc.analysis.BunchStatistics;
+import mbfb.db.value.ByteText;
+import mbfb.db.value.Value;
+import mbfb.driver.Machine;
+import mbfb.driver.RefusedException;
+import mbfb.ioc.analysis.BeamAnalysis;
+import mbfb.ioc.analysis.BunchList;
+import org.jspecify.annotations.Nullable;
 
 /** The parameters of the unit {@code BEAM}: what each capture of the ADC says about the beam. */
 final class BeamParameters {
-  private static final DeviceResult TOO_QUIET =
-      Values.unknown(AlarmStatus.CALC, "the beam is too quiet to tell");
-
-  private record Analysis(
-      DeviceResult frequencies,
-      DeviceResult spectrum,
-      DeviceResult modes,
-      DeviceResult fs,
-      DeviceResult topMode,
-      double rms,
-      double peak) {}
+  /** The longest list of bunches that the records of {@code EXCLUDE} hold. */
+  private static final int MAX_LIST_LENGTH = 255;
 
   private final ParameterGroup group;
-  private final ProcedureSettings settings;
-  private final LatestResult<Analysis> latest;
+  private final LatestResult<BeamResult> latest;
 
   BeamParameters(ParameterGroup group, ProcedureSettings settings) {
     this.group = group;
-    this.settings = settings;
     latest = new LatestResult<>(group, "no capture yet");
-    latest.add("SPECTRUM:FREQ", Analysis::frequencies);
-    latest.add("SPECTRUM", Analysis::spectrum);
-    latest.add("MODES", Analysis::modes);
-    latest.add("FS", Analysis::fs);
-    latest.add("TOP_MODE", Analysis::topMode);
-    latest.add("PEAK", analysis -> Values.of(analysis.peak()));
-    latest.add("RMS", analysis -> Values.of(analysis.rms()));
+    latest.add("SPECTRUM:FREQ", BeamResult::frequencies);
+    latest.add("SPECTRUM", BeamResult::spectrum);
+    latest.add("MODES", BeamResult::modes);
+    latest.add("FS", result -> result.number(BeamAnalysis::fs));
+    latest.add("TOP_MODE", result -> result.number(BeamAnalysis::topMode));
+    latest.add("SUMMARY", BeamResult::summary);
+    latest.add("PEAK", result -> result.number(BeamAnalysis::peak));
+    latest.add("RMS", result -> result.number(BeamAnalysis::rms));
+
+    Supplier<DeviceResult> excluded =
+        () -> Values.of(BunchList.format(settings.analysis().excludedBunches()));
+    Parameter.Write exclude =
+        value -> {
+          settings.exclude(bunches(value));
+          return CompletableFuture.completedFuture(true);
+        };
+    group.add(
+        "EXCLUDE",
+        new Parameter(excluded, new Parameter.Setting(excluded, BeamParameters::bunches, exclude)));
   }
 
-  void show(Capture capture, BunchStatistics statistics) {
-    if (!capture.knowsBunches()) {
-      latest.clear("the buffer is not whole turns");
-    } else if (capture.turns() < BeamSpectrum.MIN_TURNS) {
-      latest.clear("needs " + BeamSpectrum.MIN_TURNS + " turns or more");
-    } else {
-      latest.set(analyse(capture, statistics), capture.time());
-    }
+  void show(BeamResult result) {
+    latest.set(result, result.time());
     group.refresh();
   }
 
@@ -58,21 +59,21 @@ final class BeamParameters {
     return changed;
   }
 
-  /** The largest excursion of any bunch in counts, if there is a capture. */
-  OptionalDouble peak() {
-    Analysis analysis = latest.get();
-    return analysis == null ? OptionalDouble.empty() : OptionalDouble.of(analysis.peak());
+  /** The result of the last capture, or null if there is none. */
+  @Nullable BeamResult latest() {
+    return latest.get();
   }
 
-  private Analysis analyse(Capture capture, BunchStatistics statistics) {
-    BeamSpectrum spectrum = new BeamSpectrum(capture.samples(), settings.revolutionHz());
-    return new Analysis(
-        Values.of(spectrum.frequencies()),
-        Values.of(spectrum.amplitudes()),
-        Values.of(spectrum.modes()),
-        spectrum.fs().stream().mapToObj(Values::of).findAny().orElse(TOO_QUIET),
-        spectrum.topMode().stream().mapToObj(Values::of).findAny().orElse(TOO_QUIET),
-        statistics.totalRms(),
-        statistics.peak());
+  @CanIgnoreReturnValue
+  private static Set<Integer> bunches(Value value) throws RefusedException {
+    String text = ByteText.toUnicode(value.toString());
+    if (text.length() > MAX_LIST_LENGTH) {
+      throw new RefusedException("EXCLUDE takes at most " + MAX_LIST_LENGTH + " characters");
+    }
+    Set<Integer> bunches = BunchList.parse(text);
+    if (bunches.size() == Machine.BUNCHES) {
+      throw new RefusedException("EXCLUDE must leave at least one bunch");
+    }
+    return bunches;
   }
 }

@@ -46,25 +46,29 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
     this(setup, null);
   }
 
-  /** Also serves the unit {@code SIM}. {@link #start} runs the simulator with the loop closed. */
+  /**
+   * Also serves the unit {@code SIM}. {@link #start} runs the simulator with the loop closed. The
+   * crate counts as commissioned, with the firmware that the simulator has now.
+   */
   public CrateDevices(SimCrate sim) {
-    this(sim.setup(), sim);
+    this(sim.commissionedSetup(), sim);
   }
 
   private CrateDevices(CrateSetup setup, @Nullable SimCrate sim) {
     this.sim = sim;
     crate = new Crate(setup);
     Worker completer = worker("put-completion");
-    feedback = new FeedbackParameters(crate, worker("procedure"), worker("post-mortem"), completer);
+    feedback = new FeedbackParameters(crate, worker("procedure"), worker("beam-watch"), completer);
     feedback.groups().forEach(this::add);
-    subscriptions.add(feedback::subscribe);
+    Worker timer = worker("watchdog");
+    subscriptions.add(() -> feedback.start(timer));
     for (BoardType type : BoardType.values()) {
       LiveBoard board = crate.board(type);
       BoardParameters registers = new BoardParameters(board, completer);
       RingParameters.CaptureListener listener =
           type == BoardType.ADC ? feedback : new RingParameters.CaptureListener() {};
       RingParameters ring =
-          new RingParameters(board, worker(type + "-ring"), completer, registers, listener);
+          new RingParameters(crate, type, worker(type + "-ring"), completer, registers, listener);
       add(type.name(), registers.group());
       add(type.name(), ring.group());
       subscriptions.add(

@@ -10,7 +10,10 @@ import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.SelfTest;
 import mbfb.ioc.analysis.BunchStatistics;
 import mbfb.ioc.concurrent.Worker;
+import mbfb.ioc.feedback.Excitation;
 import mbfb.ioc.feedback.Runner;
+import mbfb.ioc.feedback.WatchSettings;
+import mbfb.ioc.feedback.Watchdog;
 
 /** Builds and connects the units of the analysis and the procedures (feedback.substitutions). */
 final class FeedbackParameters implements RingParameters.CaptureListener {
@@ -21,23 +24,30 @@ final class FeedbackParameters implements RingParameters.CaptureListener {
   private final BeamParameters beam;
   private final FilterParameters filter;
   private final PostMortemParameters postMortem;
+  private final ResponseParameters response;
+  private final Watchdog watchdog;
+  private final WatchdogParameters health;
 
   FeedbackParameters(Crate crate, Worker procedures, Worker watcher, Executor completer) {
     this.crate = crate;
     this.completer = completer;
     Runner runner = new Runner(crate, procedures);
-    LoopParameters.add(unit("FB"), crate, runner, this::refresh);
+    ErrorParameter loop = unit("FB");
+    LoopParameters.add(loop, crate, runner, this::refresh);
+    watchdog = new Watchdog(crate);
+    health = new WatchdogParameters(loop.group(), crate, runner, watchdog, settings);
     beam = new BeamParameters(unit("BEAM").group(), settings);
-    filter = new FilterParameters(unit("FIR"), crate, settings, beam::peak);
-    ExcitationParameters excitation =
-        new ExcitationParameters(procedure("EXCITE", runner), crate, settings);
+    filter = new FilterParameters(unit("FIR"), crate, settings, beam::latest);
+    ProcedureParameters excite = procedure("EXCITE", runner);
+    ExcitationParameters excitation = new ExcitationParameters(excite, crate, settings);
+    response = new ResponseParameters(excite.group());
     GrowDampParameters.add(procedure("GD", runner), crate, settings, excitation);
     TuneUpParameters.add(procedure("TUNEUP", runner), crate, settings);
     procedure("SELFTEST", runner)
         .define(
             SelfTest.NAME,
             () -> progress -> SelfTest.run(crate, stage -> progress.report(0, stage)));
-    postMortem = new PostMortemParameters(unit("PM"), crate, settings, watcher);
+    postMortem = new PostMortemParameters(unit("PM"), crate, settings, watchdog, watcher);
   }
 
   /** Each unit's group. */
@@ -49,17 +59,28 @@ final class FeedbackParameters implements RingParameters.CaptureListener {
     postMortem.saveIn(folder);
   }
 
-  /** Follows the boards from now on. */
-  void subscribe() {
+  /** Follows the boards and watches the beam from now on. The timer must have no slow tasks. */
+  void start(Worker timer) {
+    health.start(timer);
+    postMortem.start();
     for (BoardType type : BoardType.values()) {
       crate.board(type).addListener(status -> followBoards());
     }
   }
 
   @Override
-  public void show(Capture capture, BunchStatistics statistics) {
-    beam.show(capture, statistics);
+  public void show(Capture capture, BunchStatistics statistics, boolean isNew) {
+    WatchSettings watching = settings.watching();
+    BeamResult result = new BeamResult(capture, statistics, isNew, crate, watching);
+    beam.show(result);
     filter.refresh();
+    if (Excitation.NAME.equals(crate.leases().procedure())) {
+      response.show(result);
+    }
+    if (isNew) {
+      watchdog.show(capture, result.misreading(), watching);
+      health.refresh();
+    }
   }
 
   @Override
@@ -76,7 +97,7 @@ final class FeedbackParameters implements RingParameters.CaptureListener {
             group.refresh();
           }
         });
-    filter.followBoard();
+    filter.follow();
   }
 
   private ErrorParameter unit(String name) {
@@ -97,6 +118,7 @@ final class FeedbackParameters implements RingParameters.CaptureListener {
 
   private void refresh() {
     postMortem.followSettings();
+    filter.follow();
     groups.values().forEach(ParameterGroup::refresh);
   }
 }

@@ -3,7 +3,6 @@ package mbfb.ioc.device;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
-import java.util.OptionalDouble;
 import java.util.function.DoubleFunction;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -18,8 +17,11 @@ import mbfb.driver.Firmware;
 import mbfb.driver.Registers;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.LiveBoard;
+import mbfb.ioc.analysis.BeamAnalysis;
 import mbfb.ioc.analysis.FirDesign;
 import mbfb.ioc.analysis.LoopFilter;
+import mbfb.ioc.feedback.LoopStatus;
+import mbfb.ioc.feedback.WatchSettings;
 import org.apache.commons.numbers.complex.Complex;
 import org.jspecify.annotations.Nullable;
 
@@ -51,21 +53,34 @@ final class FilterParameters {
 
   private record Loaded(LoopFilter filter, LoopFilter ifApplied, Curve fir, Curve chain) {}
 
+  private interface Measurement {
+    DeviceResult of(LoopFilter loaded, BeamResult result, BeamAnalysis analysis);
+  }
+
   private record View(Inputs inputs, Elements taps, Curve preview, @Nullable Loaded loaded) {}
 
   private final ParameterGroup group;
+  private final Crate crate;
   private final LiveBoard adc;
   private final Firmware firmware;
   private final ProcedureSettings settings;
-  private final Supplier<OptionalDouble> peak;
+  private final Supplier<@Nullable BeamResult> beam;
+  private final SelectedBunch selectedBunch = new SelectedBunch();
   private volatile @Nullable View cached;
-  private volatile @Nullable Inputs followed;
 
-  /** {@code peak} gives the largest excursion of any bunch in the last capture. */
+  // Guarded by this object's lock.
+  private @Nullable Inputs followed;
+  private boolean wasClosed;
+
+  /** {@code beam} gives the result of the last capture, or null if there is none. */
   FilterParameters(
-      ErrorParameter unit, Crate crate, ProcedureSettings settings, Supplier<OptionalDouble> peak) {
+      ErrorParameter unit,
+      Crate crate,
+      ProcedureSettings settings,
+      Supplier<@Nullable BeamResult> beam) {
     this.settings = settings;
-    this.peak = peak;
+    this.beam = beam;
+    this.crate = crate;
     group = unit.group();
     firmware = crate.firmware();
     adc = crate.board(BoardType.ADC);
@@ -87,28 +102,82 @@ final class FilterParameters {
     addLoaded("RESPONSE:PHASE", now -> now.fir().phase());
     addLoaded("CHAIN:MAG", now -> now.chain().magnitude());
     addLoaded("CHAIN:PHASE", now -> now.chain().phase());
-    addLoaded("LOOP_GAIN", now -> Values.of(now.filter().chain(hertz()).abs()));
-    addLoaded("LOOP_PHASE", now -> Values.of(degrees(now.filter().chain(hertz()))));
-    addLoaded("SUGGEST:IIR_GAIN", now -> Values.of(now.filter().suggestIirGain(hertz())));
-    addLoaded(
-        "SUGGEST:FIR_GAIN",
-        now -> measured(now, counts -> Values.of(now.filter().suggestFirGain(hertz(), counts))));
-    addLoaded(
+    addLoaded("LOOP_GAIN", now -> Values.of(now.filter().chain(loopHz()).abs()));
+    addLoaded("LOOP_PHASE", now -> Values.of(degrees(now.filter().chain(loopHz()))));
+    addLoaded("PREVIEW:ANTI_DAMPS", now -> Values.of(wouldAntiDamp(now.ifApplied()) ? 1 : 0));
+    addLoaded("SUGGEST:IIR_GAIN", now -> Values.of(now.filter().suggestIirGain(loopHz())));
+    addMeasured("SUGGEST:FIR_GAIN", this::suggestFirGain);
+    addMeasured(
         "HEADROOM",
-        now -> measured(now, counts -> Values.of(now.filter().headroom(hertz(), counts))));
+        (filter, result, analysis) ->
+            result.flagged(
+                Values.of(filter.headroom(loopHz(), analysis.peak().value())),
+                analysis.peak().doubt()));
+    group.add("GAIN_WARNING", Parameter.readOnly(selectedBunch::warning));
   }
 
   void refresh() {
     group.refresh();
   }
 
-  /** Refreshes the records only if the filter has changed, because this is called at every poll. */
-  void followBoard() {
-    Inputs now = inputs(adc.status().settings());
-    if (!now.equals(followed)) {
-      followed = now;
+  /**
+   * Follows the boards and the design. It refreshes the records only if something has changed,
+   * because this is called at every poll.
+   */
+  void follow() {
+    boolean changed;
+    synchronized (this) {
+      Registers registers = adc.status().settings();
+      Inputs now = inputs(registers);
+      boolean closed = isClosed();
+      changed = selectedBunch.follow(registers) || closed != wasClosed;
+      wasClosed = closed;
+      if (!now.equals(followed)) {
+        followed = now;
+        changed = true;
+        adoptFrequency(now, registers);
+      }
+    }
+    if (changed) {
       group.refresh();
     }
+  }
+
+  /** Once the board holds the design, the design's frequency is that of the loaded filter. */
+  private void adoptFrequency(Inputs now, @Nullable Registers registers) {
+    if (registers != null
+        && Arrays.equals(
+            firmware.reorder(registers.taps()), now.design().taps(now.revolutionHz()))) {
+      settings.set(ProcedureSetting.FIR_LOOP_FREQ, now.design().hertz());
+    }
+  }
+
+  private boolean isClosed() {
+    Registers adcSettings = adc.status().settings();
+    Registers dacSettings = crate.board(BoardType.DAC).status().settings();
+    return adcSettings != null
+        && dacSettings != null
+        && LoopStatus.isClosed(adcSettings, dacSettings);
+  }
+
+  /** The beam may be at the design's frequency, or still at that of the loaded filter. */
+  private boolean wouldAntiDamp(LoopFilter filter) {
+    WatchSettings watching = settings.watching();
+    return isClosed()
+        && (watching.antiDamps(filter, hertz()) || watching.antiDamps(filter, loopHz()));
+  }
+
+  /** A gain that fits the motion of a beam that is not being damped is too low to damp it. */
+  private DeviceResult suggestFirGain(LoopFilter filter, BeamResult result, BeamAnalysis analysis) {
+    if (analysis.rms().value() > settings.get(ProcedureSetting.BEAM_LIMIT)) {
+      return Values.unknown(AlarmStatus.CALC, "needs a beam that is below BEAM:LIMIT");
+    }
+    String doubt = analysis.peak().doubt();
+    if (doubt.isEmpty() && !analysis.isQuiet() && !result.loopWasClosed()) {
+      doubt = "may be too low: the beam swung freely";
+    }
+    return result.flagged(
+        Values.of(filter.suggestFirGain(loopHz(), analysis.peak().value())), doubt);
   }
 
   private void addLoaded(String name, Function<Loaded, DeviceResult> reading) {
@@ -123,14 +192,22 @@ final class FilterParameters {
             }));
   }
 
-  private DeviceResult measured(Loaded loaded, DoubleFunction<DeviceResult> reading) {
-    OptionalDouble counts = peak.get();
-    if (counts.isEmpty()) {
-      return Values.unknown(AlarmStatus.UDF, "needs a capture of the ADC");
-    }
-    return loaded.filter().chain(hertz()).abs() == 0
-        ? Values.unknown(AlarmStatus.CALC, "the loaded filter passes nothing")
-        : reading.apply(counts.getAsDouble());
+  private void addMeasured(String name, Measurement measurement) {
+    addLoaded(
+        name,
+        now -> {
+          BeamResult result = beam.get();
+          if (result == null) {
+            return Values.unknown(AlarmStatus.UDF, "needs a capture of the ADC");
+          }
+          return now.filter().chain(loopHz()).abs() == 0
+              ? Values.unknown(AlarmStatus.CALC, "the loaded filter passes nothing")
+              : result.show(analysis -> measurement.of(now.filter(), result, analysis));
+        });
+  }
+
+  private double loopHz() {
+    return settings.get(ProcedureSetting.FIR_LOOP_FREQ);
   }
 
   private double hertz() {

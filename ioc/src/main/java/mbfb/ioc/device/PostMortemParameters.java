@@ -3,49 +3,77 @@ package mbfb.ioc.device;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.EnumMap;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
+import mbfb.db.value.Elements;
 import mbfb.db.value.Severity;
+import mbfb.driver.BoardType;
 import mbfb.driver.Failures;
 import mbfb.driver.RamLayout;
+import mbfb.driver.crate.Capture;
 import mbfb.driver.crate.Crate;
+import mbfb.ioc.analysis.BunchStatistics;
 import mbfb.ioc.concurrent.Worker;
+import mbfb.ioc.feedback.BeamWatch;
 import mbfb.ioc.feedback.PostMortem;
 import mbfb.ioc.feedback.PostMortemFolder;
-import mbfb.ioc.feedback.PostMortemWatch;
+import mbfb.ioc.feedback.Watchdog;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
 
-/** The parameters of the unit {@code PM}: the post-mortem's triggers and its last event. */
+/**
+ * The parameters of the unit {@code PM}: the post-mortem's triggers and its last event. It also
+ * runs the looks at the beam, which the post-mortem shares with the watchdog.
+ */
 final class PostMortemParameters {
   private static final Logger LOG = LogManager.getLogger(PostMortemParameters.class);
-  private static final Duration CHECK_PERIOD = Duration.ofMillis(1);
 
-  private record Event(String reason, double reactionMillis, String file) {}
+  private static final DeviceResult NOT_READ =
+      Values.unknown(AlarmStatus.READ, "the board could not be read");
+
+  private record Event(
+      String reason,
+      double reactionMillis,
+      String file,
+      Map<BoardType, Elements> samples,
+      @Nullable BeamResult beam) {}
 
   private final ErrorParameter unit;
   private final Crate crate;
   private final ProcedureSettings settings;
   private final Worker worker;
+  private final Watchdog watchdog;
+  private final BeamWatch watch;
   private final LatestResult<Event> latest;
   private final AtomicInteger count = new AtomicInteger();
   private volatile @Nullable PostMortemFolder folder;
   private volatile DeviceResult message = Values.of("");
   private volatile @Nullable String runningProcedure;
-  private boolean watching;
+
+  // Guarded by this object's lock.
+  private boolean started;
+  private Optional<Duration> period = Optional.empty();
 
   /** The worker does the watching, reading and saving. */
   PostMortemParameters(
-      ErrorParameter unit, Crate crate, ProcedureSettings settings, Worker worker) {
+      ErrorParameter unit,
+      Crate crate,
+      ProcedureSettings settings,
+      Watchdog watchdog,
+      Worker worker) {
     this.unit = unit;
     this.crate = crate;
     this.settings = settings;
     this.worker = worker;
+    this.watchdog = watchdog;
+    watch = new BeamWatch(crate, watchdog);
     ParameterGroup group = unit.group();
     group.addCommand("TRIGGER", () -> Values.of(0), value -> {}, () -> trigger("PM:TRIGGER"));
     group.addCommand(
@@ -58,6 +86,10 @@ final class PostMortemParameters {
                 : CompletableFuture.completedFuture(true));
     group.add("WATCH", Parameter.readOnly(this::watchState));
     latest = new LatestResult<>(group, "no post-mortem yet");
+    for (BoardType board : BoardType.values()) {
+      latest.add(board + ":DATA", event -> samples(event, board));
+    }
+    latest.add("SUMMARY", event -> event.beam() == null ? NOT_READ : event.beam().summary());
     latest.add("REASON", event -> Values.of(event.reason()));
     latest.add("REACTION", event -> reaction(event.reactionMillis()));
     latest.add("FILE", event -> Values.of(event.file()));
@@ -69,18 +101,28 @@ final class PostMortemParameters {
     folder = new PostMortemFolder(path);
   }
 
-  /** Starts or stops watching for a trigger, as {@code PM:ARM} asks. */
+  /** Lets the looks begin. Call it once the crate is open. */
+  synchronized void start() {
+    started = true;
+    followSettings();
+  }
+
+  /** Looks as often as {@code PM:ARM} asks for. */
   synchronized void followSettings() {
-    boolean wanted = settings.isOn(ProcedureSetting.PM_ARM);
-    if (wanted != watching) {
-      watching = wanted;
-      if (wanted) {
-        PostMortemWatch watch = new PostMortemWatch(crate);
-        worker.repeat(CHECK_PERIOD, () -> checkTriggers(watch));
-      } else {
-        worker.stopRepeating();
-      }
+    Optional<Duration> wanted = watch.period(triggers());
+    if (started && !wanted.equals(period)) {
+      period = wanted;
+      wanted.ifPresentOrElse(every -> worker.repeat(every, this::look), worker::stopRepeating);
     }
+  }
+
+  private PostMortem.Triggers triggers() {
+    return settings.isOn(ProcedureSetting.PM_ARM)
+        ? new PostMortem.Triggers(
+            settings.get(ProcedureSetting.PM_LIMIT),
+            settings.isOn(ProcedureSetting.PM_ON_FAULT),
+            settings.isOn(ProcedureSetting.PM_ON_HEALTH))
+        : PostMortem.Triggers.NONE;
   }
 
   private DeviceResult watchState() {
@@ -91,11 +133,17 @@ final class PostMortemParameters {
     if (procedure != null) {
       return warning(Severity.MINOR, "armed, but blind during " + procedure);
     }
-    String blindness =
-        settings.isOn(ProcedureSetting.PM_LIMIT) ? PostMortemWatch.blindness(crate) : "";
-    return blindness.isEmpty()
+    if (!triggers().needLooks()) {
+      return Values.of("armed");
+    }
+    String blindness = BeamWatch.blindness(crate, settings.watching());
+    if (!blindness.isEmpty()) {
+      return warning(Severity.MINOR, "armed, but blind to the beam: " + blindness);
+    }
+    String contradiction = watchdog.contradiction();
+    return contradiction.isEmpty()
         ? Values.of("armed")
-        : warning(Severity.MINOR, "armed, but blind to the beam: " + blindness);
+        : warning(Severity.MINOR, "armed, but " + contradiction);
   }
 
   private DeviceResult reaction(double millis) {
@@ -105,16 +153,14 @@ final class PostMortemParameters {
             Values.of(millis), AlarmStatus.HIGH, Severity.MINOR, "longer than the buffers hold");
   }
 
-  private void checkTriggers(PostMortemWatch watch) {
+  private void look() {
     String procedure = crate.leases().procedure();
     if (!Objects.equals(procedure, runningProcedure)) {
       runningProcedure = procedure;
       unit.group().refresh();
     }
     try {
-      Optional<PostMortem> event =
-          watch.look(
-              settings.get(ProcedureSetting.PM_LIMIT), settings.isOn(ProcedureSetting.PM_ON_FAULT));
+      Optional<PostMortem> event = watch.look(settings.watching(), triggers());
       if (event.isPresent()) {
         save(event.get());
       }
@@ -152,7 +198,11 @@ final class PostMortemParameters {
       }
       file =
           target
-              .save(event, settings.revolutionHz(), settings.whole(ProcedureSetting.PM_KEEP))
+              .save(
+                  event,
+                  settings.watching(),
+                  crate.firmware(),
+                  settings.whole(ProcedureSetting.PM_KEEP))
               .toString();
       message =
           event.remarks().isEmpty()
@@ -161,11 +211,30 @@ final class PostMortemParameters {
     } catch (IOException e) {
       throw new IOException("not saved: " + e.getMessage(), e);
     } finally {
-      latest.set(new Event(event.reason(), event.reactionMillis(), file), event.time());
+      latest.set(describe(event, file), event.time());
       count.incrementAndGet();
     }
     LOG.info("Post-mortem, for {}: {}", event.reason(), file);
     unit.group().refresh();
+  }
+
+  private Event describe(PostMortem event, String file) {
+    Map<BoardType, Elements> samples = new EnumMap<>(BoardType.class);
+    event
+        .captures()
+        .forEach((board, capture) -> samples.put(board, Elements.of(capture.samples())));
+    Capture adc = event.captures().get(BoardType.ADC);
+    BeamResult beam =
+        adc == null
+            ? null
+            : new BeamResult(
+                adc, new BunchStatistics(adc.samples()), true, crate, settings.watching());
+    return new Event(event.reason(), event.reactionMillis(), file, samples, beam);
+  }
+
+  private static DeviceResult samples(Event event, BoardType board) {
+    Elements samples = event.samples().get(board);
+    return samples == null ? NOT_READ : Values.of(samples);
   }
 
   private void showFailure(IOException failure) {

@@ -1,6 +1,10 @@
 package mbfb.ioc.device;
 
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
+import mbfb.db.device.DeviceResult;
+import mbfb.db.value.AlarmStatus;
+import mbfb.db.value.Severity;
 import mbfb.ioc.feedback.Runner;
 
 /** The parameters that every procedure has. Their records are in procedure.template. */
@@ -9,6 +13,9 @@ final class ProcedureParameters {
   private final Runner runner;
   private final Runnable onReport;
   private volatile Runner.Report report = Runner.Report.NONE;
+
+  /** Whether an operator has acknowledged that the last run failed or was refused. */
+  private volatile boolean acknowledged;
 
   ProcedureParameters(ErrorParameter unit, Runner runner, Runnable onReport) {
     this.unit = unit;
@@ -29,12 +36,33 @@ final class ProcedureParameters {
             value -> runner.requireIdle(),
             () -> unit.track(() -> runner.start(name, job.get(), this::show)));
     group().addCommand("ABORT", () -> Values.of(0), value -> {}, () -> runner.abort(name));
-    group().add("STATE", Parameter.readOnly(() -> Values.of(report.outcome().index())));
+    group().add("STATE", Parameter.readOnly(this::state));
+    group().addCommand("ACK", () -> Values.of(0), value -> {}, this::acknowledge);
     group().add("PROGRESS", Parameter.readOnly(() -> Values.of(report.percent())));
     group().add("MESSAGE", Parameter.readOnly(() -> Values.of(report.message())));
   }
 
+  private DeviceResult state() {
+    Runner.Report now = report;
+    Severity severity =
+        switch (now.outcome()) {
+          case FAILED -> Severity.MAJOR;
+          case REFUSED -> Severity.MINOR;
+          default -> Severity.NO_ALARM;
+        };
+    DeviceResult index = Values.of(now.outcome().index());
+    return acknowledged || severity == Severity.NO_ALARM
+        ? index
+        : Values.alarmed(index, AlarmStatus.STATE, severity, now.message());
+  }
+
+  private CompletableFuture<?> acknowledge() {
+    acknowledged = true;
+    return CompletableFuture.completedFuture(true);
+  }
+
   private void show(Runner.Report next) {
+    acknowledged = false;
     report = next;
     onReport.run();
   }

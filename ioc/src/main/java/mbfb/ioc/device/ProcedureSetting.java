@@ -4,6 +4,7 @@ import mbfb.driver.Field;
 import mbfb.driver.Machine;
 import mbfb.driver.RamLayout;
 import mbfb.driver.RefusedException;
+import mbfb.ioc.analysis.AnalysisSettings;
 import mbfb.ioc.analysis.FirDesign;
 
 /**
@@ -13,6 +14,14 @@ import mbfb.ioc.analysis.FirDesign;
 enum ProcedureSetting {
   BEAM_RF(400e6, 600e6, 499.654e6, false),
 
+  BEAM_FS_MIN(100, 32_000, AnalysisSettings.DEFAULT_FS_MIN, false),
+  BEAM_FS_MAX(100, 32_000, AnalysisSettings.DEFAULT_FS_MAX, false),
+  BEAM_LIMIT(1, 100, 10, false),
+  BEAM_CURRENT_MIN(0, 10_000, 1, false),
+  /** Its minimum stands for a current that is not known. */
+  BEAM_CURRENT_IN(-1e6, 1e6, -1e6, false),
+  FIR_LOOP_FREQ(FirDesign.MIN_HZ, FirDesign.MAX_HZ, 6400, false),
+  FIR_DAMPING_PHASE(-180, 180, -90, false),
   FIR_FREQ(FirDesign.MIN_HZ, FirDesign.MAX_HZ, 6400, false),
   FIR_PHASE(-360, 360, -44, false),
   FIR_TAPS(FirDesign.MIN_LENGTH, Field.TAPS.size(), Field.TAPS.size(), true),
@@ -39,6 +48,7 @@ enum ProcedureSetting {
   PM_ARM(0, 1, 0, true),
   PM_LIMIT(0, 100, 20, false),
   PM_ON_FAULT(0, 1, 1, true),
+  PM_ON_HEALTH(0, 1, 0, true),
   PM_KEEP(1, 1000, 20, true);
 
   private final double min;

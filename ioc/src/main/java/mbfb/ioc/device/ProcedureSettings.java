@@ -1,14 +1,17 @@
 package mbfb.ioc.device;
 
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import mbfb.driver.Machine;
 import mbfb.ioc.analysis.AnalysisSettings;
+import mbfb.ioc.feedback.WatchSettings;
 
 /** The present value of each {@link ProcedureSetting}. Any thread may use it. */
 final class ProcedureSettings {
   private final Map<ProcedureSetting, Double> changed = new ConcurrentHashMap<>();
   private final Runnable onPut;
+  private volatile Set<Integer> excludedBunches = Set.of();
 
   /** {@code onPut} runs after each put to a setting, under the database lock. */
   ProcedureSettings(Runnable onPut) {
@@ -32,7 +35,28 @@ final class ProcedureSettings {
   }
 
   AnalysisSettings analysis() {
-    return new AnalysisSettings(revolutionHz());
+    return new AnalysisSettings(
+        revolutionHz(),
+        get(ProcedureSetting.BEAM_FS_MIN),
+        get(ProcedureSetting.BEAM_FS_MAX),
+        excludedBunches);
+  }
+
+  WatchSettings watching() {
+    double current = get(ProcedureSetting.BEAM_CURRENT_IN);
+    return new WatchSettings(
+        analysis(),
+        get(ProcedureSetting.BEAM_LIMIT),
+        get(ProcedureSetting.FIR_LOOP_FREQ),
+        get(ProcedureSetting.FIR_DAMPING_PHASE),
+        current > ProcedureSetting.BEAM_CURRENT_IN.min() ? current : Double.NaN,
+        get(ProcedureSetting.BEAM_CURRENT_MIN));
+  }
+
+  /** Sets the bunches to leave out, for a put. Call it under the database lock. */
+  void exclude(Set<Integer> bunches) {
+    excludedBunches = Set.copyOf(bunches);
+    onPut.run();
   }
 
   void set(ProcedureSetting setting, double value) {

@@ -1,6 +1,7 @@
 package mbfb.ioc.device;
 
 import java.time.Instant;
+import java.util.Set;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
 import mbfb.driver.Machine;
@@ -17,7 +18,8 @@ record RingData(
     Elements rms,
     Elements min,
     Elements max,
-    Elements clipped) {
+    Elements clipped,
+    double clipping) {
   static RingData of(Capture capture, BunchStatistics statistics) {
     return new RingData(
         capture.time(),
@@ -28,7 +30,8 @@ record RingData(
         Elements.of(statistics.rms()),
         Elements.of(statistics.min()),
         Elements.of(statistics.max()),
-        Elements.of(statistics.clipped()));
+        Elements.of(statistics.clipped()),
+        statistics.clipping(Set.of()));
   }
 
   int turns() {

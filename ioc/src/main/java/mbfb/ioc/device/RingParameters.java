@@ -3,6 +3,7 @@ package mbfb.ioc.device;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Objects;
 import java.util.concurrent.Executor;
 import java.util.function.DoubleSupplier;
@@ -13,11 +14,15 @@ import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.Elements;
 import mbfb.db.value.Severity;
 import mbfb.db.value.Value;
+import mbfb.driver.BoardType;
 import mbfb.driver.Failures;
+import mbfb.driver.Field;
 import mbfb.driver.Machine;
 import mbfb.driver.RefusedException;
+import mbfb.driver.Registers;
 import mbfb.driver.crate.BoardStatus;
 import mbfb.driver.crate.Capture;
+import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.LiveBoard;
 import mbfb.driver.crate.RingBuffer;
 import mbfb.ioc.analysis.BunchStatistics;
@@ -28,14 +33,23 @@ import org.jspecify.annotations.Nullable;
 final class RingParameters {
   static final int MAX_PERIOD_SECONDS = 86_400;
 
+  private static final DeviceResult NOT_IN_RAM =
+      Values.unknown(AlarmStatus.CALC, "the RAM holds only the IIR's output");
+
+  /** A board whose stop address has stood still for this long is not recording. */
+  private static final Duration STALL = Duration.ofSeconds(1);
+
   /** Is given each capture before these parameters show it, and told when it becomes invalid. */
   interface CaptureListener {
-    default void show(Capture capture, BunchStatistics statistics) {}
+    /** {@code isNew} says whether the board was recording up to the capture. */
+    default void show(Capture capture, BunchStatistics statistics, boolean isNew) {}
 
     default void invalidate(String reason) {}
   }
 
   private final CaptureListener listener;
+  private final Crate crate;
+  private final LiveBoard board;
   private final RingBuffer ring;
   private final ParameterGroup.ErrorDisplay errors;
   private final Worker worker;
@@ -50,11 +64,15 @@ final class RingParameters {
 
   private volatile int bunch;
   private volatile double period;
+  private volatile Instant lastMove = Instant.MIN;
+  private volatile boolean dataIsNew;
+  private int lastStop = -1;
   private @Nullable String lastError;
 
   /** Captures and loads run on the worker. */
   RingParameters(
-      LiveBoard board,
+      Crate crate,
+      BoardType type,
       Worker worker,
       Executor completer,
       ParameterGroup.ErrorDisplay errors,
@@ -62,7 +80,10 @@ final class RingParameters {
     this.listener = listener;
     this.worker = worker;
     this.errors = errors;
+    this.crate = crate;
+    board = crate.board(type);
     ring = board.ring();
+    boolean afterIir = type == BoardType.ADC && crate.firmware().adcRamAfterIir();
     group = new ParameterGroup(completer, errors);
     group.addCommand(
         "RING:CAPTURE",
@@ -72,7 +93,8 @@ final class RingParameters {
     group.add("RING:RAW", captured(shown -> Values.of(shown.raw())));
 
     group.add("RING:DATA", byBunch(RingData::samples));
-    group.add("RING:MEAN", byBunch(RingData::mean));
+    group.add("RING:MEAN", afterIir ? captured(shown -> NOT_IN_RAM) : byBunch(RingData::mean));
+    group.add("CLIPPING", captured(shown -> afterIir ? NOT_IN_RAM : clipping(shown)));
     group.add("RING:RMS", byBunch(RingData::rms));
     group.add("RING:MIN", byBunch(RingData::min));
     group.add("RING:MAX", byBunch(RingData::max));
@@ -102,13 +124,22 @@ final class RingParameters {
 
   void show(Capture capture) {
     BunchStatistics statistics = new BunchStatistics(capture.samples());
-    listener.show(capture, statistics);
+    boolean isNew =
+        crate.leases().procedure() != null || wasRecording(capture.registers(), capture.time());
+    listener.show(capture, statistics, isNew);
+    dataIsNew = isNew;
     data = RingData.of(capture, statistics);
     invalidReason = "";
     group.refresh();
   }
 
   void follow(BoardStatus status) {
+    Registers registers = status.registers();
+    int stop = registers == null ? -1 : registers.get(Field.STOP_ADDR);
+    if (stop != lastStop && Math.min(stop, lastStop) >= 0) {
+      lastMove = Instant.now();
+    }
+    lastStop = stop;
     if (!status.isOnline()) {
       invalidReason = "the board was offline";
       listener.invalidate(invalidReason);
@@ -117,6 +148,20 @@ final class RingParameters {
       lastError = status.error();
       group.refresh();
     }
+  }
+
+  private boolean wasRecording(Registers settings, Instant time) {
+    return settings.isSetToRecord() && lastMove.isAfter(time.minus(STALL));
+  }
+
+  private static DeviceResult clipping(RingData shown) {
+    if (shown.turns() == 0) {
+      return Values.unknown(AlarmStatus.CALC, "the buffer holds no whole turn");
+    }
+    DeviceResult percent = Values.of(shown.clipping());
+    return shown.clipping() < BunchStatistics.CLIPPING_PERCENT
+        ? percent
+        : Values.alarmed(percent, AlarmStatus.HIGH, Severity.MINOR, "samples are on a rail");
   }
 
   private void addBunchNumber(
@@ -137,10 +182,24 @@ final class RingParameters {
     }
   }
 
-  /** No put waits for this capture, so a failure is shown by making the old data INVALID. */
+  /**
+   * No put waits for this capture, so a failure is shown by making the old data INVALID. A board
+   * that does not record is not read, since its old turns would come with a new time stamp.
+   */
   private void capturePeriodically() {
+    if (crate.leases().procedure() != null) {
+      return; // It may leave the board stopped, so the next period has to decide.
+    }
+    Registers settings = board.status().settings();
     try {
-      ring.capture();
+      boolean stale = dataIsNew && crate.leases().isIdle();
+      if (settings == null || wasRecording(settings, Instant.now())) {
+        ring.capture();
+        stale = !dataIsNew; // The board has stopped at this very moment.
+      }
+      if (stale) {
+        invalidate("the " + board.type() + " is not recording");
+      }
     } catch (InterruptedIOException aborted) {
       // The last capture is still valid for the time that it is stamped with.
     } catch (IOException e) {
@@ -152,7 +211,11 @@ final class RingParameters {
   }
 
   private void showFailure(Throwable failure) {
-    invalidReason = Failures.reason(failure);
+    invalidate(Failures.reason(failure));
+  }
+
+  private void invalidate(String reason) {
+    invalidReason = reason;
     listener.invalidate(invalidReason);
     group.refresh();
   }

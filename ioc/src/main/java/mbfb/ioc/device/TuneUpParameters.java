@@ -41,6 +41,7 @@ final class TuneUpParameters {
               proof.set(tuning.proof(), tuning.proof().time());
               latest.set(tuning, tuning.proof().time());
               adopt(tuning.design(), settings);
+              settings.set(ProcedureSetting.FIR_DAMPING_PHASE, tuning.dampingPhase());
               return tuning.summary();
             } catch (RefusedException nothingMeasured) {
               throw nothingMeasured;

@@ -5,9 +5,12 @@ import static java.util.Objects.requireNonNull;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** The configuration of Phoebus's alarm server, made from the records' alarm tags. */
 final class AlarmTree {
+  private static final String HEALTH = "FB:HEALTH";
+
   private AlarmTree() {}
 
   /** {@code records} has each record's tags, by its name without the prefix. */
@@ -19,7 +22,11 @@ final class AlarmTree {
       components.put(title, component);
       config.add(component);
     }
-    records.forEach(
+    // The watchdog's verdict leads the tree.
+    Map<String, ScreenTags> ordered = new LinkedHashMap<>();
+    Optional.ofNullable(records.get(HEALTH)).ifPresent(tags -> ordered.put(HEALTH, tags));
+    ordered.putAll(records);
+    ordered.forEach(
         (name, tags) ->
             tags.alarm()
                 .ifPresent(

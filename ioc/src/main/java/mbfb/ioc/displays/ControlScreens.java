@@ -17,51 +17,60 @@ final class ControlScreens {
 
   static void overview(Screen screen) {
     Controls controls = screen.controls();
+    screen.panel("Health", 0, 3, 0, 100).fill(Widgets.headline("FB:HEALTH"));
     screen
-        .panel("Pickup →", 0, 2, 0, 160)
+        .panel("What the watchdog finds", 3, 6, 0, 100)
+        .fill(Widgets.message("FB:HEALTH_MESSAGE"));
+    screen
+        .panel("Watchdog", 9, 3, 0, 100)
+        .setting("RMS limit", "BEAM:LIMIT")
+        .value("Beam current", "BEAM:CURRENT");
+    screen
+        .panel("Pickup →", 0, 2, 100, 260)
         .value("RMS", "BEAM:RMS")
         .value("Peak", "BEAM:PEAK")
+        .value("Clipping", "ADC:CLIPPING")
         .value("Headroom", "FIR:HEADROOM");
-    boardStage(screen.panel("ADC →", 2, 2, 0, 160), "ADC");
+    boardStage(screen.panel("ADC →", 2, 2, 100, 260), "ADC");
     screen
-        .panel("IIR and FIR filters →", 4, 3, 0, 160)
+        .panel("IIR and FIR filters →", 4, 3, 100, 260)
         .value("IIR gain", "ADC:IIR_GAIN_RBV")
         .value("FIR gain", "ADC:FIR_GAIN_RBV")
         .value("Selected bunch", "ADC:BUNCH_SELECT_RBV")
         .value("Bunch gain", "ADC:BUNCH_GAIN_RBV");
     screen
-        .panel("Delay →", 7, 2, 0, 160)
+        .panel("Delay →", 7, 2, 100, 260)
         .value("Delay", "ADC:DELAY_RBV")
         .value("Link", "DAC:DVALID")
         .value("FIFO", "DAC:FIFO_OVERFLOW");
-    boardStage(screen.panel("DAC →", 9, 2, 0, 160), "DAC");
-    screen.panel("Kicker", 11, 1, 0, 160).row(label("Loop")).row(readout("FB:LOOP_RBV"));
+    boardStage(screen.panel("DAC →", 9, 2, 100, 260), "DAC");
     screen
-        .panel("Feedback", 0, 3, 160, 470)
-        .row(44, Widgets.headline("FB:STATE"))
+        .panel("Kicker", 11, 1, 100, 260)
+        .row(label("Loop"))
+        .row(readout("FB:LOOP_RBV"))
+        .row(readout("FIR:LOOP_GAIN"))
+        .row(readout("FIR:LOOP_PHASE"));
+    screen
+        .panel("Feedback", 0, 3, 260, 500)
+        .row(Widgets.headline("FB:STATE"))
         .message("FB:MESSAGE", 3)
         .row(
-            36,
-            controls.button("Open loop", "FB:LOOP", 0),
-            controls.button("Close loop", "FB:LOOP", 1))
+            controls.button("Open loop", "FB:LOOP", 0), controls.button("Close loop", "FB:LOOP", 1))
         .row(
             controls.command("Start", "FB:START"),
             controls.command("Stop", "FB:STOP"),
             controls.command("Abort", "FB:ABORT"))
-        .row(label("Gain, phase"), readout("FIR:LOOP_GAIN"), readout("FIR:LOOP_PHASE"))
-        .message("FB:ERROR", 3);
+        .fill(Widgets.message("FB:ERROR"));
     screen
-        .panel("Beam", 0, 3, 470, 720)
-        .value("Synchrotron freq.", "BEAM:FS")
-        .value("Strongest mode", "BEAM:TOP_MODE")
-        .value("Last growth rate", "GD:GROWTH")
-        .value("Last damping rate", "GD:DAMPING")
+        .panel("Beam", 0, 3, 500, 720)
+        .message("BEAM:SUMMARY", 2)
+        .row(label("Grow/damp"), readout("GD:GROWTH"), readout("GD:DAMPING"))
         .value("Post-mortems", "PM:COUNT")
         .setting("Period", "ADC:RING:PERIOD")
         .row(controls.command("Capture now", "ADC:RING:CAPTURE"));
-    screen.panel("Beam motion", 3, 9, 160, 470).fill(Plots.trend("RMS", "BEAM:RMS"));
-    screen.panel("Modes", 3, 5, 470, 720).fill(Plots.modes());
-    screen.panel("Last grow/damp", 8, 4, 470, 720).fill(Plots.envelope("GD"));
+    screen.panel("Beam motion", 3, 9, 260, 500).fill(Plots.trend("RMS", "BEAM:RMS"));
+    screen.panel("Modes", 3, 5, 500, 720).fill(Plots.modes());
+    screen.panel("Last grow/damp", 8, 4, 500, 720).fill(Plots.envelope("GD"));
   }
 
   private static void boardStage(Panel panel, String board) {
@@ -86,9 +95,9 @@ final class ControlScreens {
         .choice("Start timer", "ADC:DELAY_TRIGGER")
         .setting("Phase, rising", "ADC:PHASE_RISE")
         .setting("Phase, falling", "ADC:PHASE_FALL")
-        .value("Delay as a time", "ADC:DELAY_NS")
+        .row(label("Delay as a time"), readout("ADC:DELAY_NS"), label("at next start"))
         .row(label("Phases as times"), readout("ADC:PHASE_RISE_PS"), readout("ADC:PHASE_FALL_PS"))
-        .row(label("A new delay applies from the next start."));
+        .fill(Widgets.message("FIR:GAIN_WARNING"));
     screen
         .panel("DAC start and FIFO", 8, 4, 360, 550)
         .value("Start signal", "DAC:STARTED")
@@ -98,7 +107,10 @@ final class ControlScreens {
         .value("Empty", "DAC:FIFO_EMPTY");
     screen
         .panel("Self-test", 8, 4, 550, 720)
-        .row(controls.command("Start", "SELFTEST:START"), readout("SELFTEST:STATE"))
+        .row(
+            controls.command("Start", "SELFTEST:START"),
+            controls.command("Acknowledge", "SELFTEST:ACK"),
+            readout("SELFTEST:STATE"))
         .fill(Widgets.message("SELFTEST:MESSAGE"));
   }
 
@@ -130,24 +142,28 @@ final class ControlScreens {
   static void filter(Screen screen) {
     Controls controls = screen.controls();
     screen
-        .panel("Design", 0, 4, 0, 320)
+        .panel("Design", 0, 4, 0, 350)
         .setting("Frequency", "FIR:FREQ")
         .setting("Phase", "FIR:PHASE")
         .setting("Tap scale", "FIR:SCALE")
         .setting("Number of taps", "FIR:TAPS")
+        .setting("Loaded filter for", "FIR:LOOP_FREQ")
+        .setting("Phase that damps", "FIR:DAMPING_PHASE")
         .row(label("ADC to DAC"), label("Loaded"), label("Preview"))
         .row(label("Gain"), readout("FIR:LOOP_GAIN"), readout("FIR:PREVIEW:LOOP_GAIN"))
         .row(label("Phase"), readout("FIR:LOOP_PHASE"), readout("FIR:PREVIEW:LOOP_PHASE"))
-        .row(controls.command("Apply preview", "FIR:APPLY"))
-        .fill(Widgets.message("FIR:ERROR"));
+        .fill(controls.command("Apply preview", "FIR:APPLY"), Widgets.message("FIR:ERROR"));
     screen
-        .panel("Gain", 0, 4, 320, 580)
+        .panel("Gain", 0, 4, 350, 580)
         .setting("IIR gain", "ADC:IIR_GAIN")
         .setting("FIR gain", "ADC:FIR_GAIN")
+        .setting("Bunch gain", "ADC:BUNCH_GAIN")
         .value("Headroom", "FIR:HEADROOM")
-        .value("Suggested IIR gain", "FIR:SUGGEST:IIR_GAIN")
-        .value("Suggested FIR gain", "FIR:SUGGEST:FIR_GAIN")
-        .fill(Widgets.message("ADC:ERROR"));
+        .row(
+            label("Suggested IIR, FIR"),
+            readout("FIR:SUGGEST:IIR_GAIN"),
+            readout("FIR:SUGGEST:FIR_GAIN"))
+        .fill(Widgets.message("FIR:GAIN_WARNING"), Widgets.message("ADC:ERROR"));
     screen
         .panel("Taps", 4, 4, 0, 290)
         .fill(

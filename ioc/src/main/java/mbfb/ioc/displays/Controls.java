@@ -49,11 +49,14 @@ final class Controls {
   }
 
   private static Xml withWarning(Xml widget, ScreenTags tags) {
-    return tags.warning().isEmpty()
+    if (tags.warning().isEmpty()) {
+      return widget;
+    }
+    widget.with("show_confirm_dialog", true).with("confirm_message", tags.warning() + " Go ahead?");
+    String condition = tags.warningCondition();
+    return condition.isEmpty()
         ? widget
-        : widget
-            .with("show_confirm_dialog", true)
-            .with("confirm_message", tags.warning() + " Go ahead?");
+        : Widgets.offWhile(widget, "show_confirm_dialog", "pv0 == 0", condition);
   }
 
   private ScreenTags tagsOf(String name) {

@@ -15,11 +15,17 @@ final class MeasurementScreens {
   static void beam(Screen screen) {
     capture(screen, "ADC")
         .setting("RF", "BEAM:RF")
-        .value("RMS", "BEAM:RMS")
-        .value("Peak", "BEAM:PEAK")
-        .value("Synchrotron freq.", "BEAM:FS")
-        .value("Strongest mode", "BEAM:TOP_MODE")
-        .message("ADC:ERROR", 4);
+        .setting("Lowest fs", "BEAM:FS_MIN")
+        .setting("Highest fs", "BEAM:FS_MAX")
+        .row(
+            label("Leave out"),
+            Widgets.textEntry("BEAM:EXCLUDE"),
+            Widgets.message("BEAM:EXCLUDE_RBV"))
+        .setting("Least current", "BEAM:CURRENT_MIN")
+        .row(label("RMS, peak"), readout("BEAM:RMS"), readout("BEAM:PEAK"))
+        .row(label("fs, mode"), Widgets.motion("BEAM:FS"), Widgets.motion("BEAM:TOP_MODE"))
+        .message("BEAM:SUMMARY", 2)
+        .fill(Widgets.message("ADC:ERROR"), Widgets.message("BEAM:ERROR"));
     screen.panel("One bunch", 0, 4, 480, 720).fill(history("ADC"));
     screen
         .panel("Spectrum", 4, 4, 480, 720)
@@ -46,7 +52,8 @@ final class MeasurementScreens {
             .row(36, screen.controls().command("Capture now", ring + "CAPTURE"))
             .setting("Period", ring + "PERIOD")
             .setting("Bunch to plot", ring + "BUNCH")
-            .value("Turns", ring + "TURNS");
+            .value("Turns", ring + "TURNS")
+            .value("Clipping", board + ":CLIPPING");
     screen
         .panel("Samples by turn and bunch (counts)", 3, 5, 0, 480)
         .fill(Plots.heatMap(ring + "DATA"));
@@ -60,7 +67,7 @@ final class MeasurementScreens {
                 line("Mean", ring + "MEAN"),
                 line("Highest", ring + "MAX"),
                 line("Lowest", ring + "MIN")));
-    screen.panel("RMS of each bunch", 8, 4, 240, 480).fill(bunchRms(board));
+    screen.panel("RMS of each bunch", 8, 4, 240, 480).fill(bunchRms(ring + "RMS"));
     return controls;
   }
 
@@ -68,8 +75,8 @@ final class MeasurementScreens {
     return xy("", axis("Turn"), line("Sample", board + ":RING:HISTORY"));
   }
 
-  private static Xml bunchRms(String board) {
-    return xy("", Plots.BUNCH, line("RMS", board + ":RING:RMS"));
+  private static Xml bunchRms(String name) {
+    return xy("", Plots.BUNCH, line("RMS", name));
   }
 
   static void measurements(Screen screen) {
@@ -104,8 +111,8 @@ final class MeasurementScreens {
         .setting("Duration", "EXCITE:TURNS")
         .setting("RMS limit", "EXCITE:LIMIT")
         .value("Frequency driven", "EXCITE:FREQ_ACTUAL")
-        .value("Beam RMS", "BEAM:RMS")
-        .value("Strongest mode", "BEAM:TOP_MODE")
+        .value("Beam RMS", "EXCITE:BEAM_RMS")
+        .message("EXCITE:SUMMARY", 1)
         .fill(Widgets.message("EXCITE:ERROR"));
     screen.panel("Grow/damp and its fit", 0, 3, 470, 720).fill(Plots.envelope("GD"));
     screen
@@ -118,7 +125,9 @@ final class MeasurementScreens {
                 dots("Growth", "GD:MODES:GROWTH"),
                 dots("Damping", "GD:MODES:DAMPING")));
     screen.panel("Final check of the tune-up", 6, 3, 470, 720).fill(Plots.envelope("TUNEUP"));
-    screen.panel("RMS of each bunch, last capture", 9, 3, 470, 720).fill(bunchRms("ADC"));
+    screen
+        .panel("RMS of each bunch, last excitation", 9, 3, 470, 720)
+        .fill(bunchRms("EXCITE:BUNCH_RMS"));
   }
 
   /** Begins a procedure's panel with its buttons, progress and message. */
@@ -128,6 +137,7 @@ final class MeasurementScreens {
         .row(
             screen.controls().command("Start", unit + ":START"),
             screen.controls().command("Abort", unit + ":ABORT"),
+            screen.controls().command("Ack.", unit + ":ACK"),
             progress(unit + ":PROGRESS"),
             readout(unit + ":STATE"))
         .message(unit + ":MESSAGE", 3);
@@ -139,6 +149,7 @@ final class MeasurementScreens {
         .panel("Post-mortem", 0, 4, 0, 720)
         .choice("Automatic trigger", "PM:ARM")
         .choice("Trigger on a fault", "PM:ON_FAULT")
+        .choice("Trigger on health", "PM:ON_HEALTH")
         .setting("RMS limit", "PM:LIMIT")
         .setting("Files to keep", "PM:KEEP")
         .message("PM:WATCH", 2)
@@ -146,6 +157,7 @@ final class MeasurementScreens {
         .value("Count since the IOC started", "PM:COUNT")
         .value("Reaction time", "PM:REACTION")
         .message("PM:REASON", 3)
+        .message("PM:SUMMARY", 2)
         .message("PM:FILE", 3)
         .message("PM:MESSAGE", 3)
         .message("PM:ERROR", 3);

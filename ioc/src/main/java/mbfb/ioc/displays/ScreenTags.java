@@ -55,6 +55,21 @@ public record ScreenTags(Map<String, String> infos) {
     return SPACES.splitAsStream(tag("mbfb:confirmValues")).filter(word -> !word.isEmpty()).toList();
   }
 
+  /** The full name of a PV that makes the {@link #warning} needless while it is 0, or empty. */
+  public String warningCondition() {
+    return tag("mbfb:confirmIf");
+  }
+
+  /** The full name of the PV that gives the reason for this one's alarm, or empty. */
+  public String reasonPv() {
+    return tag("mbfb:reason");
+  }
+
+  /** The full name of the command that clears this PV's alarm, or empty. */
+  public String acknowledgePv() {
+    return tag("mbfb:acknowledge");
+  }
+
   /** Whether an archiver should record the PV. */
   public boolean isArchived() {
     return tag("mbfb:archive").equals("yes");

@@ -78,6 +78,28 @@ final class Widgets {
     return readout(name).with("font", font("BOLD", 18)).with("horizontal_alignment", CENTRE);
   }
 
+  /** A readout of the beam's motion. It is hidden while {@code BEAM:SUMMARY} says "quiet". */
+  static Xml motion(String name) {
+    return offWhile(readout(name), "visible", "pvStr0 == \"quiet\"", "BEAM:SUMMARY");
+  }
+
+  /** Adds a rule that turns a property off while an expression on a PV holds. */
+  static Xml offWhile(Xml widget, String property, String expression, String name) {
+    return widget.with(
+        "rules",
+        new Xml("rule")
+            .attribute("name", property)
+            .attribute("prop_id", property)
+            .attribute("out_exp", false)
+            .add(new Xml("exp").attribute("bool_exp", expression).with("value", false))
+            .with("pv_name", pv(name)));
+  }
+
+  /** A text field for a long text. See {@link #message}. */
+  static Xml textEntry(String name) {
+    return onPv("textentry", name + ".VAL$").with("format", STRING).with("show_units", false);
+  }
+
   static Xml hexadecimal(String name) {
     return readout(name).with("format", HEXADECIMAL).with("precision", 8);
   }

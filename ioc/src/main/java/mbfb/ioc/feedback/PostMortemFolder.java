@@ -13,9 +13,12 @@ import java.util.stream.Stream;
 import mbfb.db.saved.AtomicFile;
 import mbfb.driver.BoardType;
 import mbfb.driver.Field;
+import mbfb.driver.Firmware;
 import mbfb.driver.Machine;
 import mbfb.driver.Register;
 import mbfb.driver.crate.Capture;
+import mbfb.ioc.analysis.AnalysisSettings;
+import mbfb.ioc.analysis.BunchList;
 import mbfb.ioc.export.Npz;
 
 /** Keeps the newest post-mortems as NumPy archives, and touches no other file in its folder. */
@@ -34,14 +37,21 @@ public final class PostMortemFolder {
   }
 
   /** Writes a file, and only then deletes the oldest until {@code keep} are left. */
-  public Path save(PostMortem event, double revolutionHz, int keep) throws IOException {
+  public Path save(PostMortem event, WatchSettings settings, Firmware firmware, int keep)
+      throws IOException {
+    AnalysisSettings analysis = settings.analysis();
     Npz archive =
         new Npz("mbfb post-mortem", FORMAT_VERSION)
             .text("time", event.time().toString())
             .text("reason", event.reason())
             .text("remarks", event.remarks())
             .real("PM:REACTION", event.reactionMillis())
-            .real("BEAM:RF", revolutionHz * Machine.BUNCHES);
+            .real("BEAM:RF", analysis.revolutionHz() * Machine.BUNCHES)
+            .real("BEAM:FS_MIN", analysis.fsMin())
+            .real("BEAM:FS_MAX", analysis.fsMax())
+            .text("BEAM:EXCLUDE", BunchList.format(analysis.excludedBunches()))
+            .real("BEAM:CURRENT", settings.current())
+            .text("adc_ram", firmware.adcRamAfterIir() ? "after_iir" : "raw");
     event.captures().forEach((board, capture) -> add(archive, board, capture));
     Path file = folder.resolve(NAME.format(event.time()));
     try {

@@ -20,11 +20,10 @@ class AnalysisBenchmark {
     time(
         "statistics, spectrum, fs and modes of 4 MiB",
         () -> {
-          BeamSpectrum spectrum = new BeamSpectrum(samples, F0);
-          return new BunchStatistics(samples).totalRms()
-              + spectrum.amplitudes()[0]
-              + spectrum.fs().orElseThrow()
-              + spectrum.topMode().orElseThrow();
+          BeamAnalysis analysis =
+              new BeamAnalysis(
+                  samples, new BunchStatistics(samples), new AnalysisSettings(F0), RamScale.RAW);
+          return analysis.spectrum().amplitudes()[0] + analysis.fs().value();
         });
     LoopFilter none = new LoopFilter(new int[16], 0, 0, 0, Firmware.DEFAULT, F0);
     Baseline quiet =

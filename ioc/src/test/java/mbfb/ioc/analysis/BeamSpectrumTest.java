@@ -5,16 +5,22 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class BeamSpectrumTest {
+  private static BeamSpectrum spectrum(short[] samples) {
+    int turns = Integer.highestOneBit(samples.length / 480);
+    return new BeamSpectrum(
+        samples, turns, new AnalysisSettings(F0, 100, 32_000, Set.of()), RamScale.RAW);
+  }
+
   @ParameterizedTest
   @CsvSource({"0, 6400, 2100", "240, 9871, 1024", "479, 2000, 4096", "300, 25000, 300"})
   void findsALineAndNotItsMirrorImage(int mode, double fs, int turns) {
-    BeamSpectrum spectrum =
-        new BeamSpectrum(new Signals(turns).line(mode, fs, t -> 30).sampled(), F0);
+    BeamSpectrum spectrum = spectrum(new Signals(turns).line(mode, fs, t -> 30).sampled());
     assertThat(spectrum.fs().orElseThrow()).isCloseTo(fs, withinPercentage(0.1));
     assertThat(spectrum.topMode()).hasValue(mode);
     assertThat(spectrum.modes()[mode]).isCloseTo(30, withinPercentage(0.5));
@@ -25,7 +31,7 @@ class BeamSpectrumTest {
   void aToneOnABinHasItsAmplitudeAndWeakModesShowBesideIt() {
     double fs = 13 * F0 / 2048;
     short[] samples = new Signals(2048).line(7, fs, t -> 50).line(8, fs, t -> 0.5).sampled();
-    BeamSpectrum spectrum = new BeamSpectrum(samples, F0);
+    BeamSpectrum spectrum = spectrum(samples);
     assertThat(spectrum.frequencies()[13]).isCloseTo(fs, within(1e-6));
     assertThat(spectrum.amplitudes()[13]).isCloseTo(50, within(0.05));
     assertThat(spectrum.amplitudes()[0]).as("the offsets are removed").isLessThan(0.1);
@@ -37,7 +43,7 @@ class BeamSpectrumTest {
   @CsvSource({"64", "100", "2048"})
   void noiseAndSilenceGiveNoNumbers(int turns) {
     for (short[] samples : new short[][] {new Signals(turns).sampled(), new short[turns * 480]}) {
-      BeamSpectrum spectrum = new BeamSpectrum(samples, F0);
+      BeamSpectrum spectrum = spectrum(samples);
       assertThat(spectrum.fs()).isEmpty();
       assertThat(spectrum.topMode()).isEmpty();
     }
@@ -45,7 +51,6 @@ class BeamSpectrumTest {
 
   @Test
   void aBufferOfTooFewPeriodsGivesNoFs() {
-    assertThat(new BeamSpectrum(new Signals(256).line(5, 6400, t -> 50).sampled(), F0).fs())
-        .isEmpty();
+    assertThat(spectrum(new Signals(256).line(5, 6400, t -> 50).sampled()).fs()).isEmpty();
   }
 }

@@ -43,9 +43,9 @@ class PvReferenceTest {
           .formatted(UPDATE);
 
   private static final List<String> LABELS =
-      List.of("ZNAM ZRST", "ONAM ONST", "TWST", "THST", "FRST", "FVST");
+      List.of("ZNAM ZRST", "ONAM ONST", "TWST", "THST", "FRST", "FVST", "SXST", "SVST", "EIST");
   private static final List<String> SEVERITIES =
-      List.of("ZSV ZRSV", "OSV ONSV", "TWSV", "THSV", "FRSV", "FVSV");
+      List.of("ZSV ZRSV", "OSV ONSV", "TWSV", "THSV", "FRSV", "FVSV", "SXSV", "SVSV", "EISV");
 
   private List<Pv> pvs;
   private Map<String, Pv> byName;

@@ -56,6 +56,25 @@ class DisplayFilesTest {
     assertThat(files.get("filter.bob")).contains("This changes the filter. Go ahead?");
     assertThat(files.get("archive.txt").lines()).contains("X:FIR:APPLY");
     assertThat(files().values()).noneMatch(text -> text.contains("X:FIR:APPLY"));
-    assertThat(files().get("filter.bob")).doesNotContain("confirm");
+    assertThat(files.get("filter.bob")).doesNotContain("<rule");
+  }
+
+  @Test
+  void applyingAFilterAsksUnlessItIsKnownToDamp() throws Exception {
+    assertThat(files().get("filter.bob"))
+        .containsIgnoringWhitespaces(
+            """
+            the loop is closed. Go ahead?</confirm_message>
+            <rules> <rule name="show_confirm_dialog" prop_id="show_confirm_dialog" out_exp="false">
+              <exp bool_exp="pv0 == 0"> <value>false</value> </exp>
+              <pv_name>$(P)FIR:PREVIEW:ANTI_DAMPS</pv_name>
+            """);
+  }
+
+  @Test
+  void theWatchdogLeadsTheOverviewAndTheAlarmTree() throws Exception {
+    assertThat(PV.matcher(files().get("overview.bob")).results().map(match -> match.group(1)))
+        .containsSubsequence("FB:HEALTH", "BEAM:RMS");
+    assertThat(files().get("alarms.xml").split("<pv ", -1)[1]).startsWith("name=\"X:FB:HEALTH\"");
   }
 }

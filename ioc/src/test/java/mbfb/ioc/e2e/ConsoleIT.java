@@ -132,6 +132,45 @@ class ConsoleIT {
     eventually(() -> assertThat(tracePixels(of("GD:ENVELOPE"))).isGreaterThan(500));
   }
 
+  @Test
+  void asksOnlyBeforeAFilterThatWouldDriveTheBeam() throws Exception {
+    browser.click("Filter");
+    browser.click("Apply preview");
+    eventually(() -> assertThat(folder.resolve("sim/puts.log")).content().contains("FIR:APPLY"));
+    awaitIdle();
+
+    double phase = ca.getDouble("MBFB:FIR:PHASE");
+    assertThat(ca.put("MBFB:FIR:PHASE", phase + 180)).isTrue();
+    browser.click("Apply preview");
+    eventually(() -> assertThat(browser.find("dialog").getText()).contains("would drive the beam"));
+    browser.click("Cancel");
+    awaitIdle();
+    assertThat(ca.put("MBFB:FIR:PHASE", phase)).isTrue();
+    assertThat(ca.getDouble("MBFB:FIR:LOOP_PHASE")).isBetween(-91.0, -89.0);
+  }
+
+  @Test
+  void aQuietBeamIsGreenAndARefusalShowsItsReasonUntilItIsAcknowledged() throws Exception {
+    browser.click("Overview");
+    eventually(() -> assertThat(shown("FB:HEALTH")).isEqualTo("Under control"));
+    eventually(
+        () -> {
+          assertThat(ca.put("MBFB:ADC:RING:CAPTURE", 1)).isTrue();
+          assertThat(ca.getString("MBFB:BEAM:SUMMARY")).isEqualTo("quiet");
+        });
+    eventually(
+        () -> assertThat(List.of(shown("BEAM:FS"), shown("BEAM:TOP_MODE"))).containsOnly("quiet"));
+
+    assertThat(ca.put("MBFB:SELFTEST:START", 1)).isFalse();
+    String reason = ca.getString("MBFB:SELFTEST:MESSAGE");
+    assertThat(reason).isNotBlank();
+    eventually(
+        () -> assertThat(browser.find(".alarms").getText()).contains("SELFTEST:STATE", reason));
+    browser.click("Acknowledge");
+    eventually(
+        () -> assertThat(browser.find(".alarms").getText()).doesNotContain("SELFTEST:STATE"));
+  }
+
   /** Counts the coloured pixels of a chart, whose axes and grid are grey. */
   private static int tracePixels(String chart) {
     String count =

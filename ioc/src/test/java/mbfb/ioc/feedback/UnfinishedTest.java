@@ -193,17 +193,19 @@ class UnfinishedTest {
 
   @Test
   void theReactionTimeCountsTheProcedureThatHidTheEvent() throws IOException {
-    PostMortemWatch watch = new PostMortemWatch(rig.crate);
-    assertThat(watch.look(0, true)).isEmpty();
+    BeamWatch watch = new BeamWatch(rig.crate, new Watchdog(rig.crate));
+    PostMortem.Triggers faults = new PostMortem.Triggers(0, true, false);
+    assertThat(watch.look(WatchedCrate.SETTINGS, faults)).isEmpty();
     long fault;
     try (BoardLease unused = rig.crate.lease("the test")) {
       rig.sim.setFault(DAC, BoardFault.CLOCK_LOST, true);
       fault = System.nanoTime();
       rig.sim.step(100_000);
-      assertThat(watch.look(0, true)).isEmpty();
+      assertThat(watch.look(WatchedCrate.SETTINGS, faults)).isEmpty();
     }
     long hiddenNanos = System.nanoTime() - fault;
-    assertThat(watch.look(0, true).orElseThrow().reactionMillis()).isGreaterThan(hiddenNanos / 1e6);
+    assertThat(watch.look(WatchedCrate.SETTINGS, faults).orElseThrow().reactionMillis())
+        .isGreaterThan(hiddenNanos / 1e6);
   }
 
   private static Progress at(int percent, Runnable mishap) {

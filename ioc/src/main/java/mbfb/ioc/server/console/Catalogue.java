@@ -43,12 +43,15 @@ final class Catalogue {
   JsonArray alarmList() {
     JsonArray list = new JsonArray();
     for (Database.Summary record : records().values()) {
-      Optional<ScreenTags.Alarm> alarm = new ScreenTags(record.infos()).alarm();
+      ScreenTags tags = new ScreenTags(record.infos());
+      Optional<ScreenTags.Alarm> alarm = tags.alarm();
       if (alarm.isPresent()) {
         JsonObject entry = new JsonObject();
         entry.addProperty("name", ByteText.toUnicode(record.name()));
         entry.addProperty("summary", alarm.get().summary());
         entry.addProperty("guidance", alarm.get().guidance());
+        entry.addProperty("reasonPv", tags.reasonPv());
+        entry.addProperty("acknowledgePv", tags.acknowledgePv());
         list.add(entry);
       }
     }

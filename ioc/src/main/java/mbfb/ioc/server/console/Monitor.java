@@ -101,6 +101,7 @@ final class Monitor extends ClientMonitor {
     JsonArray warningValues = new JsonArray();
     tags.warningValues().forEach(warningValues::add);
     json.add("warningValues", warningValues);
+    json.addProperty("warningCondition", tags.warningCondition());
     json.addProperty("units", ByteText.toUnicode(metadata.units));
     json.addProperty("precision", metadata.precision);
     json.addProperty("denial", Objects.requireNonNullElse(channel.whyNotWritable(), ""));

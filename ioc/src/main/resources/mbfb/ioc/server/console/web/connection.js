@@ -15,7 +15,15 @@ import { UNKNOWN } from "./pv.js";
  * @property {AlarmEntry[]} alarms The records that are tagged for the alarm list.
  */
 
-/** @typedef {{ name: string, summary: string, guidance: string }} AlarmEntry */
+/**
+ * @typedef {object} AlarmEntry
+ * @property {string} name
+ * @property {string} summary
+ * @property {string} guidance
+ * @property {string} reasonPv The PV that says why it is in alarm; empty if there is none.
+ * @property {string} acknowledgePv The command that clears its alarm; empty if there is none.
+ */
+
 /** @typedef {{ view: "brief" | "trace" | "motion" | "envelope", turns?: number }} View */
 /** @typedef {{ name: string, type: string, description: string }} Found */
 /** @typedef {{ error?: string, total?: number, records?: Found[] }} Reply */
@@ -134,6 +142,22 @@ export function subscribe(name, view, listener) {
     monitors.delete(id);
     send({ op: "unsubscribe", id });
   };
+}
+
+/**
+ * Resolves to a PV as it is now, or to why it cannot be read.
+ * @param {string} name
+ * @returns {Promise<Pv>}
+ */
+export function get(name) {
+  return new Promise((resolve) => {
+    const end = subscribe(name, { view: "brief" }, (pv) => {
+      if (pv !== UNKNOWN) {
+        resolve(pv);
+        queueMicrotask(() => end());
+      }
+    });
+  });
 }
 
 /**

@@ -61,7 +61,7 @@ function start(ioc) {
         "summary",
         ioc.simulated ? el("span", "tag", "Simulated") : "",
         ioc.writable ? "" : el("span", "tag", "Read-only"),
-        ...(ioc.boards ? [alarmSummary(), readout("FB:STATE")] : []),
+        ...(ioc.boards ? [alarmSummary(), readout("FB:HEALTH"), readout("FB:STATE")] : []),
         link,
         themeButton(),
       ),

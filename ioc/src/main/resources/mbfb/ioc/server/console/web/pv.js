@@ -8,6 +8,7 @@
  * @property {string} help
  * @property {string} warning What to confirm before a put; empty if there is no need to ask.
  * @property {string[]} warningValues The enum indices that need the warning; empty for every put.
+ * @property {string} warningCondition A PV that makes the warning needless while it is 0, or empty.
  * @property {string} units
  * @property {number} precision
  * @property {string} denial Why it cannot be written; empty if it can.
@@ -30,7 +31,7 @@
  * @property {number} first The turn of a map's first row.
  */
 
-/** @typedef {"ok" | "minor" | "major" | "invalid" | "unset" | "offline"} State */
+/** @typedef {"ok" | "minor" | "major" | "invalid" | "unset" | "quiet" | "offline"} State */
 
 /** @type {Pv} */
 export const UNKNOWN = {
@@ -42,6 +43,7 @@ export const UNKNOWN = {
     help: "",
     warning: "",
     warningValues: [],
+    warningCondition: "",
     units: "",
     precision: 0,
     denial: "",
@@ -62,6 +64,9 @@ export const UNKNOWN = {
 /** @type {State[]} */
 const SEVERITIES = ["ok", "minor", "major", "invalid"];
 
+/** @type {Partial<Record<State, string>>} */
+const PLACEHOLDERS = { offline: "– –", unset: "no data", quiet: "quiet" };
+
 /**
  * @param {Pv} pv
  * @returns {State}
@@ -69,6 +74,10 @@ const SEVERITIES = ["ok", "minor", "major", "invalid"];
 export function stateOf(pv) {
   if (pv.error) {
     return "offline";
+  }
+  // A user's own record may well be INVALID and LOW, so the reason has to agree.
+  if (pv.severity >= 3 && pv.status === "LOW" && pv.reason.includes("quiet")) {
+    return "quiet";
   }
   return pv.severity >= 3 && pv.status === "UDF" ? "unset" : (SEVERITIES[pv.severity] ?? "invalid");
 }
@@ -78,7 +87,7 @@ export function stateOf(pv) {
  * @param {Pv} pv
  */
 export function placeholderOf(pv) {
-  return pv.error ? "– –" : stateOf(pv) === "unset" ? "no data" : "INVALID";
+  return PLACEHOLDERS[stateOf(pv)] ?? "INVALID";
 }
 
 /** @param {Pv} pv */

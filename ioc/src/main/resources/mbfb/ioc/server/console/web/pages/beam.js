@@ -4,7 +4,7 @@ import { region, watch } from "../scope.js";
 import { command } from "../widgets/controls.js";
 import { heatMap } from "../widgets/heat-map.js";
 import { fromZero, LOGARITHMIC, modesPlot, plot } from "../widgets/plot.js";
-import { largeValues, readout } from "../widgets/readouts.js";
+import { largeValues, message, readout } from "../widgets/readouts.js";
 import { inlineSetting } from "../widgets/settings.js";
 
 /** @import { View } from "../connection.js" */
@@ -44,7 +44,11 @@ function mapCard(board) {
   const host = div("stack");
   const fill = region(host);
   const menu = viewMenu("Map", MAPS, (view) => fill(() => [heatMap(`${board}:RING:DATA`, view)]));
-  return card(["Motion by turn and bunch, about each bunch's mean", menu], host);
+  return card(
+    ["Motion by turn and bunch, about each bunch's mean", menu],
+    board === "ADC" ? message("BEAM:SUMMARY") : "",
+    host,
+  );
 }
 
 /** @param {string} board */
@@ -71,7 +75,7 @@ function captureCards(board) {
   });
   return [
     mapCard(board),
-    card("Mean of each bunch", mean),
+    card(["Mean of each bunch", div("inline", "Clipping", readout(`${board}:CLIPPING`))], mean),
     card("RMS of each bunch", rms),
     card(["One bunch", inlineSetting("Bunch", `${board}:RING:BUNCH`)], history),
   ];
@@ -91,7 +95,12 @@ function spectrumCard() {
       lines: [{ label: "Amplitude", pv: "BEAM:SPECTRUM" }],
     });
   const menu = viewMenu("Span", SPANS, (xMax) => fill(() => [spectrum(xMax)]));
-  return card(["Spectrum of the beam", menu], host);
+  const band = div(
+    "inline",
+    inlineSetting("Band", "BEAM:FS_MIN"),
+    inlineSetting("to", "BEAM:FS_MAX", "Hz"),
+  );
+  return card(["Spectrum", band, menu], host);
 }
 
 export function beam() {
@@ -116,6 +125,6 @@ export function beam() {
     div("card toolbar", menu, tools, summary),
     cards,
     spectrumCard(),
-    card("Modes of the beam", modesPlot()),
+    card(["Modes", inlineSetting("Leave out bunches", "BEAM:EXCLUDE")], modesPlot()),
   ];
 }

@@ -56,6 +56,7 @@ export function boards() {
         "Phase, falling": "ADC:PHASE_FALL",
         "RF frequency": "BEAM:RF",
       }),
+      message("FIR:GAIN_WARNING"),
       el("h3", {}, "As times"),
       valueList({
         "DAC delay": "ADC:DELAY_NS",

@@ -2,8 +2,8 @@ import { card, div, el, viewMenu } from "../dom.js";
 import { region } from "../scope.js";
 import { command, entry } from "../widgets/controls.js";
 import { fromZero, PADDED, plot } from "../widgets/plot.js";
-import { valueList, readout } from "../widgets/readouts.js";
-import { settings } from "../widgets/settings.js";
+import { valueList, message, readout } from "../widgets/readouts.js";
+import { inlineSetting, settings } from "../widgets/settings.js";
 
 const TAPS = 16;
 
@@ -19,7 +19,7 @@ function designCard() {
       "Tap scale": "FIR:SCALE",
       "Number of taps": "FIR:TAPS",
     }),
-    el("h3", {}, "ADC to DAC, at that frequency"),
+    el("h3", {}, "ADC to DAC"),
     div(
       "two",
       valueList({ Gain: "FIR:LOOP_GAIN", Phase: "FIR:LOOP_PHASE" }),
@@ -28,20 +28,24 @@ function designCard() {
         "Preview phase": "FIR:PREVIEW:LOOP_PHASE",
       }),
     ),
-    el("p", "hint", "−90 deg damps the beam, if the hardware adds no phase."),
   );
 }
 
 function gainCard() {
   return card(
     "Gain",
-    settings({ "IIR gain": "ADC:IIR_GAIN", "FIR gain": "ADC:FIR_GAIN" }),
-    el("h3", {}, "From the last capture"),
-    valueList({
-      Headroom: "FIR:HEADROOM",
-      "Suggested IIR gain": "FIR:SUGGEST:IIR_GAIN",
-      "Suggested FIR gain": "FIR:SUGGEST:FIR_GAIN",
+    settings({
+      "IIR gain": "ADC:IIR_GAIN",
+      "FIR gain": "ADC:FIR_GAIN",
+      "Bunch gain": "ADC:BUNCH_GAIN",
     }),
+    el("h3", {}, "From the last capture"),
+    valueList({ Headroom: "FIR:HEADROOM" }),
+    div(
+      "two",
+      valueList({ "Suggested IIR gain": "FIR:SUGGEST:IIR_GAIN" }),
+      valueList({ "FIR gain": "FIR:SUGGEST:FIR_GAIN" }),
+    ),
   );
 }
 
@@ -105,5 +109,16 @@ export function filter() {
       { label: "Preview", pv: "FIR:PREVIEW", style: "dashes" },
     ],
   });
-  return [div("column", designCard(), gainCard()), card("Taps", taps), responseCard(), tapsCard()];
+  const loaded = card(
+    "Loaded filter",
+    inlineSetting("It is meant for", "FIR:LOOP_FREQ", "Hz"),
+    inlineSetting("The phase that damps is", "FIR:DAMPING_PHASE", "deg"),
+    message("FIR:GAIN_WARNING"),
+  );
+  return [
+    div("column", designCard(), gainCard()),
+    div("column", loaded, card("Taps", taps)),
+    responseCard(),
+    tapsCard(),
+  ];
 }

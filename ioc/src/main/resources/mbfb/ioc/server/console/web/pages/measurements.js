@@ -92,18 +92,18 @@ function excitation() {
   const purpose = "Drives one bunch or one mode from the DAC's RAM, and captures the beam.";
   const results = largeValues({
     "Frequency driven": "EXCITE:FREQ_ACTUAL",
-    "Beam RMS": "BEAM:RMS",
-    "Strongest mode": "BEAM:TOP_MODE",
+    "Beam RMS": "EXCITE:BEAM_RMS",
+    "Strongest mode": "EXCITE:TOP_MODE",
   });
   const rms = plot({
     x: "Bunch",
     y: "RMS (counts)",
     yScale: fromZero(2),
-    lines: [{ label: "RMS", pv: "ADC:RING:RMS" }],
+    lines: [{ label: "RMS", pv: "EXCITE:BUNCH_RMS" }],
   });
   return [
     procedureCard("Excitation", "EXCITE", settingPvs, purpose),
-    card("The last capture", results, rms),
+    card("The last excitation", results, message("EXCITE:SUMMARY"), rms),
   ];
 }
 
@@ -135,6 +135,7 @@ function postMortems() {
       settings({
         "Automatic trigger": "PM:ARM",
         "Trigger on a fault": "PM:ON_FAULT",
+        "Trigger on health": "PM:ON_HEALTH",
         "RMS limit": "PM:LIMIT",
         "Files to keep": "PM:KEEP",
       }),
@@ -142,6 +143,7 @@ function postMortems() {
       el("h3", {}, "Last post-mortem"),
       valueList({ "Count since the IOC started": "PM:COUNT", "Reaction time": "PM:REACTION" }),
       message("PM:REASON"),
+      message("PM:SUMMARY"),
       message("PM:MESSAGE"),
       el("h3", {}, "Files, newest first"),
       postMortemFiles(),
@@ -149,10 +151,10 @@ function postMortems() {
     div(
       "column",
       card(
-        "The ADC's last capture: RMS by bunch and turn",
-        heatMap("ADC:RING:DATA", { view: "envelope" }),
+        "The ADC in the last post-mortem: RMS by bunch and turn",
+        heatMap("PM:ADC:DATA", { view: "envelope" }),
       ),
-      card("The DAC's last capture", heatMap("DAC:RING:DATA", { view: "envelope" })),
+      card("The DAC at the same time", heatMap("PM:DAC:DATA", { view: "envelope" })),
     ),
   ];
 }

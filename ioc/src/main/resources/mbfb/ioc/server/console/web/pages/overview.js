@@ -4,7 +4,7 @@ import { watch } from "../scope.js";
 import { alarmList } from "../widgets/alarms.js";
 import { command, toggle } from "../widgets/controls.js";
 import { modesPlot, transientPlot } from "../widgets/plot.js";
-import { largeValues, message, readout, whyInvalid } from "../widgets/readouts.js";
+import { largeValues, message, readout, whyInAlarm } from "../widgets/readouts.js";
 import { inlineSetting } from "../widgets/settings.js";
 import { signalPath } from "../widgets/signal-path.js";
 import { trend } from "../widgets/trend.js";
@@ -21,12 +21,18 @@ function watchButton() {
 /** @param {Ioc} ioc */
 export function overview(ioc) {
   return [
+    div(
+      "card health",
+      div("headline", readout("FB:HEALTH")),
+      message("FB:HEALTH_MESSAGE"),
+      div("inline", "Current", readout("BEAM:CURRENT")),
+      inlineSetting("RMS limit", "BEAM:LIMIT", "counts"),
+    ),
     signalPath(),
     div(
       "column",
       card(
-        "Feedback",
-        div("headline", readout("FB:STATE")),
+        ["Feedback", readout("FB:STATE")],
         message("FB:MESSAGE"),
         toggle("FB:LOOP", ["Open loop", "Close loop"]),
         div(
@@ -43,7 +49,7 @@ export function overview(ioc) {
       trend(),
     ),
     card(
-      ["Modes", whyInvalid("BEAM:TOP_MODE")],
+      ["Modes", whyInAlarm("BEAM:TOP_MODE")],
       largeValues({ Strongest: "BEAM:TOP_MODE", "Synchrotron frequency": "BEAM:FS" }),
       modesPlot(),
     ),

@@ -1,13 +1,13 @@
 // The alarm list, and its count in the header. The records' info tags say which PVs are in it.
 
-import { subscribe } from "../connection.js";
-import { div, el } from "../dom.js";
+import { put, subscribe } from "../connection.js";
+import { button, div, el } from "../dom.js";
 import { UNKNOWN, clockTime, isValid, stateOf, textOf, problemOf } from "../pv.js";
 import { onRemoval } from "../scope.js";
 
 /** @import { AlarmEntry, Ioc } from "../connection.js" */
 /** @import { Pv } from "../pv.js" */
-/** @typedef {AlarmEntry & { pv: Pv }} Alarm */
+/** @typedef {AlarmEntry & { pv: Pv, reason: Pv }} Alarm */
 
 /** The IOC allows a browser 1,024 subscriptions, and the pages need about half of them. */
 const MOST_WATCHED = 500;
@@ -22,13 +22,21 @@ const changes = new EventTarget();
  * @param {Ioc} ioc
  */
 export function watchAlarms(ioc) {
-  watched = ioc.alarms.slice(0, MOST_WATCHED).map((entry) => ({ ...entry, pv: UNKNOWN }));
+  watched = ioc.alarms
+    .slice(0, MOST_WATCHED)
+    .map((entry) => ({ ...entry, pv: UNKNOWN, reason: UNKNOWN }));
   unwatchedCount = ioc.alarms.length - watched.length;
   for (const alarm of watched) {
     subscribe(alarm.name, { view: "brief" }, (pv) => {
       alarm.pv = pv;
       changes.dispatchEvent(new Event("change"));
     });
+    if (alarm.reasonPv) {
+      subscribe(alarm.reasonPv, { view: "brief" }, (pv) => {
+        alarm.reason = pv;
+        changes.dispatchEvent(new Event("change"));
+      });
+    }
   }
 }
 
@@ -63,12 +71,22 @@ export function alarmSummary() {
   return summary;
 }
 
+/** @param {string} name */
+function acknowledgeButton(name) {
+  const refusal = el("span", { className: "refusal", role: "alert", hidden: true });
+  const acknowledge = async () => {
+    refusal.textContent = await put(name, "1");
+    refusal.hidden = !refusal.textContent;
+  };
+  return div("control", button("Acknowledge", acknowledge), refusal);
+}
+
 /**
  * The summary and the guidance are left out for an INVALID PV, because its state is unknown.
  * @param {Alarm} alarm
  * @param {string} prefix
  */
-function alarmRow({ name, summary, guidance, pv }, prefix) {
+function alarmRow({ name, summary, guidance, pv, reason, acknowledgePv }, prefix) {
   const severity = el("span", "readout", stateOf(pv).toUpperCase());
   severity.dataset.state = stateOf(pv);
   return div(
@@ -77,7 +95,10 @@ function alarmRow({ name, summary, guidance, pv }, prefix) {
     el("b", {}, name.startsWith(prefix) ? name.slice(prefix.length) : name),
     el("time", {}, pv.time ? clockTime(pv.time) : ""),
     el("p", {}, isValid(pv) && !pv.meta.array ? textOf(pv) : problemOf(pv)),
-    isValid(pv) ? el("p", "hint", `${summary}. ${guidance}`) : "",
+    isValid(pv)
+      ? el("p", "hint", isValid(reason) ? textOf(reason) : `${summary}. ${guidance}`)
+      : "",
+    acknowledgePv ? acknowledgeButton(acknowledgePv) : "",
   );
 }
 
@@ -85,13 +106,25 @@ function alarmRow({ name, summary, guidance, pv }, prefix) {
 export function alarmList(prefix) {
   const list = div("alarms");
   onAlarms((alarms) => {
+    /** @type {HTMLElement[]} */
     const rows = (alarms ?? []).map((alarm) => alarmRow(alarm, prefix));
-    const none = el("p", "hint", alarms ? "✓ None" : "Unknown while there is no connection");
-    const limit = `${unwatchedCount} PVs are not watched: the limit is ${MOST_WATCHED}.`;
-    list.replaceChildren(
-      unwatchedCount > 0 ? el("p", "hint", limit) : "",
-      ...(rows.length > 0 ? rows : [none]),
-    );
+    if (rows.length === 0) {
+      rows.push(el("p", "hint", alarms ? "✓ None" : "Unknown while there is no connection"));
+    }
+    if (unwatchedCount > 0) {
+      const limit = `${unwatchedCount} PVs are not watched: the limit is ${MOST_WATCHED}.`;
+      rows.unshift(el("p", "hint", limit));
+    }
+    // A row that has not changed stays, or a busy alarm beside it would swallow a click on it.
+    const old = [...list.children];
+    old.slice(rows.length).forEach((row) => row.remove());
+    rows.forEach((row, index) => {
+      if (index >= old.length) {
+        list.append(row);
+      } else if (!old[index].isEqualNode(row)) {
+        old[index].replaceWith(row);
+      }
+    });
   });
   return list;
 }

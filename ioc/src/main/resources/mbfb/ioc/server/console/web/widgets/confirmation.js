@@ -1,6 +1,8 @@
 // Asks before a put that can disturb the beam. The record's info tags say which puts those are.
 
+import { get } from "../connection.js";
 import { button, div, el, showDialog } from "../dom.js";
+import { numberOf } from "../pv.js";
 
 /** @import { Meta } from "../pv.js" */
 
@@ -10,8 +12,12 @@ import { button, div, el, showDialog } from "../dom.js";
  * @param {Meta} meta
  * @param {string} value For an enum, its index.
  */
-export async function confirmPut(name, { warning, warningValues, labels }, value) {
+export async function confirmPut(name, meta, value) {
+  const { warning, warningValues, warningCondition, labels } = meta;
   if (!warning || (warningValues.length > 0 && !warningValues.includes(value))) {
+    return true;
+  }
+  if (warningCondition && numberOf(await get(warningCondition)) === 0) {
     return true;
   }
   const dialog = el("dialog", { className: "confirm", role: "alertdialog", ariaLabel: warning });

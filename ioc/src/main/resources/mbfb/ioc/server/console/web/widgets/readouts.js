@@ -76,12 +76,15 @@ export function message(name) {
 }
 
 /**
- * Why a value is INVALID, while it is.
+ * Why a value is INVALID or in doubt, while it is.
  * @param {string} name
  */
-export function whyInvalid(name) {
+export function whyInAlarm(name) {
   const element = el("span", "hint");
-  watch(name, (pv) => (element.textContent = stateOf(pv) === "invalid" ? pv.reason : ""));
+  watch(
+    name,
+    (pv) => (element.textContent = ["invalid", "minor"].includes(stateOf(pv)) ? pv.reason : ""),
+  );
   return element;
 }
 

@@ -58,7 +58,12 @@ function boardStage(board) {
 }
 
 export function signalPath() {
-  const pickup = { RMS: "BEAM:RMS", Peak: "BEAM:PEAK", Headroom: "FIR:HEADROOM" };
+  const pickup = {
+    RMS: "BEAM:RMS",
+    Peak: "BEAM:PEAK",
+    Clipping: "ADC:CLIPPING",
+    Headroom: "FIR:HEADROOM",
+  };
   const iir = { Gain: "ADC:IIR_GAIN_RBV", Suggested: "FIR:SUGGEST:IIR_GAIN" };
   const fir = {
     Gain: "ADC:FIR_GAIN_RBV",
@@ -69,7 +74,7 @@ export function signalPath() {
   const kicker = { Loop: "FB:LOOP_RBV", Gain: "FIR:LOOP_GAIN", Phase: "FIR:LOOP_PHASE" };
   return div(
     "path",
-    stage("Pickup", "beam", pickup, ["ADC:ONLINE"]),
+    stage("Pickup", "beam", pickup, ["ADC:ONLINE", "FB:HEALTH"]),
     wire({ "ADC:ONLINE": [1] }),
     boardStage("ADC"),
     wire(ADC_RUNS),
