@@ -44,12 +44,12 @@ class ArchitectureTest {
       ioc.server.(*) -> ioc.server ioc.concurrent db db.core db.value
       ioc.server -> ioc.putlog db db.core db.load db.value
       ioc.putlog -> ioc.concurrent db.core db.load db.value
-      ioc.service -> ioc.server ioc.device ioc.concurrent db db.core db.load db.value driver.crate
+      ioc.service -> ioc.server ioc.device ioc.concurrent db db.core db.load db.value driver.bus
       ioc.state -> ioc.device ioc.concurrent db db.core db.device db.load db.saved db.value
       ioc.state -> driver driver.crate driver.recovery
       ioc.device -> ioc.feedback ioc.analysis ioc.concurrent db.device db.load db.value driver.. sim
       ioc.feedback -> ioc.analysis ioc.export ioc.concurrent db.saved
-      ioc.feedback -> driver driver.crate driver.recovery
+      ioc.feedback -> driver..
       ioc.commission -> ioc.config ioc.export db.saved driver..
       ioc.analysis -> driver
       ioc.client -> ioc.export db.core db.value driver

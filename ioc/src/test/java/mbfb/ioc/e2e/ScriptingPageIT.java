@@ -9,7 +9,7 @@ import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Runs every block of docs/scripting.md, in order. */
+/** Runs every block of docs/scripting.md and of docs/first-day.md, in order. */
 class ScriptingPageIT {
   private static final Pattern BLOCK = Pattern.compile("(?ms)^```(\\w+)\n(.*?)^```$");
 
@@ -47,6 +47,26 @@ class ScriptingPageIT {
         .containsPattern("(?m)^8( [-+.e\\d]+){8}$")
         .containsPattern("873[78] turns; bunch \\d+ moves most")
         .containsPattern("Bunch 17 at \\S+Z with gain \\d+ \\[");
+  }
+
+  @Test
+  void theTutorialWorks() throws Exception {
+    Matcher block = BLOCK.matcher(Files.readString(Path.of("../docs/first-day.md")));
+    StringBuilder output = new StringBuilder();
+    try (Mbfb ioc = Mbfb.runAtFullSpeed("--sim");
+        Caj caj = new Caj(ioc.loopback())) {
+      Mbfb.paceSimulator(caj, "MBFB:");
+      while (block.find()) {
+        try (Program recipe =
+            new Program(Mbfb.shell(ioc.loopback(), block.group(2).replace("./mbfb", "mbfb")))) {
+          output.append(recipe.awaitSuccess());
+        }
+      }
+    }
+    assertThat(output)
+        .containsPattern("BEAM:TOP_MODE +137")
+        .containsPattern("GD:GROWTH +(3[89]|4[01])\\d")
+        .containsPattern("fs (6399|640[01]) Hz, delay 400");
   }
 
   /** Base's tools if they are given, where they find no caRepeater to leave behind; else ours. */
