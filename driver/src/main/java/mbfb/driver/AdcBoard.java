@@ -187,7 +187,7 @@ public final class AdcBoard extends Board {
     }
   }
 
-  /** Refuses part of a filter, which would leave the other taps to chance. */
+  /** Refuses anything but a whole filter, since the other taps would keep unrelated values. */
   public static void checkTapCount(int count) throws RefusedException {
     if (count != Field.TAPS.size()) {
       throw new RefusedException("FIR needs " + Field.TAPS.size() + " taps, not " + count);

@@ -32,12 +32,15 @@ public final class BusOwner {
   private static final Logger LOG = LogManager.getLogger(BusOwner.class);
   private static final int TICK_MILLIS = 100;
 
-  /** Counted in ticks, not by the clock, so that a pause of the whole process is not a hang. */
+  /**
+   * A call hangs once it has lasted this many ticks. Ticks are counted instead of reading the
+   * clock, so that a pause of the whole process does not look like a hang.
+   */
   private static final int HANG_TICKS = 6;
 
   /**
-   * The same for a thread that is running Java code. It is most likely short of CPU time, but it
-   * may also be stuck in an access to mapped memory.
+   * A thread that is running Java code gets this many ticks. It is most likely just short of CPU
+   * time, but it may also be stuck in an access to mapped memory.
    */
   private static final int STARVED_TICKS = 50;
 
@@ -59,7 +62,7 @@ public final class BusOwner {
   private long watchedCall;
   private int watchedTicks;
 
-  /** The bus, for use inside tasks only. */
+  /** Returns the bus, which only tasks may use. */
   public VmeBus bus() {
     return bus;
   }
@@ -79,7 +82,8 @@ public final class BusOwner {
   /**
    * Takes over an open bus. Runs the poll once before returning, and then ten times a second.
    *
-   * @param onHang given the reason, on the watchdog's thread, for as long as a call hangs
+   * @param onHang is given the reason, on the watchdog's thread, at each tick for as long as a call
+   *     hangs
    */
   @SuppressWarnings("FutureReturnValueIgnored") // the tick runs until close()
   public void start(VmeBus opened, Runnable pollBoards, Consumer<String> onHang) {

@@ -14,7 +14,7 @@ import jnr.ffi.Runtime;
  * @param library the library's load name or its path
  * @param link the USB or optical link number or the PID, in decimal; for Ethernet, the host
  * @param node the bridge's place on an optical daisy chain
- * @param swapBytes whether to reverse each word, which the library should make needless
+ * @param swapBytes whether to reverse the bytes of each word, which is not normally needed
  * @param chunkBytes the most to move in one block transfer, a multiple of 4
  */
 public record CaenBridge(

@@ -6,8 +6,9 @@ import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 
 /**
- * Accesses through CAENVMELib. Runs of words go as block transfers if those are configured and
- * work, else as lists of single cycles, else one cycle a call.
+ * Accesses through CAENVMELib. Consecutive words move by block transfer if that is configured and
+ * works. Otherwise they move as lists of single cycles or, failing that, with one call for each
+ * word.
  */
 final class CaenBus implements VmeBus, BlockTransfers {
   private static final Logger LOG = LogManager.getLogger(CaenBus.class);
@@ -107,7 +108,8 @@ final class CaenBus implements VmeBus, BlockTransfers {
       link.check(code, writing, address + (long) moved * Integer.BYTES);
       return moved;
     }
-    // A single cycle tells a board that takes no blocks from one that is not there.
+    // Tries a single cycle, to distinguish a board that refuses block transfers from one that is
+    // absent.
     int[] word = {first};
     cycle(writing, address, word);
     chunk[0] = word[0];
@@ -118,7 +120,10 @@ final class CaenBus implements VmeBus, BlockTransfers {
     return 1;
   }
 
-  /** Returns the words moved: all, or none if the bridge takes no lists. */
+  /**
+   * Returns how many words it moved. That is all of them, or 0 if the bridge does not support
+   * lists.
+   */
   private int list(boolean writing, long address, int[] chunk) throws BusException {
     int cycles = chunk.length;
     int[] addresses = new int[cycles];

@@ -4,8 +4,8 @@ import jnr.ffi.annotations.In;
 import jnr.ffi.annotations.Out;
 
 /**
- * The functions of CAENVMELib that the back end needs, less their {@code CAENVME_} prefix. Each
- * returns 0 or a {@link CaenError} code. Public only because jnr-ffi implements it.
+ * The functions of CAENVMELib that the back end needs, named without their {@code CAENVME_} prefix.
+ * Each returns 0 or a {@link CaenError} code. Public only because jnr-ffi implements it.
  */
 public interface CaenVmeLib {
   /** {@code link} points to a host-order 32-bit number, or to a NUL-terminated host name. */

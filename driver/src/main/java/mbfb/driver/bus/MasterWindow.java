@@ -21,7 +21,7 @@ final class MasterWindow {
   private static final int PACKED_BYTES = 32;
   private static final int UNPACKED_BYTES = 40;
 
-  /** The members of {@code struct vme_master}, less the cycle bits that tell nothing. */
+  /** The members of {@code struct vme_master}, without the cycle bits that have no meaning here. */
   private record Setting(int enable, long address, long size, int space, int cycle, int width) {
     @Override
     public String toString() {

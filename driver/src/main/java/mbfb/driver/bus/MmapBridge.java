@@ -76,7 +76,7 @@ public record MmapBridge(Path device, long base, long offset, int uioMap, ByteOr
         .formatted(device, base, order == ByteOrder.BIG_ENDIAN ? "big" : "little");
   }
 
-  /** An access past the end of a file would raise SIGBUS. */
+  /** Refuses a plain file that is too short, since an access past its end would raise SIGBUS. */
   private void requireFileSize(long needed) throws BusException {
     long size = device.toFile().length();
     if (Files.isRegularFile(device) && size < needed) {

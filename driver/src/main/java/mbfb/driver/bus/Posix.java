@@ -84,7 +84,10 @@ record Posix(LibC libc) {
     return "give user %s read and write access, by its group or a udev rule".formatted(user);
   }
 
-  /** Valid only straight after a call that failed, on the same thread. */
+  /**
+   * Returns the error of the last call. Call this straight after a call has failed, on the same
+   * thread.
+   */
   int errno() {
     return Runtime.getSystemRuntime().getLastError();
   }

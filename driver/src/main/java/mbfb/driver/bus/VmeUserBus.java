@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Accesses by pread and pwrite on a {@code vme_user} master node. */
 final class VmeUserBus implements VmeBus {
-  /** The driver moves no more in one call. */
+  /** The most that the kernel's driver moves in one call. */
   private static final int MAX_CALL_BYTES = 128 * 1024;
 
   private final Posix posix;
@@ -18,7 +18,7 @@ final class VmeUserBus implements VmeBus {
   private final IntBuffer buffer;
   private final Pointer bufferPointer;
 
-  /** Null while the node is not open with its window set. */
+  /** This is null unless the node is open and its window has been set. */
   private @Nullable MasterWindow master;
 
   private int fd;
@@ -93,7 +93,10 @@ final class VmeUserBus implements VmeBus {
     }
   }
 
-  /** An access through a window that someone has moved would reach another board. */
+  /**
+   * Checks the window before an access, since one that another process has moved would reach
+   * another board.
+   */
   private MasterWindow checkedWindow() throws BusException {
     if (closed) {
       throw BusException.closed();

@@ -3,7 +3,10 @@ package mbfb.driver.bus;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
-/** Lets another thread see a call that hangs, and keep the task that made it from going on. */
+/**
+ * Wraps a bus so that a watchdog thread can see a call that hangs, and can keep the task that made
+ * the call from going on once it returns.
+ */
 final class WatchedBus implements VmeBus {
   static final String HUNG = "bus call hangs: the bridge does not answer";
 
@@ -13,7 +16,7 @@ final class WatchedBus implements VmeBus {
 
   private volatile @Nullable VmeBus bus;
 
-  /** Counts the starts and ends of calls, so it is odd during one. */
+  /** Counts the starts and the ends of calls, so it is odd while a call is in progress. */
   private final AtomicLong edges = new AtomicLong();
 
   private volatile boolean hung;
@@ -25,7 +28,7 @@ final class WatchedBus implements VmeBus {
     bus = opened;
   }
 
-  /** A number for the call in progress, or 0 between calls. */
+  /** Returns a number that identifies the call in progress, or 0 between calls. */
   long currentCall() {
     long count = edges.get();
     return count % 2 == 1 ? count : 0;

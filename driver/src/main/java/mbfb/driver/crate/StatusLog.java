@@ -13,7 +13,7 @@ final class StatusLog {
 
   private StatusLog() {}
 
-  /** {@code before} is null for the first status of all. */
+  /** Logs what has changed. For a board's first status, {@code before} is null. */
   static void changes(BoardType board, @Nullable BoardStatus before, BoardStatus after) {
     Registers was = before == null ? null : before.registers();
     Registers now = after.registers();

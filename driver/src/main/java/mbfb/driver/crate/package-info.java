@@ -1,6 +1,6 @@
 /**
- * A crate in operation: the thread that owns the bus, boards that are watched and survive faults,
- * ring-buffer captures and the self-test. {@link mbfb.driver.crate.Crate} is the way in.
+ * A crate in operation: boards that are watched and survive faults, their locks, ring-buffer
+ * captures and the self-test. {@link mbfb.driver.crate.Crate} is the way in.
  */
 @NullMarked
 package mbfb.driver.crate;

@@ -102,7 +102,7 @@ final class RecordOptions {
       supports.put(CrateDevices.DTYP, devices);
     }
     Database.Builder builder = Database.builder(supports, remoteChannels);
-    // Plain soft IOCs go without, or any two of them would serve the same names.
+    // A plain soft IOC gets no IOC: PVs, since any two such IOCs would serve the same names.
     if (devices != null || prefix != null || stateDirectory != null || accessRules != null) {
       ServiceRecords.load(builder, chosenPrefix);
     }
@@ -153,7 +153,10 @@ final class RecordOptions {
         });
   }
 
-  /** Pairs each run of files with the run of macros that follows it or, as in softIoc, leads it. */
+  /**
+   * Gives each file its macros. Those follow their files on the command line, unless a -m comes
+   * first, in which case they precede their files as in softIoc.
+   */
   private List<Source> sources() {
     List<String> order =
         requireNonNull(spec).commandLine().getParseResult().matchedOptions().stream()

@@ -31,7 +31,9 @@ final class Records implements AutoCloseable {
   private final @Nullable Path stateFolder;
   private @Nullable BoardLocks locks;
 
-  /** Only a crate that is not simulated in this process has a configuration. */
+  /**
+   * The configuration is null for a soft IOC, and for a crate that is simulated in this process.
+   */
   Records(
       Database database,
       String prefix,

@@ -166,7 +166,10 @@ final class RegCommand extends Subcommand {
     };
   }
 
-  /** A label, or a decimal or 0x number. A leading zero does not make it octal. */
+  /**
+   * Parses a label, a decimal number or a hexadecimal one with 0x. A leading zero does not make it
+   * octal.
+   */
   private static int parse(Field field, String text) throws RefusedException {
     int label =
         field.labels().stream()

@@ -11,9 +11,11 @@ import mbfb.driver.RunMode;
 import mbfb.driver.crate.BoardStatus;
 import mbfb.driver.crate.Crate;
 
-/** What the two boards together are doing, and in words what keeps them from damping the beam. */
+/**
+ * What the two boards together are doing. The message says what keeps them from damping the beam.
+ */
 public record LoopStatus(State state, String message) {
-  /** With the indices of the states in feedback.template. */
+  /** The indices are those of the states in feedback.template. */
   public enum State {
     STOPPED(0),
     OPEN(1),

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 public final class Runner {
   private static final Logger LOG = LogManager.getLogger(Runner.class);
 
-  /** With the indices of the states in procedure.template. */
+  /** The indices are those of the states in procedure.template and selftest.template. */
   public enum Outcome {
     NOT_RUN(0),
     RUNNING(1),
@@ -57,10 +57,10 @@ public final class Runner {
   private final Executor executor;
   private final DoubleAccumulator worstReaction = new DoubleAccumulator(Math::max, 0);
 
-  /** The run that was asked for last, until it ends. */
+  /** The job that is queued or running, or null if there is none. */
   private @Nullable Run latest;
 
-  /** The executor has one thread. */
+  /** Runs the jobs on an executor, which must have only one thread. */
   public Runner(Crate crate, Executor executor) {
     this.crate = crate;
     this.executor = executor;

@@ -13,10 +13,10 @@ import mbfb.ioc.analysis.FirDesign;
  * What a tune-up found.
  *
  * @param dampingPhase the phase of the whole chain that damps, in degrees
- * @param design gives the taps that it loaded
+ * @param design the design of the taps that it loaded
  * @param proof the last measurement, made with the settings that it left
  * @param before the ADC as it was found
- * @param after and as it was left
+ * @param after the ADC as it was left
  */
 public record Tuning(
     int delay,
@@ -42,7 +42,7 @@ public record Tuning(
         -proof.open().rate());
   }
 
-  /** The ADC's settings that it changed, with their old values. */
+  /** Describes the ADC's settings that the tune-up changed, with their old values. */
   public String changes() {
     List<String> changes = new ArrayList<>();
     for (Field field : List.of(Field.DELAY, Field.IIR_GAIN, Field.FIR_GAIN, Field.BUNCH_GAIN)) {

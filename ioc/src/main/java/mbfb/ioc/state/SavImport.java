@@ -66,7 +66,10 @@ public final class SavImport {
         imported.keySet().stream().filter(name -> !restored.contains(name)).toList());
   }
 
-  /** The file has no types. Where no record says, it stays text, which converts when it is used. */
+  /**
+   * Parses a value by its record's type, since the file has no types. A value with no record stays
+   * text, and is converted when it is used.
+   */
   private static Value valueOf(SavFile.Entry entry, @Nullable Channel channel)
       throws ValueException {
     List<Value> scalars = new ArrayList<>();

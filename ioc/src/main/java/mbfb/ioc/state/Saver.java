@@ -25,8 +25,9 @@ import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Restores the saved settings at the start, and then saves every change within a second. In order:
- * construct it before anything processes, {@link #start} it once all is running, and close it.
+ * Restores the saved settings at the start, and then saves every change within a second. Construct
+ * it before any record processes, {@link #start} it once the database runs, and close it at the
+ * end.
  */
 public final class Saver implements AutoCloseable {
   private static final Logger LOG = LogManager.getLogger(Saver.class);
@@ -39,7 +40,10 @@ public final class Saver implements AutoCloseable {
 
   private final Worker thread = new Worker("save");
 
-  /** Apart from the saving, because it can wait long for a capture or a procedure. */
+  /**
+   * Restores boards. It is not the saving thread, because it can wait long for a capture or a
+   * procedure.
+   */
   private final Worker boardThread = new Worker("restore");
 
   private final SettingsStore store;
@@ -51,7 +55,10 @@ public final class Saver implements AutoCloseable {
   // Guarded by this.
   private final Map<String, Value> settings;
 
-  /** Fields that would not take their saved value, which is kept until they leave this one. */
+  /**
+   * The fields that refused their saved value, each with the value that it had instead. The saved
+   * value stays in the file until the field changes.
+   */
   private final Map<String, Value> unrestored = new HashMap<>();
 
   private final List<String> notices = new ArrayList<>();
@@ -88,7 +95,7 @@ public final class Saver implements AutoCloseable {
             .toList());
   }
 
-  /** What the PVs show when there is no state folder. */
+  /** Makes the PVs say that there is no state folder. */
   public static void showDisabled(IocParameters parameters) {
     parameters.show(STATUS, "Off: the IOC was started without --state-dir", Severity.NO_ALARM);
     parameters.onCommand(SAVE, () -> Snapshots::failWithoutFolder);
@@ -115,7 +122,10 @@ public final class Saver implements AutoCloseable {
     thread.repeat(PERIOD, this::saveChanges);
   }
 
-  /** The channels that a snapshot holds: a clock phase only if an operator has set it. */
+  /**
+   * Returns the channels that a snapshot holds. A clock phase is among them only if an operator has
+   * set it.
+   */
   List<String> savedNames() {
     Map<String, Value> remembered = new HashMap<>();
     if (boards != null) {

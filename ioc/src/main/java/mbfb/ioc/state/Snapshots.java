@@ -84,7 +84,7 @@ public final class Snapshots {
     snapshots.showList();
   }
 
-  /** What the PVs show when there is no state folder. */
+  /** Makes the PVs say that there is no state folder. */
   public static void showDisabled(IocParameters parameters) {
     showIdle(parameters, "Snapshots need --state-dir");
     COMMANDS.forEach(
@@ -204,7 +204,10 @@ public final class Snapshots {
         + (left == 0 ? "" : "; " + left + " are left to you, see REPORT");
   }
 
-  /** A restore starts and stops nothing, and is no way around the access group of a record. */
+  /**
+   * Whether a restore may put a setting. It must not start or stop a board, nor bypass a record's
+   * access group.
+   */
   private boolean mayRestore(String name) throws ValueException {
     String group = readText(database.open(name).recordName() + ".ASG");
     return !saver.startsOrStopsABoard(name)
@@ -219,7 +222,10 @@ public final class Snapshots {
     return SettingsFormat.read(file);
   }
 
-  /** In the order in which they can be restored. Entries for what is not saved here are ignored. */
+  /**
+   * Returns the settings that differ, in the order in which they can be restored. Entries that this
+   * IOC does not save are ignored.
+   */
   private List<Difference> differences(Map<String, Value> snapshot) throws ValueException {
     List<Difference> differences = new ArrayList<>();
     for (String name : saver.savableNames()) {

@@ -19,7 +19,7 @@ public final class StateFolder implements AutoCloseable {
   private StateFolder(Path path, RandomAccessFile lock) throws IOException {
     this.path = path;
     this.lock = lock;
-    // The lock file has a length while it is in use, which needs no room on a full disk.
+    // A length of 1 marks the folder as in use. Setting a length works even on a full disk.
     this.leftOpen = lock.length() > 0;
   }
 
