@@ -118,6 +118,7 @@ public final class Crate implements AutoCloseable {
    * @return completes when the boards are stopped and the aborted jobs have ended
    */
   public CompletableFuture<?> stop() {
+    List.of(BoardType.values()).forEach(recovery::noteStop);
     CompletableFuture<?> aborted = leases.abort(false);
     CompletableFuture<?> stopped =
         owner.submit(

@@ -37,6 +37,7 @@ public final class Recovery {
   private final Map<BoardLease, CrateSnapshot> borrowed = new HashMap<>();
   private RecoveryJournal journal = RecoveryJournal.inMemory();
   private CrateSnapshot pending = CrateSnapshot.EMPTY;
+  private boolean amended;
 
   public Recovery(BoardPair boards) {
     this.boards = boards;
@@ -77,10 +78,18 @@ public final class Recovery {
     }
     settings.put(field, value);
     if (field == Field.ACQ_ENABLE && value == 0) {
-      amend(board, settings); // A stop must hold even if the board does not answer now.
+      noteStop(board);
     }
     boards.board(board).write(settings);
     amend(board, Map.of(field, value));
+  }
+
+  /**
+   * Notes an operator's stop before the board is written, so that no restore starts it again even
+   * if the board or the bus does not answer now.
+   */
+  public void noteStop(BoardType board) {
+    amend(board, Map.of(Field.ACQ_ENABLE, 0));
   }
 
   /** Writes an operator's filter, so that no later restore undoes it. */
@@ -120,7 +129,8 @@ public final class Recovery {
         syncJournal();
       }
     }
-    if (recordIfIdle()) {
+    boolean recorded = recordIfIdle();
+    if (takeAmended() || recorded) {
       syncJournal();
     }
   }
@@ -225,22 +235,23 @@ public final class Recovery {
     return Optional.ofNullable(remark);
   }
 
-  private void amend(BoardType board, Map<Field, Integer> values) {
-    boolean changed;
-    synchronized (this) {
-      Map<Field, Integer> covered = new HashMap<>(values);
-      covered.keySet().removeIf(field -> !pending.covers(board, field));
-      pending = pending.with(board, covered);
-      if (covered.entrySet().stream()
-          .anyMatch(value -> value.getKey().role() == Role.START && value.getValue() != 0)) {
-        // An operator who starts a board has taken over the question of what runs.
-        pending = pending.only((type, field) -> field.role() != Role.START);
-      }
-      changed = record();
+  /** The journal survives a kill at once. The poll that follows every write waits for the disk. */
+  private synchronized void amend(BoardType board, Map<Field, Integer> values) {
+    Map<Field, Integer> covered = new HashMap<>(values);
+    covered.keySet().removeIf(field -> !pending.covers(board, field));
+    pending = pending.with(board, covered);
+    if (covered.entrySet().stream()
+        .anyMatch(value -> value.getKey().role() == Role.START && value.getValue() != 0)) {
+      // An operator who starts a board has taken over the question of what runs.
+      pending = pending.only((type, field) -> field.role() != Role.START);
     }
-    if (changed) {
-      syncJournal();
-    }
+    amended |= record();
+  }
+
+  private synchronized boolean takeAmended() {
+    boolean was = amended;
+    amended = false;
+    return was;
   }
 
   /**

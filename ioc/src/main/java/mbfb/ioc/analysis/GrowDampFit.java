@@ -7,7 +7,6 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.stream.IntStream;
 import mbfb.driver.Field;
 import mbfb.driver.Machine;
@@ -27,14 +26,24 @@ public final class GrowDampFit {
   /** A point is fitted only if it exceeds its mode's baseline by this factor. */
   private static final double POINT_OVER_BASELINE = 3.5;
 
-  /** A mode has risen if its peak exceeds its baseline, and the typical peak, by this factor. */
-  private static final double PEAK_OVER_BASELINE = 6;
+  /** A mode has risen if its peak exceeds its baseline by this factor. */
+  public static final double PEAK_OVER_BASELINE = 6;
 
   /**
    * Noise from outside moves a mode several times more once the loop is open, though the mode is
    * stable. Such a mode needs this factor, unless its motion is clearly exponential.
    */
-  private static final double DRIVEN_PEAK_OVER_BASELINE = 18;
+  private static final double DRIVEN_PEAK_OVER_BASELINE = 30;
+
+  /**
+   * That motion leaks into all modes through unequal currents, and more into the nearest through
+   * the gap. So a mode must also exceed the median peak of all modes, and that of the modes around
+   * it.
+   */
+  private static final double PEAK_OVER_ALL = 4.5;
+
+  private static final double PEAK_OVER_NEAR = 3;
+  private static final int NEAR = 20;
 
   private static final int MIN_POINTS = 8;
 
@@ -43,6 +52,18 @@ public final class GrowDampFit {
    * line with the variance 18 v / T^2. That is this many times v over the variance of the times.
    */
   private static final double RANDOM_WALK = 1.5;
+
+  /**
+   * Whatever seeded a growing mode also moved the bunches in ways that do not grow. Where their
+   * frequencies differ, that remainder beats with the mode. It is taken to have this share of the
+   * seed's power.
+   */
+  private static final double REMAINDER = 0.5;
+
+  /** A seed from noise, and from the jolt of opening the loop, is between these many baselines. */
+  private static final double SMALLEST_SEED = 3;
+
+  private static final double LARGEST_SEED = 8;
 
   /**
    * The amplitude limits are scaled by this factor. A mode's amplitude averages over the empty
@@ -68,6 +89,7 @@ public final class GrowDampFit {
   private final Envelopes envelopes;
   private final double fs;
   private final double revolutionHz;
+  private final double openTurn;
   private final double closeTurn;
   private final double[] levels;
   private final double[] peaks = new double[Machine.BUNCHES];
@@ -102,6 +124,7 @@ public final class GrowDampFit {
     revolutionHz = baseline.revolutionHz();
     envelopes = baseline.envelopes(samples, fs);
     levels = baseline.levels(fs);
+    openTurn = timing.openFrom();
     closeTurn = (timing.openUntil() + timing.closedFrom()) / 2.0;
 
     // The peak may lie in a window that reaches past either switch.
@@ -120,22 +143,26 @@ public final class GrowDampFit {
     int[] growing =
         linearPart(
             envelopes.firstFrom(timing.openFrom()),
-            envelopes.lastBefore(timing.openUntil()),
+            envelopes.lastBefore(timing.closedFrom()),
             openRange);
     int[] damping =
         linearPart(
             envelopes.firstFrom(timing.closedFrom() + SETTLE_TURNS),
             envelopes.size() - 1,
             closedRange);
-    // Half of the typical peak is about the typical amplitude, which opening the loop raises too.
-    double typical = Series.median(peaks) / 2;
+    double typical = Series.median(peaks);
     double quietest = Series.median(levels);
     for (int mode : modesByPeak()) {
-      double ratio = peaks[mode] / Math.max(levels[mode], typical);
-      if (ratio < PEAK_OVER_BASELINE) {
+      double ratio = peaks[mode] / levels[mode];
+      if (ratio < PEAK_OVER_BASELINE
+          || peaks[mode] < PEAK_OVER_ALL * typical
+          || peaks[mode] < PEAK_OVER_NEAR * medianNear(mode)) {
         continue;
       }
-      ExponentialFit growth = fit(mode, growing);
+      // A loop that closed late shows it by a late peak, and the growth until then counts too.
+      int last = envelopes.lastBefore(timing.openUntil() + lateTurns[mode]);
+      ExponentialFit growth =
+          fit(mode, Arrays.stream(growing).filter(point -> point <= last).toArray());
       boolean exponential = growth != null && growth.isReliable();
       boolean noiseDriven =
           levels[mode] > 2 * quietest && ratio < DRIVEN_PEAK_OVER_BASELINE && !exponential;
@@ -155,11 +182,6 @@ public final class GrowDampFit {
   /** Returns the frequency, in Hz, at which the envelopes were taken. */
   public double fs() {
     return fs;
-  }
-
-  /** Returns the strongest of the {@link #risenModes}. */
-  public OptionalInt topMode() {
-    return risen.stream().mapToInt(Integer::intValue).findFirst();
   }
 
   /** Returns each mode's largest amplitude while the loop was open, in counts. */
@@ -184,11 +206,12 @@ public final class GrowDampFit {
    * filled share of the ring, which shows in how much of the mode leaks into its neighbours.
    */
   public double bunchFactor(int mode) {
+    double background = Series.median(peaks);
     double power = 0;
     for (int k = -NEIGHBOURS; k <= NEIGHBOURS; k++) {
       int near = Math.floorMod(mode + k, Machine.BUNCHES);
       double own = Math.min(peaks[near], peaks[mode]);
-      power += Math.max(0, own * own - 4 * levels[near] * levels[near]);
+      power += Math.max(0, own * own - Math.pow(2 * Math.max(levels[near], background), 2));
     }
     return Math.max(1, power / (peaks[mode] * peaks[mode]));
   }
@@ -262,6 +285,13 @@ public final class GrowDampFit {
     }
   }
 
+  private double medianNear(int mode) {
+    return Series.median(
+        IntStream.rangeClosed(mode - NEAR, mode + NEAR)
+            .mapToDouble(near -> peaks[Math.floorMod(near, Machine.BUNCHES)])
+            .toArray());
+  }
+
   private List<Integer> modesByPeak() {
     return IntStream.range(0, Machine.BUNCHES)
         .boxed()
@@ -333,10 +363,19 @@ public final class GrowDampFit {
     double sharing = envelopes.windowTurns() * 2.0 / 3 / Envelopes.TURNS_PER_POINT;
     double fromNoise = levels[mode] * Math.sqrt(sharing / 2 / logarithm.leverage());
     // Noise that kicks the beam makes it wander, and such scatter is shared by all points that
-    // count.
-    // A motion that is not exponential shows here as well.
+    // count. A motion that is not exponential shows here as well.
     double scatter = (logarithm.residual() + phase.residual()) / 2 / points.length;
     double wander = Math.max(0, scatter - levels[mode] * levels[mode] / 4);
+    if (logarithm.slope() > 0) {
+      double since = (envelopes.turn(points[0]) - openTurn) / revolutionHz;
+      double seed = Math.exp(logarithm.intercept() - logarithm.slope() * since);
+      wander +=
+          REMAINDER
+              * Math.pow(
+                  Math.max(
+                      SMALLEST_SEED * levels[mode], Math.min(seed, LARGEST_SEED * levels[mode])),
+                  2);
+    }
     double fromScatter =
         Math.sqrt(RANDOM_WALK * logarithm.effectivePoints() * wander / logarithm.leverage());
     return new ExponentialFit(

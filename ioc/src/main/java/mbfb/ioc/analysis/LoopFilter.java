@@ -93,9 +93,9 @@ public final class LoopFilter {
   }
 
   /** Returns the smallest {@link #linearRange} within a band. */
-  public double linearRange(AnalysisSettings band) {
+  public double linearRange(double lowestHz, double highestHz) {
     return IntStream.rangeClosed(0, 60)
-        .mapToDouble(k -> linearRange(band.fsMin() + (band.fsMax() - band.fsMin()) * k / 60))
+        .mapToDouble(k -> linearRange(lowestHz + (highestHz - lowestHz) * k / 60))
         .min()
         .orElseThrow();
   }

@@ -7,6 +7,7 @@ import java.util.Set;
 import mbfb.driver.BoardException;
 import mbfb.ioc.analysis.GrowDampFit;
 import mbfb.ioc.feedback.Segment.Span;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds for how long a drive may play. The beam answers linearly, so a weak, short drive tells what
@@ -17,77 +18,108 @@ final class DrivePlanner {
   private static final int PILOT_TURNS = 1000;
   private static final int PILOT_KICK = 2;
 
+  /**
+   * A survey of this length bounds the rates of modes that do not show well enough to begin with.
+   */
+  private static final int FIRST_SURVEY_TURNS = 20_000;
+
   /** Shorter than this, a drive does not last for one oscillation. */
   private static final int MIN_TURNS = 200;
 
   /** A mode that grows by more than this exponent in a stall cannot be driven safely at all. */
   private static final double FASTEST_GROWTH = 2.5;
 
-  private static final double WORTHWHILE = 1.15;
+  /**
+   * Any drive seeds every mode a little. So where modes grow unaided, the kicks rise by at most
+   * this factor from one short drive to the next, and only then does the drive get longer.
+   */
+  private static final int KICK_STEP = 4;
 
   /** The envelopes cannot follow a higher frequency, and the beam does not answer to one. */
   private static final double HIGHEST_HZ = 30_000;
 
-  /** How far, in counts, a drive of some turns has moved the bunches in one mode. */
-  private record Answer(int mode, double turns, double amplitude) {}
+  /** How a drive of some turns has moved the modes, and by what factor the next is stronger. */
+  private record Answer(GrowDampFit fits, double turns, double scale) {}
 
   private final Recorder recorder;
   private final Excitation drive;
+  private final @Nullable GrowthSurvey survey;
   private final GrowthForecast forecast;
   private final double freeTurns;
-  private final double longest;
-  private final double lateTurns;
+  private final double restartTurns;
 
   /**
    * Prepares to plan one drive.
    *
+   * @param survey tells for how long the loop may be open, or is null if the loop rests open anyway
    * @param freeTurns for how long the loop is to stay open after the drive
-   * @param openTurns for how long the loop may be open in all, going by the modes that grow unaided
    */
-  DrivePlanner(
-      Recorder recorder,
-      Excitation drive,
-      GrowthForecast forecast,
-      double freeTurns,
-      double openTurns)
+  DrivePlanner(Recorder recorder, Excitation drive, @Nullable GrowthSurvey survey, double freeTurns)
       throws IOException {
     this.recorder = recorder;
     this.drive = drive;
-    this.forecast = forecast;
+    this.survey = survey;
     this.freeTurns = freeTurns;
-    double restart = recorder.control().resting() == LoopMode.CLOSED ? recorder.restartTurns() : 0;
-    lateTurns = recorder.reactionTurns() + restart;
-    longest = Math.min(drive.turns(), openTurns - freeTurns - restart);
+    forecast = survey == null ? new GrowthForecast(recorder) : survey.forecast();
+    restartTurns = survey == null ? 0 : recorder.restartTurns();
   }
 
   /** Plays the drive for longer and longer, and returns the record of the longest that is safe. */
   Recording lengthen(Progress progress, int percent) throws IOException {
-    if (longest < Math.min(MIN_TURNS, drive.turns())
-        || (drive.ofMode()
-            && forecast.isGrowing(drive.number())
-            && forecast.rate(drive.number()) * lateTurns > FASTEST_GROWTH)) {
+    double shortest = Math.min(MIN_TURNS, drive.turns());
+    double surveyed = allowedOpen(Math.min(drive.turns(), FIRST_SURVEY_TURNS));
+    boolean tooFast =
+        drive.ofMode()
+            && forecast.modes().contains(drive.number())
+            && forecast.rate(drive.number()) * lateTurns() > FASTEST_GROWTH;
+    if (surveyed < shortest || tooFast) {
       throw new BoardException(
           "the beam is too unstable to be driven: the loop could not catch it");
     }
-    int pilotKick = Math.min(PILOT_KICK, drive.amplitude());
-    Recording recording = play(pilotKick, Math.min(PILOT_TURNS, longest));
-    double turns = safeTurns(answers(recording, (double) drive.amplitude() / pilotKick));
-    if (turns < Math.min(MIN_TURNS, drive.turns())) {
-      throw new BoardException(
-          "even the shortest drive would be too strong: lower EXCITE:AMPLITUDE");
-    }
-    while (true) {
-      progress.report(percent, "driving for " + (long) turns + " turns");
-      recording = play(drive.amplitude(), turns);
-      if (turns >= longest || recording.fromLast(0).limited()) {
-        return recording;
+    int kick = Math.min(PILOT_KICK, drive.amplitude());
+    double turns = Math.min(PILOT_TURNS, surveyed);
+    Recording recording = play(kick, turns);
+    while (kick < drive.amplitude()
+        || (turns < drive.turns() && !recording.fromLast(0).limited())) {
+      int stronger =
+          Math.min(drive.amplitude(), forecast.sawGrowth() ? KICK_STEP * kick : Integer.MAX_VALUE);
+      Answer answer = answer(recording, (double) stronger / kick);
+      // The survey that a long drive needs may find more modes, so the length is judged again.
+      double next =
+          safeTurns(
+              answer,
+              allowedOpen(
+                  safeTurns(
+                      answer, stronger > kick && forecast.sawGrowth() ? turns : drive.turns())));
+      if (stronger == kick && next < drive.turns() && next < GrowthSurvey.WORTHWHILE * turns) {
+        break;
       }
-      double next = safeTurns(answers(recording, 1));
-      if (next < longest && next < WORTHWHILE * turns) {
-        return recording;
+      if (next < shortest) {
+        throw new BoardException(
+            "even the shortest drive would be too strong: lower EXCITE:AMPLITUDE");
       }
+      kick = stronger;
       turns = next;
+      progress.report(percent, "driving for " + (long) turns + " turns");
+      recording = play(kick, turns);
     }
+    return recording;
+  }
+
+  /** Returns how much of a wanted drive the modes that grow unaided allow, and surveys that far. */
+  private double allowedOpen(double wanted) throws IOException {
+    if (survey == null) {
+      return wanted;
+    }
+    double more = freeTurns + restartTurns;
+    while (survey.lengthenTowards(wanted + more)) {
+      // Each transient improves the forecast.
+    }
+    return Math.min(wanted, forecast.safeTurns() - more);
+  }
+
+  private double lateTurns() {
+    return recorder.reactionTurns() + restartTurns;
   }
 
   private Recording play(int amplitude, double turns) throws IOException {
@@ -95,44 +127,31 @@ final class DrivePlanner {
         List.of(new Segment(LoopMode.DRIVE, (long) turns)), drive.kicks(amplitude));
   }
 
-  /**
-   * Returns each mode's answer to the drive. One that is hidden in noise counts as just showing.
-   */
-  private List<Answer> answers(Recording recording, double scale) {
+  /** Returns null for a drive to which the beam does not answer. */
+  private @Nullable Answer answer(Recording recording, double scale) {
     double hertz = drive.drive().hertz(recorder.control().settings().revolutionHz());
     if (hertz > HIGHEST_HZ) {
-      return List.of();
+      return null;
     }
     Span span = recording.fromLast(0);
     int end = recording.capture().turns();
     GrowDampFit.Timing timing = new GrowDampFit.Timing(recording.turnOf(span.from()), end, end);
     GrowDampFit fits =
         new GrowDampFit(recording.samples(), hertz, recorder.baseline(), timing, 0, 0);
-    double seenTurns = Math.max(span.turns() / 3.0, (double) span.turns() - fits.lagTurns());
-
-    Set<Integer> modes = new HashSet<>(fits.risenModes());
-    if (drive.ofMode()) {
-      modes.add(drive.number());
-    }
-    // A mode that grows unaided is not scaled up with the drive, and has its own forecast.
-    modes.removeIf(mode -> scale > 1 && !(drive.ofMode() && mode == drive.number()));
-    return modes.stream()
-        .map(
-            mode ->
-                new Answer(mode, seenTurns, scale * fits.peaks()[mode] * fits.bunchFactor(mode)))
-        .toList();
+    return new Answer(
+        fits, Math.max(span.turns() / 3.0, (double) span.turns() - fits.lagTurns()), scale);
   }
 
-  /** Finds the longest safe drive by bisection. */
-  private double safeTurns(List<Answer> answers) {
-    if (isSafe(answers, longest)) {
-      return longest;
+  /** Finds the longest safe drive up to a wanted length, by bisection. */
+  private double safeTurns(@Nullable Answer answer, double wanted) {
+    if (answer == null || isSafe(answer, wanted)) {
+      return wanted;
     }
     double low = 0;
-    double high = longest;
+    double high = wanted;
     while (high - low > 1) {
       double middle = (low + high) / 2;
-      if (isSafe(answers, middle)) {
+      if (isSafe(answer, middle)) {
         low = middle;
       } else {
         high = middle;
@@ -141,15 +160,22 @@ final class DrivePlanner {
     return low;
   }
 
-  private boolean isSafe(List<Answer> answers, double turns) {
-    for (Answer answer : answers) {
-      double rate = forecast.rate(answer.mode());
-      double perTurn =
-          answer.amplitude() * Math.exp(rate * freeTurns) / reach(rate, answer.turns());
+  /** A mode that matters but is hidden in noise counts as having answered with that noise. */
+  private boolean isSafe(Answer answer, double turns) {
+    Set<Integer> modes = new HashSet<>(answer.fits().risenModes());
+    modes.addAll(forecast.modes());
+    if (drive.ofMode()) {
+      modes.add(drive.number());
+    }
+    for (int mode : modes) {
+      double rate = forecast.rate(mode);
+      double amplitude =
+          answer.scale() * answer.fits().peaks()[mode] * answer.fits().bunchFactor(mode);
+      double perTurn = amplitude * Math.exp(rate * freeTurns) / reach(rate, answer.turns());
       // Even a stable mode can saturate the kicks that an unstable one needs.
       if (perTurn * reach(rate, turns) > forecast.limit()
           || (forecast.sawGrowth()
-              && perTurn * reach(rate, turns + lateTurns) > forecast.catchable())) {
+              && perTurn * reach(rate, turns + lateTurns()) > forecast.catchable())) {
         return false;
       }
     }

@@ -62,22 +62,17 @@ public record Excitation(
   }
 
   /**
-   * Finds out for how long the loop may be open, and returns the planner for the drive.
+   * Returns the planner for the drive, with a survey if the feedback may be holding the beam.
    *
    * @param freeTurns for how long the loop is to stay open after the drive
    */
   DrivePlanner plan(Recorder recorder, int freeTurns, Progress progress) throws IOException {
-    double wanted = (double) turns + freeTurns;
-    if (recorder.control().resting() == LoopMode.OPEN) {
-      return new DrivePlanner(recorder, this, new GrowthForecast(recorder), freeTurns, wanted);
-    }
-    GrowthSurvey survey = new GrowthSurvey(recorder, CLOSED_TURNS, progress, 20);
-    double withRestart = wanted + recorder.restartTurns();
-    while (survey.lengthenTowards(withRestart)) {
-      // Each transient improves the forecast.
-    }
+    boolean held = recorder.control().resting() == LoopMode.CLOSED;
     return new DrivePlanner(
-        recorder, this, survey.forecast(), freeTurns, survey.forecast().safeTurns());
+        recorder,
+        this,
+        held ? new GrowthSurvey(recorder, CLOSED_TURNS, progress, 20) : null,
+        freeTurns);
   }
 
   byte[] kicks(int kick) {

@@ -37,7 +37,7 @@ public record GrowDamp(
   private static final double CLEAR_AMPLITUDE = 5;
 
   /** Each transient improves the forecast, so one that had to be short is worth this many more. */
-  private static final int REPEATS = 5;
+  private static final int REPEATS = 6;
 
   /** A measurement and its summary in words. */
   public record Result(ModeRates measured, String summary) {}
@@ -85,13 +85,19 @@ public record GrowDamp(
     Transient best = survey.last();
     int longest = Math.max(openTurns, maxOpenTurns);
     for (int repeats = 0; ; ) {
-      if (!survey.lengthenTowards(wantedTurns(survey))) {
-        if (isReliable(best) || survey.plannedTurns() >= longest || repeats++ == REPEATS) {
+      boolean longer = survey.lengthenTowards(wantedTurns(survey));
+      if (!longer) {
+        double again = Math.min(longest, Math.max(survey.plannedTurns(), wantedTurns(survey)));
+        if (isReliable(best)
+            || survey.plannedTurns() >= longest
+            || repeats++ == REPEATS
+            || !survey.repeat(again)) {
           return best;
         }
-        survey.repeat(Math.min(longest, Math.max(survey.plannedTurns(), wantedTurns(survey))));
       }
-      if (isReliable(survey.last()) || uncertainty(survey.last()) <= uncertainty(best)) {
+      // A vague fit that a longer transient does not bear out was noise.
+      boolean refuted = longer && best.rates().filter(rates -> rates.open().hasSign()).isEmpty();
+      if (refuted || isReliable(survey.last()) || uncertainty(survey.last()) <= uncertainty(best)) {
         best = survey.last();
       }
     }
@@ -102,7 +108,7 @@ public record GrowDamp(
     if (survey
         .last()
         .rates()
-        .filter(rates -> rates.bunchAmplitude() >= CLEAR_AMPLITUDE / 2)
+        .filter(rates -> rates.bunchAmplitude() >= CLEAR_AMPLITUDE / 2 && rates.open().isReliable())
         .isPresent()) {
       return openTurns;
     }
@@ -169,7 +175,7 @@ public record GrowDamp(
         rates
             .closed()
             .map(fit -> String.format(Locale.ROOT, "%.0f/s", -fit.rate()))
-            .orElse("too quick to fit"),
+            .orElse("not fitted"),
         rates.openTurns(),
         ending);
   }

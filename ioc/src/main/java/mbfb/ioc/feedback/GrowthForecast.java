@@ -1,8 +1,9 @@
 package mbfb.ioc.feedback;
 
 import java.util.HashMap;
+import java.util.Locale;
 import java.util.Map;
-import java.util.Optional;
+import java.util.Set;
 import mbfb.ioc.analysis.AnalysisSettings;
 import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.analysis.GrowDampFit;
@@ -21,6 +22,9 @@ final class GrowthForecast {
   /** A mode starts from noise, so it may start this many times higher than usual. */
   private static final double LUCK = 2.5;
 
+  /** The first transient is safe up to this rate, in 1/s, so no higher one is assumed unseen. */
+  private static final double FASTEST = 2000;
+
   /** The logarithm of a mode's start scatters this much about that of its baseline. */
   private static final double START_SCATTER = 0.7;
 
@@ -31,7 +35,7 @@ final class GrowthForecast {
   private static final double HIDDEN_GROWTH = 40;
 
   /** About the amplitude at which a mode shows, with one count of noise on each sample. */
-  private static final double HIDDEN_AMPLITUDE = 0.05;
+  private static final double HIDDEN_AMPLITUDE = 0.08;
 
   /** While no mode has shown, the next length is between these multiples of the longest so far. */
   private static final double SMALLEST_STEP = 1.4;
@@ -41,8 +45,8 @@ final class GrowthForecast {
   /** The offsets take part of the ADC's range. A beam that leaves the rest is no longer seen. */
   private static final double ADC_RANGE = 100;
 
-  /** An RMS up to this is the ADC's noise, most of which the filter keeps from the kicks. */
-  private static final double ADC_NOISE = 1.2;
+  /** The bunches' frequencies lie within this factor of a mode's. */
+  private static final double FS_SPREAD = 1.25;
 
   /** Clipped kicks hold a first harmonic of 4/pi times their height. */
   private static final double SQUARE_WAVE = 4 / Math.PI;
@@ -52,54 +56,101 @@ final class GrowthForecast {
    */
   private static final double SPARE_SHARE = 0.65;
 
-  /** All that is known about one mode that has risen. */
-  private static final class Growth {
-    private double weights;
-    private double weightedRates;
+  /** A weighted mean of estimates of a rate. */
+  private record Rate(double weights, double weightedRates) {
+    static final Rate UNKNOWN = new Rate(0, 0);
 
-    // The usual amplitude after the longest transient in which the mode rose.
+    static Rate of(double rate, double uncertainty) {
+      return new Rate(1 / (uncertainty * uncertainty), rate / (uncertainty * uncertainty));
+    }
+
+    Rate and(Rate other) {
+      return new Rate(weights + other.weights, weightedRates + other.weightedRates);
+    }
+
+    double likely() {
+      return weightedRates / weights;
+    }
+
+    double uncertainty() {
+      return 1 / Math.sqrt(weights);
+    }
+  }
+
+  /** All that is known about one mode that has risen. */
+  private final class Growth {
+    /** The mode's amplitude in the baseline. */
+    double level;
+
+    /** The rate by the fits of the open loop. */
+    Rate fitted = Rate.UNKNOWN;
+
+    /**
+     * The rate by how far the mode came from its baseline, which a short transient tells better
+     * than a fit. Opening the loop also jolts the beam, so only the longest transients count.
+     */
+    Rate risen = Rate.UNKNOWN;
+
+    // The usual amplitude after the longest transient.
     double turns;
     double amplitude;
 
     /** The loop's gain over the least that would hold this mode, at a low estimate. */
     double spareGain = 1;
 
-    void add(double rate, double uncertainty) {
-      weights += 1 / (uncertainty * uncertainty);
-      weightedRates += rate / (uncertainty * uncertainty);
-    }
-
-    double likelyRate() {
-      return weightedRates / weights;
+    void reached(double peak, double bunchFactor, double openTurns) {
+      boolean longer = openTurns > GrowthSurvey.WORTHWHILE * turns;
+      risen =
+          (longer ? Rate.UNKNOWN : risen)
+              .and(Rate.of(Math.log(peak / level) / openTurns, START_SCATTER / openTurns));
+      // This start may have been unusually low. The baseline's amplitude is the usual one.
+      double usual = Math.min(level * Math.exp(fitted.and(risen).likely() * openTurns), 4 * peak);
+      amplitude = Math.max(longer ? 0 : amplitude, Math.max(peak, usual) * bunchFactor);
+      turns = longer ? openTurns : turns;
     }
 
     double highRate() {
-      return Math.max(0, likelyRate()) + SIGMAS / Math.sqrt(weights);
+      Rate all = fitted.and(risen);
+      double high = Math.max(0, all.likely()) + SIGMAS * all.uncertainty();
+      boolean surelyFaster =
+          fitted.weights() > 0
+              && fitted.likely() - SIGMAS * fitted.uncertainty() > FASTEST / revolutionHz;
+      return surelyFaster ? high : Math.min(high, FASTEST / revolutionHz);
     }
   }
 
   private final Recorder recorder;
+  private final double revolutionHz;
   private final Map<Integer, Growth> growing = new HashMap<>();
   private double longest;
   private double linearRange = Double.POSITIVE_INFINITY;
 
   GrowthForecast(Recorder recorder) {
     this.recorder = recorder;
+    revolutionHz = recorder.control().settings().revolutionHz();
   }
 
   /** Takes in a transient that began at rest, with no drive. */
   void add(Transient measured) {
     longest = Math.max(longest, (double) measured.openTurns());
-    LoopControl control = recorder.control();
-    AnalysisSettings settings = control.settings();
-    double range =
-        LoopFilter.of(measured.capture().registers(), control.firmware(), settings.revolutionHz())
-            .linearRange(settings);
-    double otherMotion =
-        2 * Math.sqrt(Math.max(0, Math.pow(recorder.baseline().rms(), 2) - ADC_NOISE * ADC_NOISE));
-    linearRange = Math.max(range / 4, range - otherMotion);
-    for (int mode : measured.risenModes()) {
-      add(measured.modes().orElseThrow(), mode, measured.openTurns(), settings.revolutionHz());
+    AnalysisSettings band = recorder.control().settings();
+    LoopFilter filter =
+        LoopFilter.of(measured.capture().registers(), recorder.control().firmware(), revolutionHz);
+    measured.risenModes().forEach(mode -> growing.putIfAbsent(mode, new Growth()));
+    if (measured.modes().isPresent()) {
+      GrowDampFit fits = measured.modes().get();
+      linearRange = filter.linearRange(fits.fs() / FS_SPREAD, fits.fs() * FS_SPREAD);
+      growing.forEach((mode, growth) -> add(growth, fits, mode, measured.openTurns()));
+    } else {
+      linearRange = filter.linearRange(band.fsMin(), band.fsMax());
+      growing
+          .values()
+          .forEach(
+              growth ->
+                  growth.reached(
+                      GrowDampFit.PEAK_OVER_BASELINE * growth.level,
+                      1,
+                      (double) measured.openTurns()));
     }
   }
 
@@ -108,8 +159,9 @@ final class GrowthForecast {
     return !growing.isEmpty();
   }
 
-  boolean isGrowing(int mode) {
-    return growing.containsKey(mode);
+  /** Returns the modes that have shown. */
+  Set<Integer> modes() {
+    return Set.copyOf(growing.keySet());
   }
 
   /** Returns an upper bound of a mode's growth rate. */
@@ -156,35 +208,33 @@ final class GrowthForecast {
         .orElse(Double.POSITIVE_INFINITY);
   }
 
+  /** Describes the forecast, for the log. */
+  @Override
+  public String toString() {
+    return String.format(
+        Locale.ROOT, "%.0f counts can be caught, %.0f turns are safe", catchable(), safeTurns());
+  }
+
   private double safeTurns(double turns, double amplitude, double rate) {
     double onTime = Math.log(limit() / (LUCK * amplitude)) / rate;
-    double late = Math.log(catchable() / (LUCK * amplitude)) / rate - recorder.reactionTurns();
+    // A long stall and a very high start are both rare, and the catch has a margin of its own.
+    double late = Math.log(catchable() / amplitude) / rate - recorder.reactionTurns();
     return turns + Math.min(onTime, late);
   }
 
-  private void add(GrowDampFit fits, int mode, long openTurns, double revolutionHz) {
-    Growth growth = growing.computeIfAbsent(mode, unused -> new Growth());
-    double turns = openTurns + fits.lateTurns(mode);
-    double peak = fits.peaks()[mode];
-    double level = fits.level(mode);
-    // A short transient has no good fit, but how far the mode came from its baseline says much.
-    growth.add(Math.log(peak / level) / turns, START_SCATTER / turns);
-    Optional<ExponentialFit> open = fits.open(mode);
-    open.ifPresent(
-        fit ->
-            growth.add(
-                fit.rate() / revolutionHz,
-                Math.max(fit.uncertainty(), 0.01 * Math.abs(fit.rate())) / revolutionHz));
-
-    // This start may have been unusually low. The baseline's amplitude is the usual one.
-    double usual = Math.min(level * Math.exp(growth.likelyRate() * turns), 4 * peak);
-    double amplitude = Math.max(peak, usual) * fits.bunchFactor(mode);
-    if (turns > growth.turns) {
-      growth.turns = turns;
-      growth.amplitude = amplitude;
-    } else {
-      growth.amplitude = Math.max(growth.amplitude, amplitude);
-    }
+  private void add(Growth growth, GrowDampFit fits, int mode, long openTurns) {
+    fits.open(mode)
+        .map(
+            fit ->
+                Rate.of(
+                    fit.rate() / revolutionHz,
+                    Math.max(fit.uncertainty(), 0.01 * Math.abs(fit.rate())) / revolutionHz))
+        .ifPresent(rate -> growth.fitted = growth.fitted.and(rate));
+    growth.level = fits.level(mode);
+    growth.reached(
+        Math.max(growth.level, fits.peaks()[mode]),
+        fits.bunchFactor(mode),
+        openTurns + fits.lateTurns(mode));
     fits.closed(mode)
         .filter(ExponentialFit::hasSign)
         .map(fit -> (-fit.rate() - SIGMAS * fit.uncertainty()) / revolutionHz)
@@ -192,7 +242,7 @@ final class GrowthForecast {
   }
 
   private double hiddenRate() {
-    return longest == 0 ? 0 : Math.log(HIDDEN_GROWTH) / longest;
+    return longest == 0 ? 0 : Math.min(FASTEST / revolutionHz, Math.log(HIDDEN_GROWTH) / longest);
   }
 
   private double visibleRange() {

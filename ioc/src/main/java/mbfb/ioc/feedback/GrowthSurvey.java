@@ -16,10 +16,10 @@ final class GrowthSurvey {
   private static final Logger LOG = LogManager.getLogger(GrowthSurvey.class);
 
   /** At 2,000/s a mode grows 370 times in this and a stall of 2 ms, which the kicks still catch. */
-  private static final int FIRST_TURNS = 1000;
+  static final int FIRST_TURNS = 1000;
 
   /** A length that is less than this many times the last would show nothing new. */
-  private static final double WORTHWHILE = 1.15;
+  static final double WORTHWHILE = 1.15;
 
   private final Recorder recorder;
   private final int closedTurns;
@@ -45,7 +45,6 @@ final class GrowthSurvey {
     planned = FIRST_TURNS;
     forecast = new GrowthForecast(recorder);
     last = measure();
-    forecast.add(last);
   }
 
   /** Returns the latest transient. */
@@ -79,9 +78,15 @@ final class GrowthSurvey {
   /**
    * Records another transient of the longest safe length up to this one, with new noise to start
    * from.
+   *
+   * @return false, with nothing recorded, if not even the first length is safe any more
    */
-  void repeat(double atMost) throws IOException {
-    record(Math.max(FIRST_TURNS, Math.min(atMost, forecast.safeTurns())));
+  boolean repeat(double atMost) throws IOException {
+    if (forecast.safeTurns() < FIRST_TURNS) {
+      return false;
+    }
+    record(Math.min(atMost, forecast.safeTurns()));
+    return true;
   }
 
   private void record(double turns) throws IOException {
@@ -93,7 +98,6 @@ final class GrowthSurvey {
       recorder.requireRest();
       throw new BoardException("a mode that was growing has vanished: was the beam lost?");
     }
-    forecast.add(last);
   }
 
   private Transient measure() throws IOException {
@@ -101,7 +105,9 @@ final class GrowthSurvey {
     List<Segment> segments =
         List.of(new Segment(LoopMode.OPEN, planned), new Segment(LoopMode.CLOSED, closedTurns));
     Transient measured = recorder.measure(segments, new byte[0], OptionalInt.empty());
-    LOG.debug("Open for {} turns, planned {}: {}", measured.openTurns(), planned, measured);
+    forecast.add(measured);
+    LOG.debug(
+        "Open for {} turns, planned {}: {}; {}", measured.openTurns(), planned, measured, forecast);
     return measured;
   }
 }

@@ -8,7 +8,7 @@ import mbfb.ioc.analysis.GrowDampFit;
 /**
  * The result of a grow/damp: the fits of all modes, and both rates of the mode that it is about.
  *
- * @param closed empty if the mode was back in the noise before it could be fitted
+ * @param closed empty if too little of the damping lay between saturated kicks and the noise
  * @param openTurns how long the loop was open, which may be more than the capture shows
  */
 public record ModeRates(

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.OptionalInt;
+import java.util.OptionalLong;
 import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
 import mbfb.driver.Field;
@@ -52,6 +53,8 @@ final class Recorder {
   private final Progress progress;
   private Baseline baseline;
   private long worstReaction;
+  private OptionalLong lastEndNanos = OptionalLong.empty();
+  private long unwatchedNanos;
   private boolean atRest = true;
 
   /**
@@ -79,10 +82,26 @@ final class Recorder {
     return limit;
   }
 
-  /** Waits for the beam anew, after a change to the boards that alters how it looks at rest. */
+  /**
+   * Waits for the beam anew, after a change to the boards that alters how it looks at rest. A beam
+   * that has grown to the limit is a failure, and never the new rest.
+   */
   void takeBaseline() throws IOException {
-    baseline = awaitRest(null);
+    Baseline now = awaitRest(null);
+    if (now.rms() >= limit) {
+      throw new BoardException(
+          String.format(
+              Locale.ROOT,
+              "the beam is unstable: its RMS is %.0f counts, and does not stay below the limit",
+              now.rms()));
+    }
+    baseline = now;
     atRest = true;
+  }
+
+  /** Returns the longest time so far, in turns, from one recording to the start of the next. */
+  double unwatchedTurns() {
+    return unwatchedNanos / 1e9 * control.settings().revolutionHz();
   }
 
   /**
@@ -140,8 +159,10 @@ final class Recorder {
    */
   Transient measure(List<Segment> segments, byte[] kicks, OptionalInt driven) throws IOException {
     boolean closes = segments.get(segments.size() - 1).mode() == LoopMode.CLOSED;
+    double plannedReaction = reactionTurns();
     for (int attempt = 1; attempt <= ATTEMPTS; attempt++) {
-      Recording recording = record(segments, kicks);
+      Recording recording =
+          record(shortened(segments, (long) (reactionTurns() - plannedReaction)), kicks);
       Span open = recording.fromLast(closes ? 1 : 0);
       long needed = open.until() - Math.min(open.turns(), MIN_OPEN_TURNS);
       if (recording.turnOf(needed) >= -SWITCH_TURNS && recording.exactFrom() <= needed) {
@@ -186,6 +207,23 @@ final class Recorder {
     atRest = true;
   }
 
+  /**
+   * Takes from each open segment the turns by which the computer has proved slower than planned.
+   */
+  private static List<Segment> shortened(List<Segment> segments, long turns) {
+    return segments.stream()
+        .map(
+            segment ->
+                segment.mode() != LoopMode.OPEN
+                    ? segment
+                    : new Segment(
+                        LoopMode.OPEN,
+                        Math.max(
+                            Math.min(segment.turns(), GrowthSurvey.FIRST_TURNS),
+                            segment.turns() - turns)))
+        .toList();
+  }
+
   /** Watches until the beam is like an earlier baseline, or has stopped getting quieter. */
   private Baseline awaitRest(@Nullable Baseline earlier) throws IOException {
     LoopFilter filter = control.filter();
@@ -214,6 +252,10 @@ final class Recorder {
     double revolutionHz = control.settings().revolutionHz();
     Timeline timeline = new Timeline(control, segments, revolutionHz, limit * ramGain);
     List<Span> spans = timeline.run();
+    unwatchedNanos =
+        Math.max(
+            unwatchedNanos, timeline.startNanos() - lastEndNanos.orElse(timeline.startNanos()));
+    lastEndNanos = OptionalLong.of(timeline.endNanos());
     worstReaction = Math.max(worstReaction, timeline.reactionTurns());
     progress.reacted(timeline.reactionNanos() / 1e9);
 

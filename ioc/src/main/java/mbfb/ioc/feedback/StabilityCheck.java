@@ -21,6 +21,13 @@ final class StabilityCheck {
   /** A mode that grows at 30/s comes out of the noise in this many turns. */
   private static final int TURNS = 8 * RamLayout.MAX_TURNS;
 
+  /**
+   * The tune-up leaves the loop open while it loads, reads and analyses. The survey lasts this many
+   * times a read and an analysis, so that no mode it misses can come far between two looks.
+   */
+  private static final double UNWATCHED = 2;
+
+  private static final int MAX_TURNS = 4_000_000;
   private static final int DECAY_TURNS = 5000;
   private static final int DRIVE_TURNS = 4000;
   private static final int DRIVE_KICK = 12;
@@ -43,20 +50,20 @@ final class StabilityCheck {
 
     control.restOpen();
     recorder.takeBaseline();
-    if (recorder.baseline().rms() >= recorder.limit()) {
-      throw unstable("with the loop open it does not stay below TUNEUP:LIMIT");
-    }
   }
 
   /** A feedback whose kicks or samples saturate has lost the beam, and may be what drives it. */
   private static boolean isOutOfControl(Recorder recorder) throws IOException {
     LoopControl control = recorder.control();
     return recorder.baseline().isClipping()
-        || recorder.baseline().rms() > control.filter().linearRange(control.settings());
+        || recorder.baseline().rms()
+            > control.filter().linearRange(control.settings().fsMin(), control.settings().fsMax());
   }
 
   private static void survey(Recorder recorder, Progress progress) throws IOException {
     GrowthSurvey survey = new GrowthSurvey(recorder, Excitation.CLOSED_TURNS, progress, 5);
+    recorder.requireRest();
+    long turns = (long) Math.min(MAX_TURNS, Math.max(TURNS, UNWATCHED * recorder.unwatchedTurns()));
     do {
       Transient last = survey.last();
       for (int mode : last.risenModes()) {
@@ -67,22 +74,22 @@ final class StabilityCheck {
           throw grows(mode, fit.get());
         }
       }
-    } while (survey.lengthenTowards(TURNS));
+    } while (survey.lengthenTowards(turns));
 
-    if (survey.plannedTurns() < TURNS) {
+    if (survey.plannedTurns() < turns) {
       recorder.requireRest();
-      throw unstable("it rises so fast that the loop cannot stay open for " + TURNS + " turns");
+      throw unstable("it rises so fast that the loop cannot stay open for " + turns + " turns");
     }
     Transient last = survey.last();
     for (int mode : last.risenModes().stream().limit(MOST_TESTED).toList()) {
-      requireDecay(recorder, survey.forecast(), mode, last.modes().orElseThrow().fs(), progress);
+      requireDecay(recorder, survey, mode, last.modes().orElseThrow().fs(), progress);
     }
     recorder.requireRest();
   }
 
   /** Drives a mode clear of the noise, and measures what it does when it is left alone. */
   private static void requireDecay(
-      Recorder recorder, GrowthForecast forecast, int mode, double fs, Progress progress)
+      Recorder recorder, GrowthSurvey survey, int mode, double fs, Progress progress)
       throws IOException {
     AnalysisSettings settings = recorder.control().settings();
     Excitation drive =
@@ -95,8 +102,7 @@ final class StabilityCheck {
             recorder.limit(),
             settings);
     Recording longest =
-        new DrivePlanner(recorder, drive, forecast, DECAY_TURNS, forecast.safeTurns())
-            .lengthen(progress, 10);
+        new DrivePlanner(recorder, drive, survey, DECAY_TURNS).lengthen(progress, 10);
     List<Segment> segments =
         List.of(
             new Segment(LoopMode.DRIVE, longest.plannedTurns()),

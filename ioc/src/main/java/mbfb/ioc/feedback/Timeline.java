@@ -63,6 +63,8 @@ final class Timeline {
   private long seam;
   private long reactionTurns;
   private long reactionNanos;
+  private long startNanos;
+  private long endNanos;
   private boolean attentive;
   private boolean restartedAfterFreeze;
 
@@ -110,15 +112,25 @@ final class Timeline {
 
   /**
    * Returns the most turns that passed unseen while a switch could have been due, with the loop
-   * open or driven. That includes the time that the switch itself took.
+   * open or driven.
    */
   long reactionTurns() {
     return reactionTurns;
   }
 
-  /** Returns the same as a time on the crate's clock. */
+  /** Returns the same on the crate's clock, with the switch itself or a restart counted in. */
   long reactionNanos() {
     return reactionNanos;
+  }
+
+  /** Returns when the first segment began, on the crate's clock. */
+  long startNanos() {
+    return startNanos;
+  }
+
+  /** Returns when the last segment ended, on the crate's clock. */
+  long endNanos() {
+    return endNanos;
   }
 
   private void slice(AdcBoard adc, DacBoard dac) throws IOException {
@@ -127,6 +139,7 @@ final class Timeline {
       if (loop == null) {
         loop = new LoopSwitch(control, new QuickSwitch(adc, dac), drives(), restart);
         counter = new TurnCounter(adc, revolutionHz);
+        startNanos = adc.nanoTime();
         fifoWasSound = dac.read(Field.FIFO_OVERFLOW) == 0;
       }
       attentive = false;
@@ -174,7 +187,12 @@ final class Timeline {
       restartedAfterFreeze = restarts;
     }
     LoopMode next = last ? control.resting() : segments.get(spans.size()).mode();
+    long switchNanos = adc.nanoTime();
     switcher.to(next);
+    endNanos = adc.nanoTime();
+    if (isExposed(ended)) {
+      reactionNanos = Math.max(reactionNanos, turns.gapNanos() + endNanos - switchNanos);
+    }
 
     if (restarts && !last) {
       turns.noteRestart();

@@ -28,6 +28,9 @@ record Transient(
   /** The search for the line reaches this far past the peak, which its window would else hide. */
   private static final int PAST_PEAK_TURNS = 768;
 
+  /** A mode faster than this, in 1/s, may get no safe transient long enough for a precise fit. */
+  private static final double FAST = 700;
+
   static Transient analyse(
       Recording recording,
       Span open,
@@ -81,12 +84,16 @@ record Transient(
     GrowDampFit fits = modes.get();
     for (int mode : driven.isPresent() ? List.of(driven.getAsInt()) : fits.risenModes()) {
       Optional<ExponentialFit> open =
-          fits.open(mode).filter(fit -> driven.isPresent() || (fit.rate() > 0 && fit.hasSign()));
+          fits.open(mode).filter(fit -> driven.isPresent() || grows(fit));
       if (open.isPresent()) {
         return Optional.of(
             new ModeRates(capture.time(), fits, mode, open.get(), fits.closed(mode), openTurns));
       }
     }
     return Optional.empty();
+  }
+
+  private static boolean grows(ExponentialFit fit) {
+    return fit.rate() > 0 && (fit.hasSign() || fit.rate() > Math.max(FAST, fit.uncertainty()));
   }
 }

@@ -15,6 +15,9 @@ import mbfb.driver.crate.LiveBoard;
  * board turns up fresh from a reset that nobody asked for, its defaults are not saved, and it is to
  * get its old settings back. Any thread may call the methods.
  *
+ * <p>A running filter of zeros may be a muted one whose journal is lost, so it replaces the saved
+ * taps only if an operator has written it.
+ *
  * <p>A calibration belongs to one physical board, so it is saved only if an operator has set it.
  */
 final class SavedRegisters implements LiveBoard.Observer {
@@ -47,6 +50,7 @@ final class SavedRegisters implements LiveBoard.Observer {
   public synchronized void requested(Field field, int value) {
     if (field == Field.RESET) {
       Field.withRole(type, Role.CALIBRATION).forEach(values::remove);
+      Field.TAPS.forEach(values::remove);
       foundFresh = false;
     } else {
       values.put(field, value);
@@ -65,8 +69,14 @@ final class SavedRegisters implements LiveBoard.Observer {
     if (needsRestore) {
       return;
     }
+    boolean maybeMuted =
+        type == BoardType.ADC
+            && now.isEnabled()
+            && Field.TAPS.stream().allMatch(tap -> now.get(tap) == 0);
     for (Field field : Field.settingsOf(type)) {
-      if (field.role() != Role.CALIBRATION) {
+      if (maybeMuted && Field.TAPS.contains(field)) {
+        values.putIfAbsent(field, 0);
+      } else if (field.role() != Role.CALIBRATION) {
         values.put(field, now.get(field));
       } else if (!Objects.equals(values.get(field), now.get(field))) {
         values.remove(field);

@@ -37,7 +37,7 @@ class GrowDampFitTest {
             .sampled();
     GrowDampFit fit = new GrowDampFit(samples, 5100, QUIET, TIMING, 100, 100);
 
-    assertThat(fit.topMode()).hasValue(400);
+    assertThat(fit.risenModes()).startsWith(400);
     assertThat(fit.open(400).orElseThrow().rate()).isCloseTo(900, withinPercentage(0.5));
     assertThat(fit.open(400).orElseThrow().hertz()).isCloseTo(5000, within(1.0));
     assertThat(fit.closed(400).orElseThrow().rate()).isCloseTo(-1500, withinPercentage(0.5));
@@ -120,7 +120,7 @@ class GrowDampFitTest {
   @Test
   void noiseHasNoModeAndNoRates() {
     GrowDampFit fit = new GrowDampFit(new Signals(TURNS).sampled(), 6400, QUIET, TIMING, 20, 20);
-    assertThat(fit.topMode()).isEmpty();
+    assertThat(fit.risenModes()).isEmpty();
     for (int mode = 0; mode < 480; mode++) {
       assertThat(fit.open(mode)).isEmpty();
     }

@@ -53,7 +53,7 @@ class ScriptingPageIT {
   void theTutorialWorks() throws Exception {
     Matcher block = BLOCK.matcher(Files.readString(Path.of("../docs/first-day.md")));
     StringBuilder output = new StringBuilder();
-    try (Mbfb ioc = Mbfb.runAtFullSpeed("--sim");
+    try (Mbfb ioc = Mbfb.run("--sim");
         Caj caj = new Caj(ioc.loopback())) {
       Mbfb.paceSimulator(caj, "MBFB:");
       while (block.find()) {
