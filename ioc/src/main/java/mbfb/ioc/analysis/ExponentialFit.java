@@ -19,7 +19,7 @@ public record ExponentialFit(
 
   /** Whether the motion is exponential, and the rate is very likely right to within 10%. */
   public boolean isReliable() {
-    return quality >= GOOD_QUALITY && 2 * relativeUncertainty() <= TOLERANCE;
+    return quality >= GOOD_QUALITY && 2.5 * relativeUncertainty() <= TOLERANCE;
   }
 
   public double relativeUncertainty() {

@@ -60,6 +60,9 @@ public final class GrowDampFit {
    */
   private static final double REMAINDER = 0.5;
 
+  /** From this {@link #asymmetry} on, the whole remainder counts. */
+  private static final double CLEAR_ASYMMETRY = 0.1;
+
   /** A seed from noise, and from the jolt of opening the loop, is between these many baselines. */
   private static final double SMALLEST_SEED = 3;
 
@@ -285,6 +288,16 @@ public final class GrowDampFit {
     }
   }
 
+  /**
+   * Returns how far a mode's two neighbours differ, as a share of it. Any fill leaks equally into
+   * both, so a difference shows that the bunches' frequencies differ.
+   */
+  private double asymmetry(int mode) {
+    return Math.abs(
+            peaks[(mode + 1) % Machine.BUNCHES] - peaks[Math.floorMod(mode - 1, Machine.BUNCHES)])
+        / peaks[mode];
+  }
+
   private double medianNear(int mode) {
     return Series.median(
         IntStream.rangeClosed(mode - NEAR, mode + NEAR)
@@ -369,12 +382,9 @@ public final class GrowDampFit {
     if (logarithm.slope() > 0) {
       double since = (envelopes.turn(points[0]) - openTurn) / revolutionHz;
       double seed = Math.exp(logarithm.intercept() - logarithm.slope() * since);
-      wander +=
-          REMAINDER
-              * Math.pow(
-                  Math.max(
-                      SMALLEST_SEED * levels[mode], Math.min(seed, LARGEST_SEED * levels[mode])),
-                  2);
+      double bounded =
+          Math.max(SMALLEST_SEED * levels[mode], Math.min(seed, LARGEST_SEED * levels[mode]));
+      wander += REMAINDER * Math.pow(bounded * Math.min(1, asymmetry(mode) / CLEAR_ASYMMETRY), 2);
     }
     double fromScatter =
         Math.sqrt(RANDOM_WALK * logarithm.effectivePoints() * wander / logarithm.leverage());
