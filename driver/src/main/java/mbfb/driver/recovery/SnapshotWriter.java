@@ -30,6 +30,7 @@ final class SnapshotWriter {
   /** Two time constants of the IIR, after which the FIR blocks the rest of the bunches' offsets. */
   private static final long SETTLE_NANOS = TimeUnit.MILLISECONDS.toNanos(1);
 
+  private static final int HALT_POLLS = 200;
   private static final int START_POLLS = 1000;
 
   /** The boards took their settings, but did not start. Trying again will not help. */
@@ -89,6 +90,9 @@ final class SnapshotWriter {
     }
     halt(DAC, Commute.RECORD);
     halt(ADC, Commute.PASS);
+    for (int poll = 0; starts && poll < HALT_POLLS && showsRunning(); poll++) {
+      adc.idle(SETTLE_NANOS);
+    }
     if (snapshot.covers(DAC, Field.COMMUTE)
         && snapshot.covers(DAC, Field.LAST_ADDR)
         && boards.dac().read(Field.FIFO_OVERFLOW) != 0) {
@@ -125,6 +129,11 @@ final class SnapshotWriter {
       adc.idle(SETTLE_NANOS);
     }
     write(ADC, Role.TUNING);
+  }
+
+  /** Real boards halt at once, but a simulator behind a file must get the time to notice. */
+  private boolean showsRunning() throws IOException {
+    return boards.dac().read(Field.STARTED) != 0 && adc.read(Field.DVALID) != 0;
   }
 
   private boolean dacIsReady() throws IOException {

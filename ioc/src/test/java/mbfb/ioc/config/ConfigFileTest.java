@@ -16,6 +16,7 @@ import java.util.OptionalLong;
 import java.util.regex.Pattern;
 import mbfb.db.load.LoadException;
 import mbfb.driver.BoardAddress;
+import mbfb.driver.Firmware;
 import mbfb.driver.SampleFormat;
 import mbfb.driver.bus.Bridge;
 import mbfb.driver.bus.CaenBridge;
@@ -82,6 +83,24 @@ class ConfigFileTest {
                     new BoardAddress(6, 4, OptionalLong.empty()),
                     new SampleFormat(true, false),
                     17)));
+  }
+
+  @Test
+  void readsTheFirmware() throws Exception {
+    String keys =
+        """
+        [firmware]
+        commissioned = true
+        read_while_recording = false
+        playback_keeps_delay = false
+        adc_ram = "after_iir"
+        tap_order = "oldest_first"
+        fir_shift = 26
+        """;
+    assertThat(read(MMAP + keys).crate().firmware())
+        .isEqualTo(new Firmware(true, false, true, false, true, false, true, 24, 26, List.of()));
+    assertThatThrownBy(() -> read(MMAP + keys.replace("26", "25")))
+        .hasMessageContaining(":20: fir_shift 25 is out of range 26..30");
   }
 
   @Test

@@ -12,7 +12,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class MappedTuneUpTest {
-  /** Through the real mmap back end, where the crate's time does not wait for the bus. */
+  /**
+   * Through the real mmap back end, where the crate's time does not wait for the bus. The firmware
+   * is the hardest for that: it needs a restart after every drive.
+   */
   @Test
   void tunesUpACrateThatIsFreshFromReset(@TempDir Path folder) throws IOException {
     try (MappedCrate sim =
@@ -22,8 +25,11 @@ class MappedTuneUpTest {
                   crate.settings().set(SimSetting.GROWTH, -100);
                   crate.settings().set(SimSetting.FS, 7300);
                   crate.settings().set(SimSetting.DELAY, 555);
+                  crate.settings().set(SimSetting.RECORD_STARVES, 1);
+                  crate.settings().set(SimSetting.PLAY_STARVES, 1);
+                  crate.settings().set(SimSetting.OVERFLOW_LATCHES, 1);
                 });
-        Crate crate = new Crate(sim.setup())) {
+        Crate crate = new Crate(sim.commissionedSetup())) {
       crate.open();
       Tuning tuning = TuneUp.run(crate, SteppedCrate.SILENT, 1500, 20, SteppedCrate.BAND);
 

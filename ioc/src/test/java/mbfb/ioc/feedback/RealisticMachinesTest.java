@@ -89,7 +89,6 @@ class RealisticMachinesTest {
       }
       requireHeld(sim, name + ", grow/damp");
 
-      if (Boolean.getBoolean("gdonly")) return;
       int driven = seed % 3 == 0 ? mode : random.nextInt(Machine.BUNCHES);
       Excitation excitation =
           new Excitation(

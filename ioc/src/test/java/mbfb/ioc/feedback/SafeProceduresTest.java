@@ -151,6 +151,29 @@ class SafeProceduresTest {
     assertBeamAndSettingsAreBack();
   }
 
+  /** One driven bunch seeds every mode, so the unstable one does not start from the noise. */
+  @Test
+  void aStrongDriveOfOneBunchDoesNotLoseTheBeamThroughTheUnstableMode() throws IOException {
+    stallBeforeEachClosing();
+    Excitation excitation = new Excitation(false, 7, Drive.near(6400, F0), 127, 26_214, 20, BAND);
+    assertThat(excitation.run(rig.crate, SILENT)).endsWith("until the limit");
+    assertThat(largest).isBetween(1.0, 100.0);
+    assertBeamAndSettingsAreBack();
+  }
+
+  @Test
+  void aBeamThatIsDumpedWhileItGrowsIsReportedAsLost() {
+    AtomicInteger openings = new AtomicInteger();
+    rig.onSwitch =
+        commute -> {
+          if (commute == OPEN && openings.incrementAndGet() == 4) {
+            rig.sim.dumpAfter(1000);
+          }
+        };
+    assertThatThrownBy(() -> GROW_DAMP.run(rig.crate, SILENT)).hasMessageContaining("lost");
+    assertThat(rig.settings()).isEqualTo(found);
+  }
+
   @Test
   void aFastModeIsNotDrivenAtAll() throws IOException {
     set(SimSetting.GROWTH, 1500);

@@ -87,6 +87,25 @@ class UnfinishedTest {
   }
 
   @Test
+  void aStopDuringABusHangHoldsWhenTheBusReturns() {
+    Progress hanging =
+        at(
+            25,
+            () -> {
+              rig.sim.setFault(BusFault.HANG, true);
+              await().until(() -> !rig.crate.board(ADC).status().isOnline());
+              CompletableFuture<?> stop = rig.crate.stop();
+              assertThat(stop).isNotCompleted();
+              rig.sim.setFault(BusFault.HANG, false);
+            });
+    assertThatThrownBy(() -> TuneUp.run(rig.crate, hanging, 1500, 20, SteppedCrate.BAND))
+        .isInstanceOf(IOException.class);
+    await()
+        .ignoreExceptions()
+        .until(() -> rig.settings().containsAll(List.of("ADC:ACQ_ENABLE=0", "DAC:ACQ_ENABLE=0")));
+  }
+
+  @Test
   void aDelayThatIsStillToCountIsNamedAndSurvivesAnAbort() throws IOException {
     rig.crate.board(ADC).write(Field.DELAY, 410).join();
     assertThatThrownBy(
