@@ -55,7 +55,7 @@ public final class Misreading {
     }
     long steps = 0;
     for (int i = Machine.BUNCHES; i < samples.length; i++) {
-      long step = samples[i] - samples[i - Machine.BUNCHES];
+      long step = (long) samples[i] - samples[i - Machine.BUNCHES];
       steps += step * step;
     }
     // Raw noise fails this if it is all the motion, or if it exceeds half a count.

@@ -275,6 +275,7 @@ class WatchingTest {
     start(Map.of(SimSetting.GROWTH, -200.0, SimSetting.CYCLE_TIME, 5.0));
     put("EXCITE:KIND", 1);
     put("EXCITE:MODE", 33);
+    put("EXCITE:TURNS", 3000);
     put("EXCITE:START", 1);
     double excited = get("EXCITE:BEAM_RMS");
     assertThat(excited).isGreaterThan(2);
