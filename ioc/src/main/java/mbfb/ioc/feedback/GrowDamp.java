@@ -87,7 +87,8 @@ public record GrowDamp(
     for (int repeats = 0; ; ) {
       boolean longer = survey.lengthenTowards(wantedTurns(survey));
       if (!longer) {
-        double again = Math.min(longest, Math.max(survey.plannedTurns(), wantedTurns(survey)));
+        double again =
+            Math.min(longest, Math.max((double) survey.plannedTurns(), wantedTurns(survey)));
         if (isReliable(best)
             || survey.plannedTurns() >= longest
             || repeats++ == REPEATS

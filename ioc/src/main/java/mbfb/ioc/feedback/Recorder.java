@@ -108,7 +108,7 @@ final class Recorder {
    * Returns the turns by which the loop may close late: the worst seen so far, and at least 2 ms.
    */
   double reactionTurns() {
-    return Math.max(worstReaction, STALL_SECONDS * control.settings().revolutionHz());
+    return Math.max((double) worstReaction, STALL_SECONDS * control.settings().revolutionHz());
   }
 
   /** Returns the further turns that pass after a drive until the loop can close. */

@@ -63,7 +63,7 @@ final class StabilityCheck {
   private static void survey(Recorder recorder, Progress progress) throws IOException {
     GrowthSurvey survey = new GrowthSurvey(recorder, Excitation.CLOSED_TURNS, progress, 5);
     recorder.requireRest();
-    long turns = (long) Math.min(MAX_TURNS, Math.max(TURNS, UNWATCHED * recorder.unwatchedTurns()));
+    int turns = (int) Math.min(MAX_TURNS, Math.max(TURNS, UNWATCHED * recorder.unwatchedTurns()));
     do {
       Transient last = survey.last();
       for (int mode : last.risenModes()) {

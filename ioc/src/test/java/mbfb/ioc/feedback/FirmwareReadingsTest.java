@@ -38,7 +38,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** The loop switch, the drives and the self-test on firmware that reads the manual otherwise. */
 class FirmwareReadingsTest {
-  private static final List<Integer> SEEDS = SimFirmware.COVERING_SEEDS;
   private static final Map<SimSetting, Double> STARVING =
       Map.of(
           SimSetting.RECORD_STARVES,
@@ -59,7 +58,7 @@ class FirmwareReadingsTest {
   }
 
   @ParameterizedTest
-  @FieldSource("SEEDS")
+  @FieldSource("mbfb.sim.SimFirmware#COVERING_SEEDS")
   void everyJobLeavesAWorkingFeedback(int seed) throws IOException {
     try (SteppedCrate rig = new SteppedCrate(SimFirmware.random(seed))) {
       rig.sim.settings().set(SimSetting.GROWTH, -100);

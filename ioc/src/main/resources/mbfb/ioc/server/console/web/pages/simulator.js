@@ -1,4 +1,5 @@
-import { card, div, el } from "../dom.js";
+import { card, div, el, viewMenu } from "../dom.js";
+import { region } from "../scope.js";
 import { command, toggle } from "../widgets/controls.js";
 import { valueList, message } from "../widgets/readouts.js";
 import { settings } from "../widgets/settings.js";
@@ -42,6 +43,84 @@ function faults() {
   );
 }
 
+/** @type {[string, () => HTMLElement[]][]} */
+const VIEWS = [
+  [
+    "Machine",
+    () => [
+      settings({
+        "Synchrotron freq.": "SIM:FS",
+        RF: "SIM:RF",
+        Energy: "SIM:ENERGY",
+        Compaction: "SIM:COMPACTION",
+        "Damping time": "SIM:DAMPING_TIME",
+        "Kicker voltage": "SIM:KICKER",
+        "Correct delay": "SIM:DELAY",
+        "ADC resolution": "SIM:RESOLUTION",
+        "ADC noise": "SIM:NOISE",
+      }),
+    ],
+  ],
+  [
+    "What a real ring adds",
+    () => [
+      settings({
+        "Current spread": "SIM:CURRENT_SPREAD",
+        "Spread of fs": "SIM:FS_SPREAD",
+        "Camshaft bucket": "SIM:CAMSHAFT",
+        "Camshaft current": "SIM:CAMSHAFT_CURRENT",
+        "Camshaft fs": "SIM:CAMSHAFT_FS",
+        Mains: "SIM:MAINS",
+        "RF noise": "SIM:RF_NOISE",
+        Spur: "SIM:SPUR",
+        "Spur frequency": "SIM:SPUR_FREQ",
+        Quadrupole: "SIM:QUADRUPOLE",
+        "Quadrupole mode": "SIM:QUADRUPOLE_MODE",
+        Spill: "SIM:SPILL",
+      }),
+    ],
+  ],
+  [
+    "Firmware: RAM and FIFO",
+    () => [
+      settings({
+        "Busy RAM": "SIM:BUSY_RAM",
+        "Delay in commute 3": "SIM:RECORD_STARVES",
+        "Delay after playback": "SIM:PLAY_STARVES",
+        "Overflow cleared by": "SIM:OVERFLOW_LATCHES",
+        "Earliest sample": "SIM:LOW_BYTE_FIRST",
+        "Offset binary": "SIM:OFFSET_BINARY",
+        "Reset last address": "SIM:RESET_LAST_ADDR",
+        "Start seed": "SIM:START_SEED",
+      }),
+      valueList({
+        SW3: "SIM:SW3",
+        "RAM block": "SIM:RAM_BLOCK",
+        "Unused space": "SIM:UNUSED_SPACE",
+      }),
+    ],
+  ],
+  [
+    "Firmware: filter",
+    () => [
+      settings({
+        "ADC records": "SIM:RAM_AFTER_IIR",
+        "ADC plays": "SIM:PLAY_BEFORE_FIR",
+        "Reset filter": "SIM:RESET_FILTER",
+        "Sample of tap 0": "SIM:OLDEST_TAP_FIRST",
+        "Tap read-back": "SIM:SIGN_EXTENDED",
+        "IIR shift": "SIM:IIR_SHIFT",
+        "FIR shift": "SIM:FIR_SHIFT",
+      }),
+    ],
+  ],
+];
+
+function settingsCard() {
+  const host = div("contents");
+  return card(["Settings", viewMenu("Settings of", VIEWS, region(host))], host);
+}
+
 export function simulator() {
   return [
     card(
@@ -67,20 +146,7 @@ export function simulator() {
         command("SIM:PRESET:REALISTIC", "Realistic ring"),
       ),
     ),
-    card(
-      "Machine",
-      settings({
-        "Synchrotron freq.": "SIM:FS",
-        RF: "SIM:RF",
-        Energy: "SIM:ENERGY",
-        Compaction: "SIM:COMPACTION",
-        "Damping time": "SIM:DAMPING_TIME",
-        "Kicker voltage": "SIM:KICKER",
-        "Correct delay": "SIM:DELAY",
-        "ADC resolution": "SIM:RESOLUTION",
-        "ADC noise": "SIM:NOISE",
-      }),
-    ),
+    settingsCard(),
     div(
       "column",
       card("Faults", faults()),
@@ -98,47 +164,5 @@ export function simulator() {
       ),
     ),
     card("Beam motion", trend()),
-    card(
-      "What a real ring adds",
-      settings({
-        "Current spread": "SIM:CURRENT_SPREAD",
-        "Spread of fs": "SIM:FS_SPREAD",
-        "Camshaft bucket": "SIM:CAMSHAFT",
-        "Camshaft current": "SIM:CAMSHAFT_CURRENT",
-        "Camshaft fs": "SIM:CAMSHAFT_FS",
-        Mains: "SIM:MAINS",
-        "RF noise": "SIM:RF_NOISE",
-        Spur: "SIM:SPUR",
-        "Spur frequency": "SIM:SPUR_FREQ",
-        Quadrupole: "SIM:QUADRUPOLE",
-        "Quadrupole mode": "SIM:QUADRUPOLE_MODE",
-        Spill: "SIM:SPILL",
-      }),
-    ),
-    card(
-      "Firmware",
-      settings({
-        "Busy RAM": "SIM:BUSY_RAM",
-        "Delay in commute 3": "SIM:RECORD_STARVES",
-        "Delay after playback": "SIM:PLAY_STARVES",
-        "Overflow cleared by": "SIM:OVERFLOW_LATCHES",
-        "ADC records": "SIM:RAM_AFTER_IIR",
-        "ADC plays": "SIM:PLAY_BEFORE_FIR",
-        "Earliest sample": "SIM:LOW_BYTE_FIRST",
-        "Offset binary": "SIM:OFFSET_BINARY",
-        "Reset last address": "SIM:RESET_LAST_ADDR",
-        "Reset filter": "SIM:RESET_FILTER",
-        "Sample of tap 0": "SIM:OLDEST_TAP_FIRST",
-        "Tap read-back": "SIM:SIGN_EXTENDED",
-        "IIR shift": "SIM:IIR_SHIFT",
-        "FIR shift": "SIM:FIR_SHIFT",
-        "Start seed": "SIM:START_SEED",
-      }),
-      valueList({
-        SW3: "SIM:SW3",
-        "RAM block": "SIM:RAM_BLOCK",
-        "Unused space": "SIM:UNUSED_SPACE",
-      }),
-    ),
   ];
 }
