@@ -200,7 +200,7 @@ class WatchingTest {
     put("ADC:RING:PERIOD", 0.5);
     healthBecomes(BeamHealth.State.UNDER_CONTROL, 0, "not commissioned");
     assertThat(text("BEAM:SUMMARY")).isEqualTo("quiet");
-    assertThat(ioc.read("BEAM:FS").status()).isEqualTo(AlarmStatus.LOW.ordinal());
+    assertThat(ioc.read("BEAM:FS").status()).isEqualTo(AlarmStatus.LOW.code());
     assertThat(ioc.devices().crate().busCounts().failures()).as("looks at a busy RAM").isZero();
 
     put("FB:STOP", 1);

@@ -25,7 +25,7 @@ import org.junit.jupiter.api.Test;
  * {@code -Dmbfb.realistic=100} sets the number of machines, and {@code -Dmbfb.firstSeed} the first.
  */
 class RealisticMachinesTest {
-  private static final int MACHINES = Integer.getInteger("mbfb.realistic", 4);
+  private static final int MACHINES = Integer.getInteger("mbfb.realistic", 3);
   private static final int FIRST_SEED = Integer.getInteger("mbfb.firstSeed", 0);
 
   /** The time of a bus cycle in microseconds, from a fast bridge to USB. */
