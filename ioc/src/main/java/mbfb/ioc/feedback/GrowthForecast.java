@@ -38,7 +38,7 @@ final class GrowthForecast {
   private static final double HIDDEN_AMPLITUDE = 0.08;
 
   /** While no mode has shown, the next length is between these multiples of the longest so far. */
-  private static final double SMALLEST_STEP = 1.4;
+  private static final double SMALLEST_STEP = 1.2;
 
   private static final double LARGEST_STEP = 1.7;
 
@@ -52,9 +52,15 @@ final class GrowthForecast {
   private static final double SQUARE_WAVE = 4 / Math.PI;
 
   /**
-   * Where the loop's gain is known to have some to spare, this share of the catch is counted on.
+   * Once the loop's spare gain is measured, this share of the catch is counted on. The rest is for
+   * a mode that starts high. Until then, the spare gain itself is that margin.
    */
-  private static final double SPARE_SHARE = 0.65;
+  private static final double SPARE_SHARE = 0.4;
+
+  /**
+   * A spare gain is a low estimate, and one below this is mostly the uncertainty of a short fit.
+   */
+  private static final double LEAST_SPARE_GAIN = 1.5;
 
   /** A weighted mean of estimates of a rate. */
   private record Rate(double weights, double weightedRates) {
@@ -95,8 +101,8 @@ final class GrowthForecast {
     double turns;
     double amplitude;
 
-    /** The loop's gain over the least that would hold this mode, at a low estimate. */
-    double spareGain = 1;
+    /** The loop's gain over the least that would hold this mode, or NaN before it is known. */
+    double spareGain = Double.NaN;
 
     void reached(double peak, double bunchFactor, double openTurns) {
       boolean longer = openTurns > GrowthSurvey.WORTHWHILE * turns;
@@ -181,9 +187,13 @@ final class GrowthForecast {
    * loop's gain falls with the amplitude, and it must stay above what holds each mode.
    */
   double catchable() {
-    double spare =
-        growing.values().stream().mapToDouble(growth -> growth.spareGain).min().orElse(1);
-    return Math.min(visibleRange(), SQUARE_WAVE * linearRange * Math.max(1, SPARE_SHARE * spare));
+    double share =
+        growing.values().stream()
+            .mapToDouble(
+                growth -> Double.isNaN(growth.spareGain) ? 1 : SPARE_SHARE * growth.spareGain)
+            .min()
+            .orElse(1);
+    return Math.min(visibleRange(), SQUARE_WAVE * linearRange * share);
   }
 
   /** Returns for how long the loop may be open next time. */
@@ -238,7 +248,9 @@ final class GrowthForecast {
     fits.closed(mode)
         .filter(ExponentialFit::hasSign)
         .map(fit -> (-fit.rate() - SIGMAS * fit.uncertainty()) / revolutionHz)
-        .ifPresent(damping -> growth.spareGain = Math.max(1, 1 + damping / growth.highRate()));
+        .ifPresent(
+            damping ->
+                growth.spareGain = Math.max(LEAST_SPARE_GAIN, 1 + damping / growth.highRate()));
   }
 
   private double hiddenRate() {

@@ -53,9 +53,7 @@ class ScriptingPageIT {
   void theTutorialWorks() throws Exception {
     Matcher block = BLOCK.matcher(Files.readString(Path.of("../docs/first-day.md")));
     StringBuilder output = new StringBuilder();
-    try (Mbfb ioc = Mbfb.run("--sim");
-        Caj caj = new Caj(ioc.loopback())) {
-      Mbfb.paceSimulator(caj, "MBFB:");
+    try (Mbfb ioc = Mbfb.runPacedSimulator()) {
       while (block.find()) {
         try (Program recipe =
             new Program(Mbfb.shell(ioc.loopback(), block.group(2).replace("./mbfb", "mbfb")))) {

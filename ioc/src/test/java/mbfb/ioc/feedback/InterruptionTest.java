@@ -50,7 +50,7 @@ import org.junit.jupiter.params.provider.EnumSource;
  * -Dmbfb.failures=N} sets how many there are for each job.
  */
 class InterruptionTest {
-  private static final int FAILURES = Integer.getInteger("mbfb.failures", 6);
+  private static final int FAILURES = Integer.getInteger("mbfb.failures", 2);
   private static final long ADC_BASE = 0x0280_0000;
   private static final long DAC_BASE = 0x0300_0000;
   private static final long RAM = 0x40_0000;

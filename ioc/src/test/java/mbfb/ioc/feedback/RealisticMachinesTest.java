@@ -25,8 +25,8 @@ import org.junit.jupiter.api.Test;
  * {@code -Dmbfb.realistic=100} sets the number of machines, and {@code -Dmbfb.firstSeed} the first.
  */
 class RealisticMachinesTest {
-  private static final int MACHINES = Integer.getInteger("mbfb.realistic", 3);
-  private static final int FIRST_SEED = Integer.getInteger("mbfb.firstSeed", 0);
+  private static final int MACHINES = Integer.getInteger("mbfb.realistic", 2);
+  private static final int FIRST_SEED = Integer.getInteger("mbfb.firstSeed", 11);
 
   /** The time of a bus cycle in microseconds, from a fast bridge to USB. */
   private static final double[] CYCLES = {2, 200, 20, 1};

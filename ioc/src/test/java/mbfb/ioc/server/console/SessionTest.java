@@ -113,7 +113,8 @@ class SessionTest implements Session.Peer {
     JsonObject greeting = json(texts.get(0)).getAsJsonArray().get(0).getAsJsonObject();
     assertThat(greeting.getAsJsonObject("ioc").get("alarms"))
         .isEqualTo(
-            json("[{name: gain, summary: 'The gain is high', guidance: 'Lower it by 3 µs.'}]"));
+            json(
+                "[{name: gain, summary: 'The gain is high', guidance: 'Lower it by 3 µs.', reasonPv: '', acknowledgePv: ''}]"));
   }
 
   @Test
@@ -125,7 +126,7 @@ class SessionTest implements Session.Peer {
         .isEqualTo(
             json(
                 "{kind: real, array: false, description: 'Loop gain', help: 'Be gentle.', units: 'µs',"
-                    + " warning: 'Really?', warningValues: ['2', '3'],"
+                    + " warning: 'Really?', warningValues: ['2', '3'], warningCondition: '',"
                     + " precision: 2, denial: '', labels: [], range: [-5, 9]}"));
 
     send("{'op':'put','id':2,'pv':'gain','value':'8.5'}");
