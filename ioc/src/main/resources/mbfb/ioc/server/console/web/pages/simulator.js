@@ -114,6 +114,18 @@ const VIEWS = [
       }),
     ],
   ],
+  [
+    "Source, speed and bus",
+    () => [
+      settings({
+        Source: "SIM:SOURCE",
+        Speed: "SIM:SPEED",
+        "CPU limit": "SIM:CPU_LIMIT",
+        "Bus cycle": "SIM:CYCLE_TIME",
+        "Block rate": "SIM:BLOCK_RATE",
+      }),
+    ],
+  ],
 ];
 
 function settingsCard() {
@@ -152,13 +164,7 @@ export function simulator() {
       card("Faults", faults()),
       card(
         "Simulation",
-        settings({
-          Source: "SIM:SOURCE",
-          Speed: "SIM:SPEED",
-          "CPU limit": "SIM:CPU_LIMIT",
-          "Bus cycle": "SIM:CYCLE_TIME",
-          "Block rate": "SIM:BLOCK_RATE",
-        }),
+
         valueList({ "Turns simulated": "SIM:TURN_RATE" }),
         message("SIM:ERROR"),
       ),
