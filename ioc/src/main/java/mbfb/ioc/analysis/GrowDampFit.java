@@ -45,6 +45,13 @@ public final class GrowDampFit {
   private static final double PEAK_OVER_NEAR = 3;
   private static final int NEAR = 20;
 
+  /**
+   * An impedance amplifies what leaks into its mode, even with the loop closed. A mode that exceeds
+   * those around it by this factor at rest starts high, so a rise by the same factor already
+   * counts.
+   */
+  private static final double STANDS_OUT = 3;
+
   private static final int MIN_POINTS = 8;
 
   /**
@@ -157,7 +164,8 @@ public final class GrowDampFit {
     double quietest = Series.median(levels);
     for (int mode : modesByPeak()) {
       double ratio = peaks[mode] / levels[mode];
-      if (ratio < PEAK_OVER_BASELINE
+      boolean standsOut = standsOutAtRest(mode);
+      if (ratio < (standsOut ? STANDS_OUT : PEAK_OVER_BASELINE)
           || peaks[mode] < PEAK_OVER_ALL * typical
           || peaks[mode] < PEAK_OVER_NEAR * medianNear(mode)) {
         continue;
@@ -168,7 +176,10 @@ public final class GrowDampFit {
           fit(mode, Arrays.stream(growing).filter(point -> point <= last).toArray());
       boolean exponential = growth != null && growth.isReliable();
       boolean noiseDriven =
-          levels[mode] > 2 * quietest && ratio < DRIVEN_PEAK_OVER_BASELINE && !exponential;
+          !standsOut
+              && levels[mode] > 2 * quietest
+              && ratio < DRIVEN_PEAK_OVER_BASELINE
+              && !exponential;
       if (!noiseDriven && !isLeakage(mode, growth)) {
         risen.add(mode);
         open[mode] = growth;
@@ -296,6 +307,16 @@ public final class GrowDampFit {
     return Math.abs(
             peaks[(mode + 1) % Machine.BUNCHES] - peaks[Math.floorMod(mode - 1, Machine.BUNCHES)])
         / peaks[mode];
+  }
+
+  /**
+   * A mode leaks into the nearest two on each side, and so does mode 0, which always stands out.
+   */
+  private boolean standsOutAtRest(int mode) {
+    double around =
+        Math.max(
+            levels[(mode + 3) % Machine.BUNCHES], levels[Math.floorMod(mode - 3, Machine.BUNCHES)]);
+    return Math.min(mode, Machine.BUNCHES - mode) >= 3 && levels[mode] > STANDS_OUT * around;
   }
 
   private double medianNear(int mode) {

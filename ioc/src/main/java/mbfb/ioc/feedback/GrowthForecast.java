@@ -109,8 +109,10 @@ final class GrowthForecast {
       risen =
           (longer ? Rate.UNKNOWN : risen)
               .and(Rate.of(Math.log(peak / level) / openTurns, START_SCATTER / openTurns));
-      // This start may have been unusually low. The baseline's amplitude is the usual one.
-      double usual = Math.min(level * Math.exp(fitted.and(risen).likely() * openTurns), 4 * peak);
+      // This start may have been unusually low. The usual one is the baseline, and the noise that
+      // comes in before the mode has outgrown it. That adds the more, the more the loop had damped.
+      double start = level * (Double.isNaN(spareGain) ? 1 : Math.sqrt(spareGain));
+      double usual = Math.min(start * Math.exp(fitted.and(risen).likely() * openTurns), 4 * peak);
       amplitude = Math.max(longer ? 0 : amplitude, Math.max(peak, usual) * bunchFactor);
       turns = longer ? openTurns : turns;
     }
