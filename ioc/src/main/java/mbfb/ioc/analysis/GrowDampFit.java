@@ -3,7 +3,6 @@ package mbfb.ioc.analysis;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -26,32 +25,6 @@ public final class GrowDampFit {
   /** A point is fitted only if it exceeds its mode's baseline by this factor. */
   private static final double POINT_OVER_BASELINE = 3.5;
 
-  /** A mode has risen if its peak exceeds its baseline by this factor. */
-  public static final double PEAK_OVER_BASELINE = 6;
-
-  /**
-   * Noise from outside moves a mode several times more once the loop is open, though the mode is
-   * stable. Such a mode needs this factor, unless its motion is clearly exponential.
-   */
-  private static final double DRIVEN_PEAK_OVER_BASELINE = 30;
-
-  /**
-   * That motion leaks into all modes through unequal currents, and more into the nearest through
-   * the gap. So a mode must also exceed the median peak of all modes, and that of the modes around
-   * it.
-   */
-  private static final double PEAK_OVER_ALL = 4.5;
-
-  private static final double PEAK_OVER_NEAR = 3;
-  private static final int NEAR = 20;
-
-  /**
-   * An impedance amplifies what leaks into its mode, even with the loop closed. A mode that exceeds
-   * those around it by this factor at rest starts high, so a rise by the same factor already
-   * counts.
-   */
-  private static final double STANDS_OUT = 3;
-
   private static final int MIN_POINTS = 8;
 
   /**
@@ -67,7 +40,7 @@ public final class GrowDampFit {
    */
   private static final double REMAINDER = 0.5;
 
-  /** From this {@link #asymmetry} on, the whole remainder counts. */
+  /** From this {@link ModeRise#asymmetry} on, the whole remainder counts. */
   private static final double CLEAR_ASYMMETRY = 0.1;
 
   /** A seed from noise, and from the jolt of opening the loop, is between these many baselines. */
@@ -87,15 +60,6 @@ public final class GrowDampFit {
    */
   private static final double STRONG = 0.3;
 
-  /** A train of 96 bunches or more leaks at most this, divided by the distance, into a mode. */
-  private static final double GAP_LEAKAGE = 1.6;
-
-  /** Unequal bunch currents leak up to this share into every mode. */
-  private static final double CURRENT_LEAKAGE = 0.06;
-
-  /** This many neighbours on each side hold nearly all that a gap leaks. */
-  private static final int NEIGHBOURS = 12;
-
   private final Envelopes envelopes;
   private final double fs;
   private final double revolutionHz;
@@ -104,6 +68,7 @@ public final class GrowDampFit {
   private final double[] levels;
   private final double[] peaks = new double[Machine.BUNCHES];
   private final double[] lateTurns = new double[Machine.BUNCHES];
+  private final ModeRise rise;
   private final List<Integer> risen = new ArrayList<>();
   private final @Nullable ExponentialFit[] open = new ExponentialFit[Machine.BUNCHES];
   private final @Nullable ExponentialFit[] closed = new ExponentialFit[Machine.BUNCHES];
@@ -150,6 +115,7 @@ public final class GrowDampFit {
       }
     }
 
+    rise = new ModeRise(peaks, levels);
     int[] growing =
         linearPart(
             envelopes.firstFrom(timing.openFrom()),
@@ -160,27 +126,12 @@ public final class GrowDampFit {
             envelopes.firstFrom(timing.closedFrom() + SETTLE_TURNS),
             envelopes.size() - 1,
             closedRange);
-    double typical = Series.median(peaks);
-    double quietest = Series.median(levels);
-    for (int mode : modesByPeak()) {
-      double ratio = peaks[mode] / levels[mode];
-      boolean standsOut = standsOutAtRest(mode);
-      if (ratio < (standsOut ? STANDS_OUT : PEAK_OVER_BASELINE)
-          || peaks[mode] < PEAK_OVER_ALL * typical
-          || peaks[mode] < PEAK_OVER_NEAR * medianNear(mode)) {
-        continue;
-      }
+    for (int mode : rise.candidates()) {
       // A loop that closed late shows it by a late peak, and the growth until then counts too.
       int last = envelopes.lastBefore(timing.openUntil() + lateTurns[mode]);
       ExponentialFit growth =
           fit(mode, Arrays.stream(growing).filter(point -> point <= last).toArray());
-      boolean exponential = growth != null && growth.isReliable();
-      boolean noiseDriven =
-          !standsOut
-              && levels[mode] > 2 * quietest
-              && ratio < DRIVEN_PEAK_OVER_BASELINE
-              && !exponential;
-      if (!noiseDriven && !isLeakage(mode, growth)) {
+      if (!rise.isDrivenByNoise(mode, growth) && !rise.isLeakage(mode, growth, risen, open)) {
         risen.add(mode);
         open[mode] = growth;
         closed[mode] = fit(mode, damping);
@@ -215,19 +166,9 @@ public final class GrowDampFit {
     return levels[mode];
   }
 
-  /**
-   * Returns how many times more than a mode's amplitude its bunches move. That is one over the
-   * filled share of the ring, which shows in how much of the mode leaks into its neighbours.
-   */
+  /** Returns how many times more than a mode's amplitude its bunches move. */
   public double bunchFactor(int mode) {
-    double background = Series.median(peaks);
-    double power = 0;
-    for (int k = -NEIGHBOURS; k <= NEIGHBOURS; k++) {
-      int near = Math.floorMod(mode + k, Machine.BUNCHES);
-      double own = Math.min(peaks[near], peaks[mode]);
-      power += Math.max(0, own * own - Math.pow(2 * Math.max(levels[near], background), 2));
-    }
-    return Math.max(1, power / (peaks[mode] * peaks[mode]));
+    return rise.bunchFactor(mode);
   }
 
   /** Returns by how many turns an envelope lags the end of the samples that it is made from. */
@@ -300,62 +241,6 @@ public final class GrowDampFit {
   }
 
   /**
-   * Returns how far a mode's two neighbours differ, as a share of it. Any fill leaks equally into
-   * both, so a difference shows that the bunches' frequencies differ.
-   */
-  private double asymmetry(int mode) {
-    return Math.abs(
-            peaks[(mode + 1) % Machine.BUNCHES] - peaks[Math.floorMod(mode - 1, Machine.BUNCHES)])
-        / peaks[mode];
-  }
-
-  /**
-   * A mode leaks into the nearest two on each side, and so does mode 0, which always stands out.
-   */
-  private boolean standsOutAtRest(int mode) {
-    double around =
-        Math.max(
-            levels[(mode + 3) % Machine.BUNCHES], levels[Math.floorMod(mode - 3, Machine.BUNCHES)]);
-    return Math.min(mode, Machine.BUNCHES - mode) >= 3 && levels[mode] > STANDS_OUT * around;
-  }
-
-  private double medianNear(int mode) {
-    return Series.median(
-        IntStream.rangeClosed(mode - NEAR, mode + NEAR)
-            .mapToDouble(near -> peaks[Math.floorMod(near, Machine.BUNCHES)])
-            .toArray());
-  }
-
-  private List<Integer> modesByPeak() {
-    return IntStream.range(0, Machine.BUNCHES)
-        .boxed()
-        .sorted(Comparator.comparingDouble(mode -> -peaks[mode]))
-        .toList();
-  }
-
-  /** Whether stronger modes can account for this one, by its size and without a rate of its own. */
-  private boolean isLeakage(int mode, @Nullable ExponentialFit growth) {
-    double leaked = 0;
-    double slowest = Double.POSITIVE_INFINITY;
-    double fastest = Double.NEGATIVE_INFINITY;
-    for (int strong : risen) {
-      double distance = Math.abs(Math.IEEEremainder(mode - strong, Machine.BUNCHES));
-      leaked += peaks[strong] * (GAP_LEAKAGE / distance + CURRENT_LEAKAGE);
-      ExponentialFit source = open[strong];
-      slowest = Math.min(slowest, source == null ? Double.NEGATIVE_INFINITY : source.rate());
-      fastest = Math.max(fastest, source == null ? Double.POSITIVE_INFINITY : source.rate());
-    }
-    if (peaks[mode] > leaked) {
-      return false;
-    }
-    if (growth == null || !growth.isReliable()) {
-      return true;
-    }
-    double margin = 5 * growth.uncertainty() + 0.3 * Math.abs(growth.rate());
-    return growth.rate() > slowest - margin && growth.rate() < fastest + margin;
-  }
-
-  /**
    * Returns those points between two in whose whole window the strong modes stay within a range.
    */
   private int[] linearPart(int first, int last, double range) {
@@ -405,7 +290,8 @@ public final class GrowDampFit {
       double seed = Math.exp(logarithm.intercept() - logarithm.slope() * since);
       double bounded =
           Math.max(SMALLEST_SEED * levels[mode], Math.min(seed, LARGEST_SEED * levels[mode]));
-      wander += REMAINDER * Math.pow(bounded * Math.min(1, asymmetry(mode) / CLEAR_ASYMMETRY), 2);
+      wander +=
+          REMAINDER * Math.pow(bounded * Math.min(1, rise.asymmetry(mode) / CLEAR_ASYMMETRY), 2);
     }
     double fromScatter =
         Math.sqrt(RANDOM_WALK * logarithm.effectivePoints() * wander / logarithm.leverage());

@@ -8,6 +8,7 @@ import mbfb.ioc.analysis.AnalysisSettings;
 import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.analysis.GrowDampFit;
 import mbfb.ioc.analysis.LoopFilter;
+import mbfb.ioc.analysis.ModeRise;
 
 /**
  * What the transients so far say about a longer one. Software reacts milliseconds late, and an
@@ -156,7 +157,7 @@ final class GrowthForecast {
           .forEach(
               growth ->
                   growth.reached(
-                      GrowDampFit.PEAK_OVER_BASELINE * growth.level,
+                      ModeRise.PEAK_OVER_BASELINE * growth.level,
                       1,
                       (double) measured.openTurns()));
     }
