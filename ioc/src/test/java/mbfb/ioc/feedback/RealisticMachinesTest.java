@@ -26,7 +26,7 @@ import org.junit.jupiter.api.Test;
  */
 class RealisticMachinesTest {
   private static final int MACHINES = Integer.getInteger("mbfb.realistic", 2);
-  private static final int FIRST_SEED = Integer.getInteger("mbfb.firstSeed", 11);
+  private static final int FIRST_SEED = Integer.getInteger("mbfb.firstSeed", 16);
 
   /** The time of a bus cycle in microseconds, from a fast bridge to USB. */
   private static final double[] CYCLES = {2, 200, 20, 1};
