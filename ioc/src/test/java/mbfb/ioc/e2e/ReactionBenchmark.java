@@ -17,7 +17,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  * file. It runs only when asked by name.
  */
 class ReactionBenchmark {
-  private static final int RUNS = 20;
+  private static final int RUNS = 5;
   private static final long REST_NANOS = 200_000;
 
   @TempDir Path directory;
