@@ -73,6 +73,7 @@ final class DrivePlanner {
             && forecast.modes().contains(drive.number())
             && forecast.rate(drive.number()) * lateTurns() > FASTEST_GROWTH;
     if (surveyed < shortest || tooFast) {
+      recorder.requireRest();
       throw new BoardException(
           "the beam is too unstable to be driven: the loop could not catch it");
     }
@@ -95,6 +96,7 @@ final class DrivePlanner {
         break;
       }
       if (next < shortest) {
+        recorder.requireRest();
         throw new BoardException(
             "even the shortest drive would be too strong: lower EXCITE:AMPLITUDE");
       }
