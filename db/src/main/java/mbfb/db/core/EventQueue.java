@@ -21,6 +21,9 @@ public final class EventQueue<S extends Subscription> {
   /** Once the queue is this long, a new event replaces its subscription's newest waiting event. */
   private static final int LONG_QUEUE = 16_384;
 
+  /** The same length, while the client's connection takes no more data. */
+  private static final int LONG_BLOCKED_QUEUE = 1024;
+
   /** For an array of more than this many bytes, only the newest event is kept in the queue. */
   private static final int LARGE_ARRAY = 1024;
 
@@ -43,6 +46,7 @@ public final class EventQueue<S extends Subscription> {
   private int spares;
   private int cancelsSinceSweep;
   private boolean merging;
+  private volatile int longQueue = LONG_QUEUE;
 
   /**
    * Makes an empty queue.
@@ -89,6 +93,11 @@ public final class EventQueue<S extends Subscription> {
     engine.locked(() -> this.merging = merging);
   }
 
+  /** Says whether the client's connection is full. While it is, fewer events are kept. */
+  public void setBlocked(boolean blocked) {
+    longQueue = blocked ? LONG_BLOCKED_QUEUE : LONG_QUEUE;
+  }
+
   /**
    * Moves the oldest event into {@code out} and returns its subscription, or null if none waits.
    */
@@ -121,7 +130,7 @@ public final class EventQueue<S extends Subscription> {
     if (channel.filters.admitEvent(candidate, reasons)) {
       boolean large = value.length() > LARGE_ARRAY / value.type().size();
       Event newest = subscription.newestEvent;
-      if (newest != null && (merging || large || length >= LONG_QUEUE)) {
+      if (newest != null && (merging || large || length >= longQueue)) {
         newest.reading.set(candidate);
       } else {
         append(subscription);

@@ -80,6 +80,16 @@ public final class Elements {
     return bytes.asReadOnlyBuffer();
   }
 
+  /** Identifies the memory that this array keeps alive. A slice shares that of its original. */
+  public Object storage() {
+    return bytes.array();
+  }
+
+  /** The size of the {@link #storage}. */
+  public int storageBytes() {
+    return bytes.array().length;
+  }
+
   /** Copies one element into {@code scalar}, and returns that. */
   @CanIgnoreReturnValue
   public Value get(int index, Value scalar) {

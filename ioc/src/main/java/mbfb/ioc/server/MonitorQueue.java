@@ -76,6 +76,11 @@ public final class MonitorQueue<M extends ClientMonitor> {
     events.setMerging(merging);
   }
 
+  /** Says whether the client's connection is full. While it is, fewer events are kept. */
+  public void setBlocked(boolean blocked) {
+    events.setBlocked(blocked);
+  }
+
   /**
    * Moves the oldest event into {@code out} and returns its monitor, or null if none is waiting.
    */

@@ -29,7 +29,7 @@ final class Circuit extends ChannelInboundHandlerAdapter {
 
   private Circuit(ChannelHandlerContext context, ServerState server, int tcpPort) {
     this.context = context;
-    this.outbox = new Outbox(context);
+    this.outbox = new Outbox(context, server.arrays());
     String address =
         context.channel().remoteAddress() instanceof InetSocketAddress peer
             ? peer.getAddress().getHostAddress()
@@ -63,11 +63,13 @@ final class Circuit extends ChannelInboundHandlerAdapter {
   @Override
   public void channelRead(ChannelHandlerContext unused, Object received) {
     inbox.add((ByteBuf) received);
+    outbox.noteInput();
     serve();
   }
 
   @Override
   public void channelWritabilityChanged(ChannelHandlerContext unused) {
+    session.setBlocked(!context.channel().isWritable());
     if (context.channel().isWritable()) {
       wakeUp();
     }
@@ -82,12 +84,15 @@ final class Circuit extends ChannelInboundHandlerAdapter {
 
   @Override
   public void exceptionCaught(ChannelHandlerContext unused, Throwable cause) {
-    if (cause instanceof IOException) {
-      LOG.debug("Lost {}: {}", this, cause.getMessage());
-    } else {
-      LOG.error("Closing the circuit of {} after a fault", this, cause);
+    try {
+      if (cause instanceof IOException) {
+        LOG.debug("Lost {}: {}", this, cause.getMessage());
+      } else {
+        LOG.error("Closing the circuit of {} after a fault", this, cause);
+      }
+    } finally {
+      close();
     }
-    close();
   }
 
   /**
@@ -123,6 +128,7 @@ final class Circuit extends ChannelInboundHandlerAdapter {
       return;
     }
     boolean needsInput = false;
+    boolean hasMoreToSend;
     serving = true;
     try {
       session.deliver();
@@ -130,13 +136,14 @@ final class Circuit extends ChannelInboundHandlerAdapter {
         needsInput = !handleNext();
       }
       session.deliver();
+      inbox.releaseIfEmpty();
+      outbox.setInputBytes(inbox.capacity());
+      hasMoreToSend = outbox.flush();
     } finally {
-      outbox.flush();
       serving = false;
     }
-    inbox.releaseIfEmpty();
     context.channel().config().setAutoRead(needsInput);
-    if (context.channel().isWritable() && (!needsInput || session.isDue())) {
+    if (context.channel().isWritable() && (hasMoreToSend || !needsInput || session.isDue())) {
       wakeUp();
     }
   }
@@ -151,6 +158,7 @@ final class Circuit extends ChannelInboundHandlerAdapter {
     try {
       session.checkHeader(request);
       if (in.readableBytes() - headerSize < request.payloadSize) {
+        inbox.expect(headerSize + (int) request.payloadSize);
         return false;
       }
       session.handle(request, in, in.readerIndex() + headerSize);
@@ -170,8 +178,12 @@ final class Circuit extends ChannelInboundHandlerAdapter {
   private void close() {
     if (!closed) {
       closed = true;
-      outbox.flush();
-      context.close();
+      try {
+        outbox.flush();
+      } finally {
+        // Even with no memory left, the client must learn that its values are no longer current.
+        context.close();
+      }
     }
   }
 

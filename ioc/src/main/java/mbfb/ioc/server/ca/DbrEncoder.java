@@ -9,6 +9,7 @@ import mbfb.db.value.Reading;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 import mbfb.ioc.server.ClientChannel;
+import mbfb.ioc.server.WireArray;
 import mbfb.ioc.server.WireArrays;
 
 /** Writes one circuit's messages that carry a value: replies to reads, and monitor events. */
@@ -47,11 +48,10 @@ final class DbrEncoder {
     }
     long size = Header.padded(dbr.size(count));
     if (count != 1 || value.elements() != null) {
-      int present = Math.min(count, value.length());
-      ByteBuf elements = arrays.encode(channel, value, type, present);
+      WireArray elements = arrays.encode(channel, value, type, Math.min(count, value.length()));
       begin(command, size, parameter1, parameter2, dbr, count, channel, reading);
       outbox.add(elements);
-      outbox.addZeros(size - dbr.size(present));
+      outbox.addZeros(size - dbr.offset() - elements.size());
     } else if (type == DataType.STRING) {
       String text = value.type() == type ? value.toString() : channel.toText(value);
       int sent =

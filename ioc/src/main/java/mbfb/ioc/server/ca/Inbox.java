@@ -7,6 +7,7 @@ import io.netty.buffer.Unpooled;
 final class Inbox {
   private ByteBuf bytes = Unpooled.EMPTY_BUFFER;
   private long toSkip;
+  private int expected;
 
   /** Takes over {@code received}. */
   void add(ByteBuf received) {
@@ -20,12 +21,22 @@ final class Inbox {
     }
     if (bytes.writableBytes() < received.readableBytes()) {
       int needed = bytes.readableBytes() + received.readableBytes();
-      ByteBuf larger = received.alloc().buffer(needed + bytes.readableBytes()).writeBytes(bytes);
+      int size = Math.max(needed, Math.min(2 * needed, expected));
+      ByteBuf larger = received.alloc().buffer(size).writeBytes(bytes);
       bytes.release();
       bytes = larger;
     }
     bytes.writeBytes(received);
     received.release();
+  }
+
+  /** Gives the size of the message that is arriving, so that the buffer grows no further. */
+  void expect(int size) {
+    expected = size;
+  }
+
+  int capacity() {
+    return bytes.capacity();
   }
 
   /** The next message begins at this buffer's reader index. */
@@ -38,6 +49,7 @@ final class Inbox {
     int present = (int) Math.min(size, bytes.readableBytes());
     bytes.skipBytes(present);
     toSkip = size - present;
+    expected = 0;
   }
 
   /** Lets an idle circuit hold no buffer. */

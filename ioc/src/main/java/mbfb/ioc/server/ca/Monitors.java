@@ -104,6 +104,10 @@ final class Monitors {
     events.setMerging(paused);
   }
 
+  void setBlocked(boolean blocked) {
+    events.setBlocked(blocked);
+  }
+
   /** Whether {@link #deliver} would have something to do. */
   boolean isDue() {
     return mayHaveEvents && !paused;

@@ -118,6 +118,11 @@ final class Session {
     return rightsAreStale || monitors.isDue() || writes.isDue();
   }
 
+  /** Says whether the connection is full. */
+  void setBlocked(boolean blocked) {
+    monitors.setBlocked(blocked);
+  }
+
   void close() {
     channels.forEach(this::release);
     channels.clear();

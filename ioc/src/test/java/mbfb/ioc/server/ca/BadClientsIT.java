@@ -4,13 +4,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.DoubleBuffer;
+import java.nio.ShortBuffer;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
 import mbfb.ioc.e2e.Loopback;
 import mbfb.ioc.e2e.Mbfb;
 import org.junit.jupiter.api.AfterAll;
@@ -59,6 +64,39 @@ class BadClientsIT {
         events++;
       }
       assertThat(events).isLessThan(10);
+    }
+  }
+
+  /** Each stops in another capture, of 33 MB as DOUBLE. Together that is more than the IOC has. */
+  @Test
+  void eightStoppedSubscribersLeaveALiveOneCurrent() throws Exception {
+    List<RawClient> stopped = new ArrayList<>();
+    try (RawClient operator = connect();
+        RawClient live = connect()) {
+      int capture = operator.open("MBFB:ADC:RING:CAPTURE");
+      byte[] mask = ByteBuffer.allocate(16).putShort(12, (short) 1).array();
+      for (int i = 0; i < 8; i++) {
+        operator.put(capture, 1);
+        RawClient client = connect();
+        stopped.add(client);
+        client.send(Message.of(1, 6, 0, client.open("MBFB:ADC:RING:DATA"), 1, mask));
+        client.awaitInput();
+      }
+      live.send(Message.of(1, 6, 0, live.open("MBFB:ADC:RING:DATA"), 1, mask));
+      live.next(1);
+      operator.put(capture, 1);
+      DoubleBuffer event = live.next(1).payload().asDoubleBuffer();
+
+      operator.send(Message.of(15, 1, 0, operator.open("MBFB:ADC:RING:DATA"), 0));
+      ShortBuffer samples = operator.next(15).payload().asShortBuffer();
+      assertThat(event.remaining()).isEqualTo(samples.remaining()).isGreaterThan(4_000_000);
+      assertThat(
+              IntStream.range(0, event.remaining()).allMatch(i -> event.get(i) == samples.get(i)))
+          .isTrue();
+    } finally {
+      for (RawClient client : stopped) {
+        client.close();
+      }
     }
   }
 

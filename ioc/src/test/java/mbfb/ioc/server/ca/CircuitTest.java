@@ -6,24 +6,17 @@ import static mbfb.ioc.server.ca.Message.text;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.netty.buffer.ByteBuf;
-import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.HexFormat;
-import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
-import java.util.Set;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.load.AccessRules;
-import mbfb.db.value.Elements;
 import mbfb.db.value.Value;
 import mbfb.ioc.server.ConnectedClients;
 import org.junit.jupiter.api.AfterEach;
@@ -303,6 +296,7 @@ class CircuitTest {
     int scalar = wire.open("a");
     wire.send(Wire.subscription(scalar, 5, 1));
     wire.setReading(false);
+    wire.circuit.runPendingTasks();
     for (int i = 0; i <= 50_000; i++) {
       records.database.open("a").put(Value.of(i));
     }
@@ -313,7 +307,7 @@ class CircuitTest {
     wire.setReading(true);
     List<Message> replies = wire.receive();
     assertThat(replies)
-        .hasSizeLessThan(20_000)
+        .hasSizeLessThan(2_000)
         .filteredOn(reply -> reply.command() == 23)
         .hasSize(1);
     assertThat(replies)
@@ -413,37 +407,6 @@ class CircuitTest {
     assertThat(wire.receive())
         .extracting(reply -> reply.header() + " " + reply.hex())
         .containsExactly("22 type=0 count=0 77 1 ", "1 type=6 count=1 1 5 4000000000000000");
-  }
-
-  @Test
-  void allSubscribersAreSentTheSameCopyOfALargeArray() throws Exception {
-    List<Wire> subscribers = Stream.generate(() -> Wire.greeted(server)).limit(10).toList();
-    for (Wire subscriber : subscribers) {
-      subscriber.send(
-          Message.of(
-              1,
-              6,
-              0,
-              subscriber.open("w"),
-              1,
-              ByteBuffer.allocate(16).putShort(12, (short) 1).array()));
-    }
-    records.database.open("w").put(Value.of(Elements.of(new double[100_000])));
-
-    Set<ByteBuf> sources = Collections.newSetFromMap(new IdentityHashMap<>());
-    for (Wire subscriber : subscribers) {
-      subscriber.circuit.runPendingTasks();
-      List<ByteBuf> parts =
-          subscriber.circuit.outboundMessages().stream().map(ByteBuf.class::cast).toList();
-      assertThat(parts).extracting(ByteBuf::readableBytes).containsExactly(24, 800_000);
-      ByteBuf source = parts.get(1);
-      while (source.unwrap() != null) {
-        source = source.unwrap();
-      }
-      sources.add(source);
-      subscriber.circuit.finishAndReleaseAll();
-    }
-    assertThat(sources).singleElement().matches(ByteBuf::isDirect);
   }
 
   private void applyRule(Path folder, String rights) throws Exception {

@@ -50,6 +50,13 @@ final class RawClient implements AutoCloseable {
     socket.getOutputStream().write(bytes);
   }
 
+  /** Waits until the server has begun to send something, and leaves it unread. */
+  void awaitInput() throws IOException {
+    in.mark(1);
+    in.readByte();
+    in.reset();
+  }
+
   /** The next message with this command; those before it are dropped. */
   @CanIgnoreReturnValue
   Message next(int wanted) throws IOException {

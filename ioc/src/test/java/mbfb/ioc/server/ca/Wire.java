@@ -4,9 +4,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufOutputStream;
 import io.netty.buffer.Unpooled;
+import io.netty.channel.FileRegion;
 import io.netty.channel.embedded.EmbeddedChannel;
+import io.netty.util.ReferenceCountUtil;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
+import java.nio.channels.WritableByteChannel;
 import java.util.List;
 
 /**
@@ -60,11 +67,25 @@ final class Wire {
   List<Message> receive() {
     circuit.runPendingTasks();
     ByteBuf all = Unpooled.buffer();
-    for (ByteBuf part = circuit.readOutbound(); part != null; part = circuit.readOutbound()) {
-      all.writeBytes(part);
-      part.release();
+    for (Object part = circuit.readOutbound(); part != null; part = circuit.readOutbound()) {
+      if (part instanceof FileRegion region) {
+        copy(region, all);
+      } else {
+        all.writeBytes((ByteBuf) part);
+      }
+      ReferenceCountUtil.release(part);
     }
     return Message.split(all);
+  }
+
+  private static void copy(FileRegion region, ByteBuf out) {
+    try (WritableByteChannel target = Channels.newChannel(new ByteBufOutputStream(out))) {
+      while (region.transferred() < region.count()) {
+        region.transferTo(target, region.transferred());
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   /** Stops or resumes taking what the server sends, as a full socket would show it. */
