@@ -41,8 +41,8 @@ class ArchitectureTest {
       """
       ioc.cli -> ioc.. db db.core db.device db.load db.saved db.value driver.. sim
       ioc.server.console -> ioc.displays ioc.export ioc.feedback driver
-      ioc.server.(*) -> ioc.server ioc.concurrent db db.core db.value
-      ioc.server -> ioc.putlog db db.core db.load db.value
+      ioc.server.(*) -> ioc.server ioc.network ioc.concurrent db db.core db.value
+      ioc.server -> ioc.network ioc.concurrent ioc.putlog db db.core db.load db.value
       ioc.putlog -> ioc.concurrent db.core db.load db.value
       ioc.service -> ioc.server ioc.device ioc.concurrent db db.core db.load db.value driver.bus
       ioc.state -> ioc.device ioc.concurrent db db.core db.device db.load db.saved db.value
@@ -52,7 +52,8 @@ class ArchitectureTest {
       ioc.feedback -> driver..
       ioc.commission -> ioc.config ioc.export db.saved driver..
       ioc.analysis -> driver
-      ioc.client -> ioc.export db.core db.value driver
+      ioc.network -> db.value
+      ioc.client -> ioc.network ioc.export db.core db.value driver
       ioc.config -> db.load driver driver.bus driver.crate
       ioc.displays -> db db.value driver
       ioc.export -> db.value driver

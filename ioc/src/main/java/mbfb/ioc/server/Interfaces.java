@@ -3,13 +3,12 @@ package mbfb.ioc.server;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.InterfaceAddress;
-import java.net.NetworkInterface;
-import java.net.SocketException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import mbfb.ioc.network.Environment;
+import mbfb.ioc.network.HostAddress;
 
 /**
  * The IPv4 interfaces on which a server listens.
@@ -45,23 +44,37 @@ public record Interfaces(
     return new Interfaces(addresses, byMulticast.getOrDefault(true, List.of()));
   }
 
-  /** The broadcast addresses of the interface with this address, or of all for 0.0.0.0. */
-  public static List<InetAddress> broadcastAddresses(InetAddress own) throws SocketException {
-    List<InetAddress> broadcasts = new ArrayList<>();
-    for (NetworkInterface device :
-        own.isLoopbackAddress()
-            ? List.<NetworkInterface>of()
-            : NetworkInterface.networkInterfaces().toList()) {
-      for (InterfaceAddress address :
-          device.isUp() ? device.getInterfaceAddresses() : List.<InterfaceAddress>of()) {
-        InetAddress broadcast = address.getBroadcast();
-        if (broadcast != null
-            && !broadcast.isAnyLocalAddress()
-            && (own.isAnyLocalAddress() || own.equals(address.getAddress()))) {
-          broadcasts.add(broadcast);
-        }
-      }
-    }
-    return broadcasts;
+  /** Returns these interfaces and groups, each listening on {@code port} as well as on its own. */
+  public Interfaces alsoOnPort(int port) {
+    return new Interfaces(alsoOnPort(addresses, port), alsoOnPort(multicastGroups, port));
+  }
+
+  private static List<InetSocketAddress> alsoOnPort(List<InetSocketAddress> entries, int port) {
+    return entries.stream()
+        .flatMap(entry -> Stream.of(entry, new InetSocketAddress(entry.getAddress(), port)))
+        .distinct()
+        .toList();
+  }
+
+  /** Returns the addresses without their ports and without repeats. */
+  public List<InetAddress> hosts() {
+    return addresses.stream().map(InetSocketAddress::getAddress).distinct().toList();
+  }
+
+  /** Whether only this host can reach the server. */
+  public boolean isLoopbackOnly() {
+    return addresses.stream().allMatch(own -> own.getAddress().isLoopbackAddress());
+  }
+
+  /** Whether the server listens on this address of the host. */
+  boolean includes(HostAddress host) {
+    return addresses.stream().anyMatch(own -> includes(own.getAddress(), host));
+  }
+
+  /** Whether a socket that is bound to {@code own} is on that address of the host. */
+  static boolean includes(InetAddress own, HostAddress host) {
+    return own.isAnyLocalAddress()
+        || own.equals(host.address())
+        || (own.isLoopbackAddress() && host.isLoopback());
   }
 }

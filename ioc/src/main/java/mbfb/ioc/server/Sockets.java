@@ -17,6 +17,7 @@ import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.epoll.Epoll;
+import io.netty.channel.epoll.EpollChannelOption;
 import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.epoll.EpollServerSocketChannel;
@@ -26,25 +27,24 @@ import io.netty.channel.socket.SocketChannel;
 import io.netty.channel.socket.SocketProtocolFamily;
 import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
+import io.netty.channel.unix.IntegerUnixChannelOption;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.NetworkInterface;
 import java.nio.channels.spi.SelectorProvider;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.function.IntFunction;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Opens one server's IPv4 sockets and owns their threads, until it is closed. It uses epoll where
- * that is available. Open the sockets from one thread. If one cannot be opened, the exception names
- * its address, and the caller should close the rest.
+ * that is available, and can then bind to an address that no interface has yet. If a socket cannot
+ * be opened, the exception names its address.
  */
 public final class Sockets implements AutoCloseable {
   private static final Logger LOG = LogManager.getLogger(Sockets.class);
@@ -58,6 +58,10 @@ public final class Sockets implements AutoCloseable {
    */
   private static final WriteBufferWaterMark UNSENT_BYTES =
       new WriteBufferWaterMark(128 << 10, 256 << 10);
+
+  /** With epoll, Netty's own option sets the time to live of unicasts instead. */
+  private static final ChannelOption<Integer> LINUX_MULTICAST_TTL =
+      new IntegerUnixChannelOption("IP_MULTICAST_TTL", 0, 33);
 
   private final boolean epoll = Epoll.isAvailable();
   private final EventLoopGroup threads;
@@ -79,10 +83,9 @@ public final class Sockets implements AutoCloseable {
     DefaultChannelId.newInstance();
   }
 
-  /** Makes the handler of one UDP socket that receives searches. */
-  public interface SearchHandlers {
-    /** {@code replyFrom} is the socket to answer from, or null for the one that received. */
-    ChannelHandler create(@Nullable Channel replyFrom);
+  /** Returns one of the sockets' threads, for timers that are to end with them. */
+  public ScheduledExecutorService timer() {
+    return threads.next();
   }
 
   /**
@@ -106,42 +109,13 @@ public final class Sockets implements AutoCloseable {
     }
   }
 
-  /**
-   * Opens the UDP sockets that receive searches: sent directly, broadcast or multicast.
-   *
-   * @return the socket from which to send beacons
-   */
-  public Channel receiveSearches(Interfaces interfaces, SearchHandlers handlers)
-      throws IOException {
-    Channel beaconSocket = null;
-    for (InetSocketAddress own : interfaces.addresses()) {
-      DatagramChannel socket = receive(own, handlers.create(null));
-      InetAddress address = own.getAddress();
-      if (beaconSocket == null || !address.isLoopbackAddress()) {
-        beaconSocket = socket;
-      }
-      // A socket that is bound to one address receives neither broadcasts nor multicasts.
-      if (!address.isAnyLocalAddress()) {
-        for (InetAddress broadcast : Interfaces.broadcastAddresses(address)) {
-          receive(new InetSocketAddress(broadcast, own.getPort()), handlers.create(socket));
-        }
-      }
-      for (InetSocketAddress group : interfaces.multicastGroups()) {
-        boolean sameSocket = address.isAnyLocalAddress() && group.getPort() == own.getPort();
-        join(sameSocket ? socket : receive(group, handlers.create(socket)), group, address);
-      }
-    }
-    return Objects.requireNonNull(beaconSocket);
-  }
-
   private int listenOnAll(
       Interfaces interfaces, int wantedPort, IntFunction<ChannelHandler> handler)
       throws IOException {
     List<Channel> opened = new ArrayList<>();
     int port = wantedPort;
     try {
-      for (InetAddress address :
-          interfaces.addresses().stream().map(InetSocketAddress::getAddress).distinct().toList()) {
+      for (InetAddress address : interfaces.hosts()) {
         Channel listener = listenOn(new InetSocketAddress(address, port), handler);
         opened.add(listener);
         port = ((InetSocketAddress) listener.localAddress()).getPort();
@@ -151,25 +125,6 @@ public final class Sockets implements AutoCloseable {
       throw e;
     }
     return port;
-  }
-
-  private static void join(DatagramChannel socket, InetSocketAddress group, InetAddress own)
-      throws IOException {
-    boolean joined = false;
-    for (NetworkInterface device : NetworkInterface.networkInterfaces().toList()) {
-      if (own.isAnyLocalAddress()
-          ? device.isUp() && device.supportsMulticast()
-          : device.inetAddresses().anyMatch(own::equals)) {
-        joined |= socket.joinGroup(group, device).awaitUninterruptibly().isSuccess();
-      }
-    }
-    if (!joined) {
-      throw new IOException(
-          "cannot join the multicast group "
-              + group.getHostString()
-              + " on "
-              + own.getHostAddress());
-    }
   }
 
   private Channel listenOn(InetSocketAddress address, IntFunction<ChannelHandler> handler)
@@ -201,12 +156,14 @@ public final class Sockets implements AutoCloseable {
                     circuit.pipeline().addLast(handler.apply(circuit.localAddress().getPort()));
                   }
                 });
+    if (epoll) {
+      bootstrap.option(EpollChannelOption.IP_FREEBIND, true);
+    }
     return bound(bootstrap.bind(address), "TCP", address);
   }
 
   /** Opens a UDP socket on a port that other IOCs on this host may share. */
-  private DatagramChannel receive(InetSocketAddress address, ChannelHandler handler)
-      throws IOException {
+  DatagramChannel receive(InetSocketAddress address, ChannelHandler handler) throws IOException {
     Bootstrap bootstrap =
         new Bootstrap()
             .group(threads)
@@ -222,10 +179,23 @@ public final class Sockets implements AutoCloseable {
             .option(
                 ChannelOption.RECVBUF_ALLOCATOR, new FixedRecvByteBufAllocator(LARGEST_DATAGRAM))
             .handler(handler);
-    DatagramChannel socket = (DatagramChannel) bound(bootstrap.bind(address), "UDP", address);
-    // Beacons need this. If it were set before the bind, Netty would warn every user but root.
+    if (epoll) {
+      // Without the second option, a socket would hear its group on every interface that any
+      // other socket has joined it on.
+      bootstrap
+          .option(EpollChannelOption.IP_FREEBIND, true)
+          .option(EpollChannelOption.IP_MULTICAST_ALL, false);
+    }
+    return (DatagramChannel) bound(bootstrap.bind(address), "UDP", address);
+  }
+
+  /** Lets a socket send broadcasts, and multicasts with this time to live. */
+  void allowBeacons(DatagramChannel socket, int multicastTtl) {
+    // If this were set before the bind, Netty would warn every user but root.
     socket.config().setBroadcast(true);
-    return socket;
+    socket
+        .config()
+        .setOption(epoll ? LINUX_MULTICAST_TTL : ChannelOption.IP_MULTICAST_TTL, multicastTtl);
   }
 
   private static Channel bound(ChannelFuture binding, String protocol, InetSocketAddress address)

@@ -27,11 +27,14 @@ public final class Mbfb extends Program {
   /** Starts any command; {@code variables} add to those of the loopback, or replace them. */
   public static Mbfb start(Loopback loopback, Map<String, String> variables, String... arguments)
       throws IOException {
-    ProcessBuilder builder =
-        process(
-            loopback, Stream.concat(Stream.of(LAUNCHER.toString()), Stream.of(arguments)).toList());
+    ProcessBuilder builder = command(loopback, arguments);
     builder.environment().putAll(variables);
     return new Mbfb(loopback, builder);
+  }
+
+  static ProcessBuilder command(Loopback loopback, String... arguments) {
+    return process(
+        loopback, Stream.concat(Stream.of(LAUNCHER.toString()), Stream.of(arguments)).toList());
   }
 
   /** Starts {@code mbfb run} on new ports, and waits until it serves. */

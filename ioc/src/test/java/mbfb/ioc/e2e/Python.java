@@ -32,6 +32,10 @@ public final class Python {
 
   /** Starts the interpreter, which finds the modules in {@code src/test/python}. */
   public static Program start(Loopback loopback, String... arguments) throws IOException {
+    return new Program(command(loopback, arguments));
+  }
+
+  static ProcessBuilder command(Loopback loopback, String... arguments) {
     requirePyepics();
     ProcessBuilder builder =
         loopback.process(
@@ -39,7 +43,7 @@ public final class Python {
     builder.environment().put("PYTHONPATH", Path.of("src/test/python").toAbsolutePath().toString());
     // With no caRepeater on the PATH, libca leaves no daemon behind.
     builder.environment().put("PATH", "/nonexistent");
-    return new Program(builder);
+    return builder;
   }
 
   private static boolean canImport(String module) {

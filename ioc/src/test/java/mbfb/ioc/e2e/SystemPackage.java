@@ -9,10 +9,14 @@ final class SystemPackage {
 
   /** Skips the test if the package is missing; in CI, fails it. */
   static void require(String debianPackage, boolean installed) {
-    String reason = "needs the Debian package " + debianPackage;
+    require(installed, "needs the Debian package " + debianPackage);
+  }
+
+  /** The same for anything else that a test needs of the system. */
+  static void require(boolean available, String reason) {
     if ("true".equals(System.getenv("CI"))) {
-      assertThat(installed).as(reason).isTrue();
-    } else if (!installed) {
+      assertThat(available).as(reason).isTrue();
+    } else if (!available) {
       System.err.println("Skipping a test that " + reason);
       Assumptions.abort(reason);
     }

@@ -2,9 +2,13 @@ package mbfb.ioc.server.ca;
 
 import io.netty.channel.Channel;
 import java.io.IOException;
+import mbfb.ioc.server.InterfaceWatch;
 import mbfb.ioc.server.Interfaces;
+import mbfb.ioc.server.SearchSockets;
 import mbfb.ioc.server.ServedDatabase;
 import mbfb.ioc.server.Sockets;
+import org.apache.logging.log4j.LogManager;
+import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,14 +16,18 @@ import org.jspecify.annotations.Nullable;
  * the work, and any thread may call its methods.
  */
 public final class CaServer implements AutoCloseable {
+  private static final Logger LOG = LogManager.getLogger(CaServer.class);
+
   private final Sockets sockets = new Sockets("ca");
   private final ServerState state;
   private final ServerSettings settings;
+  private final InterfaceWatch watch;
   private int tcpPort;
 
   private CaServer(ServedDatabase served, ServerSettings settings) {
     this.state = new ServerState(served, settings.maxPayload());
     this.settings = settings;
+    this.watch = new InterfaceWatch("Channel Access", settings.interfaces());
   }
 
   /**
@@ -54,8 +62,25 @@ public final class CaServer implements AutoCloseable {
         .served()
         .clients()
         .describeAs("Channel Access 4." + Command.MINOR_VERSION + " on TCP port " + tcpPort);
-    Channel beaconSocket = sockets.receiveSearches(interfaces, this::responder);
-    Beacons.start(beaconSocket, settings.beaconDestinations(), tcpPort, settings.beaconPeriod());
+    SearchSockets searches =
+        new SearchSockets(sockets, interfaces, settings.multicastTtl(), this::responder);
+    Beacons beacons = new Beacons(sockets.timer(), tcpPort, settings.beaconPeriod());
+    watch.start(
+        working -> {
+          searches.follow(working);
+          beacons.announce(
+              searches.beaconRoutes(
+                  working,
+                  settings.automaticBeacons(),
+                  settings.beaconPort(),
+                  settings.extraBeaconDestinations()));
+        });
+    if (!settings.automaticBeacons()
+        && settings.extraBeaconDestinations().isEmpty()
+        && !interfaces.isLoopbackOnly()) {
+      LOG.warn(
+          "No beacons are sent, so clients will be slow to notice a restart. EPICS_CAS_AUTO_BEACON_ADDR_LIST is not YES, and EPICS_CAS_BEACON_ADDR_LIST is empty.");
+    }
   }
 
   private SearchResponder responder(@Nullable Channel replyFrom) {
@@ -65,6 +90,7 @@ public final class CaServer implements AutoCloseable {
   /** Closes all circuits, so their clients see a disconnection. */
   @Override
   public void close() {
+    watch.close();
     sockets.close();
     state.arrays().clear();
   }

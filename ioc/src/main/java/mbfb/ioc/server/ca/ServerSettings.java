@@ -3,22 +3,23 @@ package mbfb.ioc.server.ca;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.SocketException;
 import java.time.Duration;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import mbfb.db.value.Elements;
-import mbfb.ioc.server.Environment;
+import mbfb.ioc.network.Environment;
 import mbfb.ioc.server.Interfaces;
+import org.apache.logging.log4j.LogManager;
+import org.apache.logging.log4j.Logger;
 
 /**
  * Where and how the Channel Access server listens.
  *
  * @param interfaces where to listen
  * @param beaconPort the port to which automatic beacons go
+ * @param multicastTtl the time to live of beacons that go to a multicast group
  * @param ignoredHosts the hosts whose searches get no answer
  * @param maxPayload the largest request or reply, in bytes
  */
@@ -28,12 +29,14 @@ public record ServerSettings(
     List<InetSocketAddress> extraBeaconDestinations,
     int beaconPort,
     Duration beaconPeriod,
+    int multicastTtl,
     Set<InetAddress> ignoredHosts,
     int maxPayload) {
 
   /** The search port that clients use unless they are told otherwise. */
   public static final int DEFAULT_PORT = 5064;
 
+  private static final Logger LOG = LogManager.getLogger(ServerSettings.class);
   private static final int DEFAULT_BEACON_PORT = 5065;
   private static final int SMALLEST_MAX_PAYLOAD = 16_384;
   private static final String INTERFACES = "EPICS_CAS_INTF_ADDR_LIST";
@@ -60,7 +63,14 @@ public record ServerSettings(
         environment.positive(
             environment.either("EPICS_CAS_BEACON_PERIOD", "EPICS_CA_BEACON_PERIOD"), 15);
     boolean confined = loopbackByDefault && !environment.has(INTERFACES);
-    Interfaces interfaces = Interfaces.parse(environment, INTERFACES, port, confined);
+    Interfaces listed = Interfaces.parse(environment, INTERFACES, port, confined);
+    Interfaces interfaces = listed.alsoOnPort(port);
+    if (!interfaces.equals(listed)) {
+      LOG.warn(
+          "{} gives a port, which a C IOC would ignore. mbfb answers searches there and on port {}. Use EPICS_CAS_SERVER_PORT to move the server.",
+          INTERFACES,
+          port);
+    }
     double maxPayload =
         environment.flag("EPICS_CA_AUTO_ARRAY_BYTES", true)
             ? Elements.MAX_BYTES
@@ -73,24 +83,10 @@ public record ServerSettings(
         confined ? List.of() : environment.addresses(BEACON_DESTINATIONS, beaconPort),
         beaconPort,
         Duration.ofMillis(Math.max(1, Math.round(period * 1000))),
+        environment.timeToLive("EPICS_CA_MCAST_TTL"),
         environment.addresses("EPICS_CAS_IGNORE_ADDR_LIST", 0).stream()
             .map(InetSocketAddress::getAddress)
             .collect(Collectors.toUnmodifiableSet()),
         (int) Math.min(maxPayload, Elements.MAX_BYTES));
-  }
-
-  /** Where beacons go: first the automatic destinations, then those that the variables list. */
-  List<InetSocketAddress> beaconDestinations() throws SocketException {
-    Set<InetSocketAddress> destinations = new LinkedHashSet<>();
-    for (InetSocketAddress own :
-        automaticBeacons ? interfaces.addresses() : List.<InetSocketAddress>of()) {
-      InetAddress address = own.getAddress();
-      for (InetAddress destination :
-          address.isLoopbackAddress() ? List.of(address) : Interfaces.broadcastAddresses(address)) {
-        destinations.add(new InetSocketAddress(destination, beaconPort));
-      }
-    }
-    destinations.addAll(extraBeaconDestinations);
-    return List.copyOf(destinations);
   }
 }

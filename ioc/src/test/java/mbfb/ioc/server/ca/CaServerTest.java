@@ -22,6 +22,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import mbfb.ioc.e2e.Loopback;
+import mbfb.ioc.server.SearchSockets.Route;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -112,13 +113,16 @@ class CaServerTest {
   }
 
   @Test
-  void theGapBetweenBeaconsDoublesUpToThePeriod() {
+  void theGapBetweenBeaconsDoublesUpToThePeriodAndIsShortAgainAfterAChange() {
     EmbeddedChannel socket = new EmbeddedChannel();
     socket.freezeTime();
-    Beacons.start(
-        socket, List.of(new InetSocketAddress(LOCAL, 5065)), 5064, Duration.ofMillis(200));
+    Beacons beacons = new Beacons(socket.eventLoop(), 5064, Duration.ofMillis(200));
+    List<Route> routes = List.of(new Route(socket, new InetSocketAddress(LOCAL, 5065)));
     List<Integer> times = new ArrayList<>();
-    for (int millis = 0; millis <= 700; millis++) {
+    for (int millis = 0; millis <= 950; millis++) {
+      if (millis == 0 || millis == 800) {
+        beacons.announce(routes);
+      }
       socket.runPendingTasks();
       if (socket.releaseOutbound()) {
         times.add(millis);
@@ -126,7 +130,7 @@ class CaServerTest {
       socket.advanceTimeBy(1, TimeUnit.MILLISECONDS);
     }
 
-    assertThat(times).containsExactly(0, 20, 60, 140, 300, 500, 700);
+    assertThat(times).containsExactly(0, 20, 60, 140, 300, 500, 700, 800, 820, 860, 940);
   }
 
   @Test

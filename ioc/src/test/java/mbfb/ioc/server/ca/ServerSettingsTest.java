@@ -29,6 +29,7 @@ class ServerSettingsTest {
     assertThat(settings.extraBeaconDestinations()).isEmpty();
     assertThat(settings.beaconPort()).isEqualTo(5065);
     assertThat(settings.beaconPeriod()).isEqualTo(Duration.ofSeconds(15));
+    assertThat(settings.multicastTtl()).isEqualTo(1);
     assertThat(settings.maxPayload()).isEqualTo(256 << 20);
   }
 
@@ -62,9 +63,8 @@ class ServerSettingsTest {
     assertThat(confined.interfaces().addresses())
         .extracting(at -> at.getHostString() + ":" + at.getPort())
         .containsExactly("127.0.0.1:5064");
-    assertThat(confined.beaconDestinations())
-        .extracting(at -> at.getHostString() + ":" + at.getPort())
-        .containsExactly("127.0.0.1:5065");
+    assertThat(confined.automaticBeacons()).isTrue();
+    assertThat(confined.extraBeaconDestinations()).isEmpty();
     assertThat(named.interfaces().addresses())
         .extracting(InetSocketAddress::getHostString)
         .containsExactly("127.0.0.2", "127.0.0.3");
@@ -76,6 +76,7 @@ class ServerSettingsTest {
         "EPICS_CAS_SERVER_PORT=50x4",
         "EPICS_CA_REPEATER_PORT=70000",
         "EPICS_CAS_BEACON_PERIOD=-1",
+        "EPICS_CA_MCAST_TTL=256",
         "EPICS_CAS_INTF_ADDR_LIST=0.0.0.0 127.0.0.1",
         "EPICS_CAS_BEACON_ADDR_LIST=127.0.0.1:port"
       })

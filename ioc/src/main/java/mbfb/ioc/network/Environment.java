@@ -1,4 +1,4 @@
-package mbfb.ioc.server;
+package mbfb.ioc.network;
 
 import java.io.IOException;
 import java.net.Inet4Address;
@@ -12,16 +12,15 @@ import java.util.Map;
 import java.util.Set;
 import mbfb.db.value.NumberParser;
 import org.apache.logging.log4j.LogManager;
-import org.apache.logging.log4j.Logger;
 
 /**
  * Reads {@code EPICS_*} variables by the rules of EPICS Base. A bad value causes an {@link
  * IOException} that names the variable.
  */
 public final class Environment {
-  private static final Logger LOG = LogManager.getLogger(Environment.class);
   private static final int HIGHEST_RESERVED_PORT = 5000;
   private static final int HIGHEST_PORT = 0xFFFF;
+  private static final int HIGHEST_TTL = 255;
 
   private final Map<String, String> variables;
 
@@ -60,13 +59,24 @@ public final class Environment {
     if (port > HIGHEST_RESERVED_PORT) {
       return port;
     }
-    LOG.warn(
-        "{}={} is not above {}; like every EPICS program, using {}",
-        name,
-        port,
-        HIGHEST_RESERVED_PORT,
-        fallback);
+    // The logger is made only here, because the client commands start faster without Log4j.
+    LogManager.getLogger(Environment.class)
+        .warn(
+            "{}={} is not above {}; like every EPICS program, using {}",
+            name,
+            port,
+            HIGHEST_RESERVED_PORT,
+            fallback);
     return fallback;
+  }
+
+  /** The time to live of multicasts. The default of 1 keeps them from crossing a router. */
+  public int timeToLive(String name) throws IOException {
+    String digits = has(name) ? text(name) : "1";
+    if (!digits.matches("\\d{1,3}") || Integer.parseInt(digits) > HIGHEST_TTL) {
+      throw bad(name, "is not a whole number from 0 to " + HIGHEST_TTL);
+    }
+    return Integer.parseInt(digits);
   }
 
   /** A list of IPv4 {@code host[:port]} entries, separated by blanks, without repeats. */
@@ -99,11 +109,13 @@ public final class Environment {
     return Integer.parseInt(digits);
   }
 
-  IOException bad(String name, String complaint) {
+  /** Returns the exception for a bad value. */
+  public IOException bad(String name, String complaint) {
     return new IOException(name + "=\"" + text(name) + "\" " + complaint);
   }
 
-  private String text(String name) {
+  /** Returns the value without blanks around it, or an empty string if it is not set. */
+  public String text(String name) {
     return variables.getOrDefault(name, "").strip();
   }
 }
