@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
 import mbfb.db.Database;
+import mbfb.db.core.RemoteChannels;
 import mbfb.db.device.DeviceRecord;
 import mbfb.db.device.DeviceSupport;
 import mbfb.db.load.LoadException;
@@ -41,7 +42,8 @@ final class ServedRecords implements AutoCloseable {
           };
         };
     database =
-        Database.builder(Map.of("held", held), (name, monitored, listener) -> null)
+        Database.builder(
+                Map.of("held", held), (name, monitored, listener) -> RemoteChannels.NEVER_CONNECTED)
             .load(file, Map.of())
             .build();
     database.start();
