@@ -2,6 +2,7 @@ package mbfb.db;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -16,7 +17,9 @@ import mbfb.db.core.Subscription;
 import mbfb.db.device.DeviceSupport;
 import mbfb.db.load.DatabaseFiles;
 import mbfb.db.load.LoadException;
+import mbfb.db.load.Problem;
 import mbfb.db.load.Problems;
+import mbfb.db.load.RequestFile;
 import mbfb.db.records.RecordTypes;
 import mbfb.db.saved.SavedFields;
 import mbfb.db.value.ByteText;
@@ -61,10 +64,33 @@ public final class Database implements AutoCloseable {
     private final Problems problems = new Problems();
     private final Engine engine;
     private final RecordLoader loader;
+    private final List<RequestFile.Request> requests = new ArrayList<>();
 
     private Builder(Map<String, DeviceSupport> deviceSupports, RemoteChannels remoteChannels) {
       engine = new Engine(remoteChannels);
       loader = new RecordLoader(engine, RecordTypes.all(deviceSupports), problems);
+    }
+
+    /**
+     * Makes the mistakes that a C IOC only logs into {@link #warnings}. What is wrong is then left
+     * out. Call this before loading the files that it is meant for.
+     */
+    @CanIgnoreReturnValue
+    public Builder lenient() {
+      problems.makeLenient();
+      return this;
+    }
+
+    /** Reads an autosave request file, which names fields to be saved. */
+    @CanIgnoreReturnValue
+    public Builder request(Path file, Map<String, String> macros) {
+      requests.addAll(RequestFile.read(file, macros, problems));
+      return this;
+    }
+
+    /** Returns what the user should know about the files. Call this after {@link #build}. */
+    public List<Problem> warnings() {
+      return problems.warnings();
     }
 
     /** Reads a database, template or substitution file. */
@@ -91,7 +117,7 @@ public final class Database implements AutoCloseable {
      */
     public Database build() throws LoadException {
       List<DbRecord> records = loader.finish();
-      SavedFields savedFields = new SavedFields(loader.savedFields());
+      SavedFields savedFields = new SavedFields(loader.savedFields(requests));
       problems.throwIfAny();
       return new Database(engine, records, savedFields);
     }

@@ -18,14 +18,22 @@ class LoadErrorsTest {
       textBlock =
           """
       record(calcuot, a) {}                            | a: the record type calcuot is not supported; did you mean calcout?
-      record(aSub, a) {}                               | a: the record type aSub is not supported
+      record(aSub, a) {}                               | a: the record type aSub is not supported, because it calls a C routine
+      record(sub, a) {}                                | a: the record type sub is not supported, because it calls a C routine
+      record(lsi, a) { field(DTYP, stream) }           | a.DTYP: "stream" is not a choice; the choices are [Soft Channel, getenv]
+      record(calc, a) { field(DTYP, stream) }          | a.DTYP: "stream" is not a choice; calc records have none
+      record(ao, a) { info(autosaveFields, VLA) }      | a.VLA cannot be saved: ao records have no such field
+      breaktable(t) { 0 0 1 }                          | breaktable "t": it needs at least two points
+      breaktable(t) { 0 0 1 5 2 4 }                    | breaktable "t": its engineering values must keep rising or keep falling, and point 3
+      breaktable(t) { 0 0 0 5 }                        | breaktable "t": its raw values must keep rising or keep falling, and point 2
+      breaktable(t) { 0 0 1 five }                     | "five" is not a number
       record(ai, a) { field(HIHO, 1) }                 | a.HIHO: ai records have no such field; did you mean HIHI?
       record(ai, a) { field(PREC, "two") }             | a.PREC: "two" is not an integer
       record(ai, a) { field(HOPR, "1,5") }             | a.HOPR: "1,5" is not a number
       record(ai, a) { field(SCAN, "1 seconds") }       | a.SCAN: "1 seconds" is not a choice; did you mean 1 second?
       record(ai, a) { field(DTYP, asynInt32) }         | a.DTYP: "asynInt32" is not a choice; the choices are [Soft Channel, Raw Soft Channel,
       record(ai, a) { field(EGU, "metres per second") }| a.EGU: the text has 17 bytes, and the field holds 15
-      record(ai, a) { field(LINR, typeKdegC) }         | a.LINR: breakpoint tables are not supported
+      record(ai, a) { field(LINR, typeKdegC) }         | a.LINR: its breakpoint table is not loaded
       record(ai, a) { field(INP, "@port 1") }          | a.INP: a hardware address needs a DTYP
       record(ai, a) { field(INP, {pva: "b"}) }         | a.INP: the JSON link type [pva] is not supported
       record(ai, a) { field(INP, "a.{nope:{}} CP") }   | a.INP: there is no filter nope

@@ -72,7 +72,7 @@ class StandardDevicesTest {
       quoteCharacter = '`',
       textBlock =
           """
-      record(bo, a) { field(DTYP, getenv) field(OUT, "@X") }                    | this DTYP is for stringin and lsi records
+      record(bo, a) { field(DTYP, 5) field(OUT, "@X") }                         | this DTYP is not for bo records
       record(stringin, a) { field(DTYP, "Soft Timestamp") field(INP, "@%Q") }   | the time format %Q is not supported
       record(ai, a) { field(DTYP, "General Time") field(INP, "@DATE") }         | General Time has no @DATE for ai records
       record(lso, a) { field(DTYP, stdio) field(OUT, "@/dev/tty") }             | stdio writes to @stdout, @stderr or @errlog

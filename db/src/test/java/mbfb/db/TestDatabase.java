@@ -30,17 +30,20 @@ public final class TestDatabase implements AutoCloseable {
 
   public TestDatabase(String text, Map<String, DeviceSupport> devices)
       throws IOException, LoadException {
+    this(
+        text,
+        Database.builder(
+            devices,
+            (name, monitored, listener) -> {
+              throw new AssertionError("a remote link to " + name);
+            }));
+  }
+
+  TestDatabase(String text, Database.Builder builder) throws IOException, LoadException {
     Path file = Files.createTempFile("test", ".db");
     try {
       Files.writeString(file, text);
-      database =
-          Database.builder(
-                  devices,
-                  (name, monitored, listener) -> {
-                    throw new AssertionError("a remote link to " + name);
-                  })
-              .load(file, Map.of())
-              .build();
+      database = builder.load(file, Map.of()).build();
     } finally {
       Files.delete(file);
     }

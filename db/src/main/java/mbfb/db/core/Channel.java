@@ -126,6 +126,11 @@ public final class Channel {
     return capacity;
   }
 
+  /** Whether the field is an array, which may be empty even if it holds only one element. */
+  public boolean isArray() {
+    return field.kind() == Kind.ARRAY;
+  }
+
   public boolean isWritable() {
     return writable;
   }

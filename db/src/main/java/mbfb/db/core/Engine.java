@@ -37,6 +37,7 @@ public final class Engine implements AutoCloseable {
   private final ScheduledThreadPoolExecutor worker;
   private final Scanner scanner = new Scanner(this);
   private final AccessControl access = new AccessControl(this);
+  private final BreakpointTables breakpointTables = new BreakpointTables();
   private final RemoteChannels remoteChannels;
   private @Nullable LoopbackChannels loopbackChannels;
   private @Nullable Thread deepStack;
@@ -118,6 +119,10 @@ public final class Engine implements AutoCloseable {
 
   public AccessControl access() {
     return access;
+  }
+
+  public BreakpointTables breakpointTables() {
+    return breakpointTables;
   }
 
   public Scanner scanner() {

@@ -33,6 +33,8 @@ public final class Field {
      * given a value.
      */
     LONG_STRING,
+    /** The field is LINR, whose choices are the database's {@link BreakpointTables}. */
+    CONVERSION,
     /** The field has access security level 0 (ASL0), as every VAL has. */
     LEVEL_ZERO
   }

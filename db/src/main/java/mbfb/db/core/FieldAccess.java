@@ -56,6 +56,9 @@ public final class FieldAccess {
     if (field == DbCommon.DTYP) {
       return record.type().deviceNames();
     }
+    if (field.is(Trait.CONVERSION)) {
+      return record.engine.breakpointTables().choices();
+    }
     boolean hasStates =
         field.kind() == Kind.NUMBER && record.type().typeOf(record, field) == DataType.ENUM;
     return hasStates ? record.type().states(record) : field.choices();

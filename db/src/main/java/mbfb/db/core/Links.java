@@ -157,7 +157,7 @@ public final class Links {
       }
       return new AddressLink(trimmed.substring(1));
     }
-    if (trimmed.startsWith("@") || trimmed.startsWith("#")) {
+    if (isHardwareAddress(trimmed)) {
       throw new ValueException("a hardware address needs a DTYP that takes one");
     }
     ConstantLink constant = ConstantLink.parse(trimmed);
@@ -172,6 +172,10 @@ public final class Links {
       }
     }
     return new RemoteLink(address, record, field);
+  }
+
+  static boolean isHardwareAddress(String text) {
+    return text.startsWith("@") || text.startsWith("#");
   }
 
   /** Replaces a link at run time, from a string or from an array of characters. */

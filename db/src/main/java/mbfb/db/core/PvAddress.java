@@ -52,6 +52,11 @@ record PvAddress(
     return new PvAddress(name, mode, maximizeSeverity, field.kind(), time >= 0);
   }
 
+  /** Returns the address of a link whose text names no PV, and so has no options. */
+  static PvAddress verbatim(String text, Field field) {
+    return new PvAddress(text, Mode.NPP, MaximizeSeverity.NMS, field.kind(), false);
+  }
+
   private static <E extends Enum<E>> E firstIn(String options, E[] words) {
     return Arrays.stream(words)
         .filter(word -> options.contains(word.name()))

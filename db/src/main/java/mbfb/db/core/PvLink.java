@@ -2,6 +2,7 @@ package mbfb.db.core;
 
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
+import mbfb.db.value.NumberFormatter;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 
@@ -17,10 +18,14 @@ abstract class PvLink extends Link {
   abstract Value read(DbRecord owner) throws ValueException;
 
   /** Formats the first element of a value that {@link #read} returned. */
-  abstract String toText(Value value) throws ValueException;
+  String toText(Value value) throws ValueException {
+    return value.toText(NumberFormatter.DEFAULT_PRECISION);
+  }
 
   /** Converts at most {@code limit} elements of a value that {@link #read} returned. */
-  abstract Elements toElements(Value value, DataType type, int limit) throws ValueException;
+  Elements toElements(Value value, DataType type, int limit) throws ValueException {
+    return value.toElements(type, limit, NumberFormatter.DEFAULT_PRECISION);
+  }
 
   abstract void write(DbRecord owner, Value value) throws ValueException;
 

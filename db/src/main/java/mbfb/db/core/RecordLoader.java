@@ -2,20 +2,23 @@ package mbfb.db.core;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import mbfb.db.load.Definition;
 import mbfb.db.load.Definition.Entry;
 import mbfb.db.load.Location;
 import mbfb.db.load.Problems;
+import mbfb.db.load.RequestFile;
 import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.ByteText;
-import mbfb.db.value.DataType;
-import mbfb.db.value.NumberParser;
+import mbfb.db.value.Heap;
+import mbfb.db.value.Severity;
 import mbfb.db.value.ValueException;
 import org.jspecify.annotations.Nullable;
 
@@ -27,21 +30,18 @@ public final class RecordLoader {
   /** The most records and aliases in one database. */
   static final int MAX_NAMES = 1_000_000;
 
-  private static final Set<String> SAVE_TAGS = Set.of("autosaveFields", "autosaveFields_pass0");
-  private static final int MAX_SAVED_ELEMENTS = 1_000_000;
-
   /**
-   * Where a record was first defined, and the text of its links. The links can be resolved only
-   * when all records are known.
+   * Where a record was first defined, and the text of the fields that can be set only when all
+   * files have been read: its links, and LINR.
    */
-  private record Origin(Location location, Map<Field, Entry> links) {}
+  private record Origin(Location location, Map<Field, Entry> deferred) {}
 
   private final Engine engine;
   private final Problems problems;
   private final Map<String, RecordType> types = new LinkedHashMap<>();
   private final Map<DbRecord, Origin> origins = new LinkedHashMap<>();
 
-  private final Map<DbRecord, Map<String, Entry>> saveTags = new LinkedHashMap<>();
+  private final SavedFieldList savedFields;
 
   /**
    * The names of records that have a reported mistake. Further errors that follow from it are not
@@ -52,6 +52,7 @@ public final class RecordLoader {
   public RecordLoader(Engine engine, List<RecordType> recordTypes, Problems problems) {
     this.engine = engine;
     this.problems = problems;
+    this.savedFields = new SavedFieldList(engine, problems);
     recordTypes.forEach(type -> types.put(type.name(), type));
   }
 
@@ -60,74 +61,44 @@ public final class RecordLoader {
       define(record);
     } else if (definition instanceof Definition.OfAlias alias) {
       define(alias);
+    } else if (definition instanceof Definition.OfTable table) {
+      engine.breakpointTables().add(table.name(), table.table());
     }
   }
 
   /** Resolves links and initialises the records, which it returns in the order of definition. */
   public List<DbRecord> finish() {
-    origins.forEach(
-        (record, origin) -> attempt(record, origin.location(), "", () -> prepare(record)));
-    origins.forEach(this::resolveLinks);
-    origins.forEach(
-        (record, origin) -> {
-          if (!broken.contains(record.name())) {
-            attempt(record, origin.location(), "", () -> record.type().initialize(record));
-          }
-        });
+    forEachRecord(this::prepare);
+    forEachRecord(this::setDeferred);
+    forEachRecord(this::initialize);
     return List.copyOf(origins.keySet());
   }
 
   /**
-   * Returns the fields that are tagged to be saved, with all VAL fields last. Call this after
-   * {@link #finish}.
+   * Returns the fields that are tagged or requested to be saved, with all VAL fields last. Call
+   * this after {@link #finish}.
    */
-  public List<Channel> savedFields() {
-    Map<String, Channel> channels = new LinkedHashMap<>();
-    saveTags.forEach(
-        (record, tags) -> {
-          for (Entry tag : broken.contains(record.name()) ? List.<Entry>of() : tags.values()) {
-            for (String field : tag.value().strip().split("[\\s,]+", -1)) {
-              if (!field.isEmpty()) {
-                attempt(
-                    record,
-                    tag.location(),
-                    "." + field + " cannot be saved",
-                    () -> {
-                      Channel channel = openSaved(record, field.replace("$", ""));
-                      channels.put(channel.toString(), channel);
-                    });
-              }
-            }
+  public List<Channel> savedFields(List<RequestFile.Request> requests) {
+    return problems.isFull()
+        ? List.of()
+        : savedFields.resolve(record -> origins.containsKey(record) && isSound(record), requests);
+  }
+
+  private void forEachRecord(BiConsumer<DbRecord, Origin> pass) {
+    origins.forEach(
+        (record, origin) -> {
+          if (!problems.isFull() && !Heap.hasRoomFor(0)) {
+            problems.stop(origin.location(), Heap.shortage());
+          }
+          if (!problems.isFull()) {
+            pass.accept(record, origin);
           }
         });
-    Comparator<Channel> valuesLast =
-        Comparator.comparing(channel -> channel.field == channel.record.type().value());
-    return channels.values().stream().sorted(valuesLast).toList();
   }
 
-  private Channel openSaved(DbRecord record, String name) throws ValueException {
-    Field field = fieldOf(record.type(), name);
-    Channel channel = Channel.open(engine, record + "." + name);
-    if (!channel.isWritable()
-        || field == DbCommon.DTYP
-        || record.type().isDeviceAddress(record, field)) {
-      throw new ValueException("it cannot change while the IOC runs");
-    }
-    if (channel.capacity() > MAX_SAVED_ELEMENTS) {
-      throw new ValueException("a saved array has at most " + MAX_SAVED_ELEMENTS + " elements");
-    }
-    return channel;
-  }
-
-  private static Field fieldOf(RecordType type, String name) throws ValueException {
-    Field field = type.schema().find(name);
-    if (field == null) {
-      throw new ValueException(
-          type.name()
-              + " records have no such field"
-              + Problems.suggestion(name, type.schema().names()));
-    }
-    return field;
+  /** A lenient load has no faults, and goes on with a record in spite of its mistakes. */
+  private boolean isSound(DbRecord record) {
+    return problems.isEmpty() || !broken.contains(record.name());
   }
 
   /** Opens Channel Access links, processes the records with PINI, and begins to scan. */
@@ -160,9 +131,7 @@ public final class RecordLoader {
     }
     for (Entry info : definition.infos()) {
       record.putInfo(info.name(), info.value());
-      if (SAVE_TAGS.contains(info.name())) {
-        saveTags.computeIfAbsent(record, unused -> new LinkedHashMap<>()).put(info.name(), info);
-      }
+      savedFields.noteInfo(record, info);
     }
   }
 
@@ -172,7 +141,7 @@ public final class RecordLoader {
       reportMissing(definition.location(), definition.name());
     } else {
       origins.remove(record);
-      saveTags.remove(record);
+
       engine.recordsByName().values().removeIf(record::equals);
     }
   }
@@ -202,7 +171,9 @@ public final class RecordLoader {
               + ": the record type "
               + definition.type()
               + " is not supported"
-              + Problems.suggestion(definition.type(), types.keySet()));
+              + (Set.of("sub", "aSub").contains(definition.type())
+                  ? ", because it calls a C routine; use calc or calcout records, or keep it in a C IOC and link to it"
+                  : Problems.suggestion(definition.type(), types.keySet())));
     } else if (hasRoom(definition.location())) {
       DbRecord record = new DbRecord(engine, type, name);
       engine.recordsByName().put(name, record);
@@ -225,89 +196,71 @@ public final class RecordLoader {
   }
 
   private void setField(DbRecord record, Entry entry) throws ValueException {
-    RecordType type = record.type();
-    Field field = fieldOf(type, entry.name());
-    String text = entry.value();
-    if (field == DbCommon.NAME
-        || field == DbCommon.RTYP
-        || field == DbCommon.PACT
-        || field.kind() == Field.Kind.ARRAY) {
-      throw new ValueException("a file cannot set this field");
+    Field field = FieldLoader.fieldOf(record.type(), entry.name());
+    if (field.isLink() || field.is(Field.Trait.CONVERSION)) {
+      requireNonNull(origins.get(record)).deferred().put(field, entry);
+    } else {
+      FieldLoader.set(record, field, entry.value());
     }
-    switch (field.kind()) {
-      case NUMBER -> record.setBits(field, NumberParser.parseField(text, field.type()));
-      case MENU -> record.setBits(field, choice(FieldAccess.labels(record, field), text));
-      case TEXT -> record.objects[field.slot] = requireShorter(text, field.size());
-      default -> {
-        requireShorter(text, field.size());
-        requireNonNull(origins.get(record)).links().put(field, entry);
-      }
-    }
-    if (field == type.value()) {
-      record.set(DbCommon.UDF, false);
-    }
-    type.checkLoaded(record, field);
   }
 
-  private static String requireShorter(String text, int size) throws ValueException {
-    if (text.length() >= size) {
-      throw new ValueException(
-          "the text has " + text.length() + " bytes, and the field holds " + (size - 1));
-    }
-    return text;
-  }
-
-  private static long choice(List<String> choices, String text) throws ValueException {
-    int index = text.isEmpty() ? 0 : choices.indexOf(text);
-    if (index >= 0) {
-      return index;
-    }
-    if (NumberParser.exactly(text) != null) {
-      long number = NumberParser.parseField(text, DataType.ENUM);
-      if (number < choices.size() || number == DataType.ENUM.highest()) {
-        return number;
-      }
-    }
-    String suggestion = Problems.suggestion(text, choices);
-    throw new ValueException(
-        '"'
-            + text
-            + "\" is not a choice"
-            + (suggestion.isEmpty() ? "; the choices are " + choices : suggestion));
-  }
-
-  private static void prepare(DbRecord record) throws ValueException {
+  private void prepare(DbRecord record, Origin origin) {
     if (record.is(DbCommon.UDF) && record.getInt(DbCommon.STAT) == AlarmStatus.UDF.code()) {
       record.copy(DbCommon.UDFS, DbCommon.SEVR);
     }
-    record.type().prepare(record);
+    try {
+      record.type().prepare(record);
+    } catch (ValueException e) {
+      broken.add(record.name());
+      problems.addFatal(origin.location(), ByteText.toUnicode(record + ": " + e.reason()));
+    }
   }
 
-  private void resolveLinks(DbRecord record, Origin origin) {
-    if (broken.contains(record.name())) {
+  /** As in a C IOC, a hardware address that nothing takes leaves its link empty. */
+  private void setDeferred(DbRecord record, Origin origin) {
+    if (!isSound(record)) {
       return;
     }
     origin
-        .links()
+        .deferred()
         .forEach(
-            (field, entry) ->
-                attempt(
-                    record,
-                    entry.location(),
-                    "." + field,
-                    () -> record.objects[field.slot] = Links.parse(record, field, entry.value())));
+            (field, entry) -> {
+              String text = entry.value();
+              if (!attempt(
+                      record,
+                      entry.location(),
+                      "." + field,
+                      () -> FieldLoader.set(record, field, text))
+                  && field.isLink()
+                  && !Links.isHardwareAddress(text.strip())) {
+                record.objects[field.slot] = new BrokenLink(field, text);
+              }
+            });
+  }
+
+  /** As in a C IOC, a record that cannot be initialised stays busy, so that it never processes. */
+  private void initialize(DbRecord record, Origin origin) {
+    if (isSound(record)
+        && !attempt(record, origin.location(), "", () -> record.type().initialize(record))) {
+      record.set(DbCommon.PACT, true);
+      record.set(DbCommon.SEVR, Severity.INVALID.code());
+    }
   }
 
   private interface Step {
     void run() throws ValueException;
   }
 
-  private void attempt(DbRecord record, Location location, String suffix, Step step) {
+  /** Returns false, after reporting why, if the step fails. */
+  @CanIgnoreReturnValue
+  private boolean attempt(DbRecord record, Location location, String suffix, Step step) {
     try {
       step.run();
+      return true;
     } catch (ValueException e) {
       broken.add(record.name());
       report(location, record + suffix + ": " + e.reason());
+      return false;
     }
   }
 
@@ -315,7 +268,7 @@ public final class RecordLoader {
     if (engine.recordsByName().size() < MAX_NAMES) {
       return true;
     }
-    report(location, "a database holds at most " + MAX_NAMES + " records and aliases");
+    problems.stop(location, "a database holds at most " + MAX_NAMES + " records and aliases");
     return false;
   }
 

@@ -58,6 +58,11 @@ public abstract class RecordType {
     return List.of();
   }
 
+  /** Returns whether one of the {@link #deviceNames} works with records of this type. */
+  protected boolean takesDevice(String deviceName) {
+    return true;
+  }
+
   /**
    * Returns whether the record has device support, without which its SCAN cannot be {@code I/O
    * Intr}.

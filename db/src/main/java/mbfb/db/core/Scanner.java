@@ -30,12 +30,13 @@ public final class Scanner {
   private final AtomicLong overruns = new AtomicLong();
   private long arrivals;
   private boolean running;
+  private long startTime;
 
   Scanner(Engine engine) {
     this.engine = engine;
   }
 
-  boolean isRunning() {
+  public boolean isRunning() {
     return running;
   }
 
@@ -56,6 +57,7 @@ public final class Scanner {
   /** Processes the records with PINI, then begins to scan. */
   void start(List<DbRecord> records) {
     running = true;
+    startTime = System.nanoTime();
     records.forEach(this::reschedule);
     Comparator<DbRecord> byStage = Comparator.comparingInt(record -> record.getInt(PINI));
     int lastStageAtStart = PINI.choices().indexOf("RUNNING");
@@ -104,10 +106,13 @@ public final class Scanner {
     return text.strip();
   }
 
+  /** As in a C IOC, scans are due at whole periods after the start, but not at the start itself. */
   private ScanList startPeriod(int scan) {
     long period = (long) (1e9 * Double.parseDouble(Menus.SCAN.get(scan).replace(" second", "")));
     ScanList list = new ScanList();
-    engine.schedule(0, () -> list.scanEvery(period, System.nanoTime()));
+    long now = System.nanoTime();
+    long wait = period - (now - startTime) % period;
+    engine.schedule(wait, () -> list.scanEvery(period, now + wait));
     return list;
   }
 

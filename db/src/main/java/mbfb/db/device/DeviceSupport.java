@@ -15,4 +15,9 @@ public interface DeviceSupport {
    *     error
    */
   Device connect(DeviceRecord record, String address) throws ValueException;
+
+  /** Returns whether records of this type may name this support as their DTYP. */
+  default boolean supports(String recordType) {
+    return true;
+  }
 }

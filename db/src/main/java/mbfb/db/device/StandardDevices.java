@@ -4,6 +4,7 @@ import java.time.ZoneId;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.ByteText;
 import mbfb.db.value.DataType;
@@ -24,17 +25,32 @@ public final class StandardDevices {
   /** The supports by DTYP. */
   public static Map<String, DeviceSupport> all() {
     return Map.of(
-        "Soft Timestamp", StandardDevices::timeStamp,
-        "General Time", StandardDevices::generalTime,
-        "getenv", StandardDevices::environment,
-        "stdio", StandardDevices::printer);
+        "Soft Timestamp", new ForTypes(StandardDevices::timeStamp, Set.of("ai", "stringin")),
+        "General Time",
+            new ForTypes(StandardDevices::generalTime, Set.of("ai", "bo", "longin", "stringin")),
+        "getenv", new ForTypes(StandardDevices::environment, Set.of("stringin", "lsi")),
+        "stdio", new ForTypes(StandardDevices::printer, Set.of("stringout", "lso", "printf")));
+  }
+
+  private record ForTypes(DeviceSupport support, Set<String> types) implements DeviceSupport {
+    @Override
+    public Device connect(DeviceRecord record, String address) throws ValueException {
+      if (!supports(record.typeName())) {
+        throw new ValueException("this DTYP is not for " + record.typeName() + " records");
+      }
+      return support.connect(record, address);
+    }
+
+    @Override
+    public boolean supports(String recordType) {
+      return types.contains(recordType);
+    }
   }
 
   /**
    * Reads the record's own time stamp. An ai gets it in seconds, and a stringin as formatted text.
    */
   private static Device timeStamp(DeviceRecord record, String format) throws ValueException {
-    requireType(record, "ai", "stringin");
     if (record.valueType() == DataType.DOUBLE) {
       return value -> seconds(record.stampTime());
     }
@@ -60,8 +76,7 @@ public final class StandardDevices {
     };
   }
 
-  private static Device environment(DeviceRecord record, String name) throws ValueException {
-    requireType(record, "stringin", "lsi");
+  private static Device environment(DeviceRecord record, String name) {
     String text = System.getenv(name.strip());
     DeviceResult result =
         text != null
@@ -72,7 +87,6 @@ public final class StandardDevices {
 
   /** Serves the "stdio" DTYP. The text goes to the IOC's log, whichever stream the record names. */
   private static Device printer(DeviceRecord record, String stream) throws ValueException {
-    requireType(record, "stringout", "lso");
     if (!List.of("stdout", "stderr", "errlog").contains(stream.strip())) {
       throw new ValueException("stdio writes to @stdout, @stderr or @errlog");
     }
@@ -85,11 +99,5 @@ public final class StandardDevices {
   private static DeviceResult seconds(long time) {
     return DeviceResult.of(
         Value.of((double) EpicsTime.seconds(time) + EpicsTime.nanos(time) / 1e9));
-  }
-
-  private static void requireType(DeviceRecord record, String... types) throws ValueException {
-    if (!List.of(types).contains(record.typeName())) {
-      throw new ValueException("this DTYP is for " + String.join(" and ", types) + " records");
-    }
   }
 }

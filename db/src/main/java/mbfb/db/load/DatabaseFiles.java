@@ -21,6 +21,9 @@ public final class DatabaseFiles {
   private static final Pattern SUBSTITUTION_FILE =
       Pattern.compile("\\.(substitutions?|subst|subs?)$", Pattern.CASE_INSENSITIVE);
 
+  private static final Pattern SHELL_COMMAND =
+      Pattern.compile("[ \t]*+(dbLoad(Records|Template|Database)|epicsEnvSet|iocInit)\\b");
+
   private DatabaseFiles() {}
 
   /** Reads a file, as a substitution file if its name ends like one. */
@@ -69,7 +72,12 @@ public final class DatabaseFiles {
     try {
       text = new Sources.Text(source, source.identity(), source.read());
     } catch (IOException e) {
-      problems.add(new Location(source.name(), 0), String.valueOf(e.getMessage()));
+      problems.addFatal(new Location(source.name(), 0), String.valueOf(e.getMessage()));
+      return;
+    }
+    String advice = adviceOnOtherKind(text);
+    if (advice != null) {
+      problems.addFatal(new Location(source.name(), 0), advice);
       return;
     }
     LoadContext context = new LoadContext(new Sources(source, bundled), macros, problems, sink);
@@ -78,5 +86,26 @@ public final class DatabaseFiles {
     } else {
       DatabaseParser.parse(context, text, context.givenMacros, null);
     }
+  }
+
+  /** Says what to do with one of a C IOC's other files. Returns null if this may be a database. */
+  private static @Nullable String adviceOnOtherKind(Sources.Text text) {
+    String name = text.name();
+    if (name.endsWith(".cmd")
+        || name.endsWith(".iocsh")
+        || text.content()
+            .lines()
+            .limit(1000)
+            .anyMatch(line -> SHELL_COMMAND.matcher(line).lookingAt())) {
+      return "this is a start-up script, which mbfb does not run; give --db FILE -m MACROS for each"
+          + " dbLoadRecords or dbLoadTemplate, --acf for asSetFilename, and --req for"
+          + " create_monitor_set";
+    }
+    return switch (name.substring(name.lastIndexOf('.') + 1)) {
+      case "req" -> "this is an autosave request file; give it with --req";
+      case "sav" -> "this is a file of saved values; read it with 'mbfb import'";
+      case "acf" -> "this is an access security file; give it with --acf";
+      default -> null;
+    };
   }
 }

@@ -4,25 +4,28 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import mbfb.db.load.Definition.Entry;
+import mbfb.db.value.BreakpointTable;
 import mbfb.db.value.ByteText;
+import mbfb.db.value.NumberParser;
+import mbfb.db.value.ValueException;
 import org.jspecify.annotations.Nullable;
 
 /** Parses a {@code .db} or {@code .template} file. After a fault it resumes at the next line. */
 final class DatabaseParser {
   private static final int MAX_RECORD_NAME = 60;
   private static final List<String> STATEMENTS =
-      List.of("record", "grecord", "field", "info", "alias", "include", "path", "addpath");
-  private static final Set<String> DBD_STATEMENTS =
-      Set.of(
-          "menu",
-          "recordtype",
-          "device",
-          "driver",
-          "link",
-          "registrar",
-          "function",
-          "variable",
+      List.of(
+          "record",
+          "grecord",
+          "field",
+          "info",
+          "alias",
+          "include",
+          "path",
+          "addpath",
           "breaktable");
+  private static final Set<String> DBD_STATEMENTS =
+      Set.of("menu", "recordtype", "device", "driver", "link", "registrar", "function", "variable");
 
   /**
    * The record being read. If its {@code record(...)} line had a mistake, it has no name and is
@@ -99,6 +102,7 @@ final class DatabaseParser {
       case "field" -> entry(at, enclosingRecord(at, keyword).fields);
       case "info" -> entry(at, enclosingRecord(at, keyword).infos);
       case "alias" -> alias(at);
+      case "breaktable" -> breakpointTable(at);
       case "include" -> include();
       case "path" -> context.sources.setPath(tokens.name("a list of folders"));
       case "addpath" -> context.sources.addPath(tokens.name("a list of folders"));
@@ -173,6 +177,30 @@ final class DatabaseParser {
     if (isExpanded() && isValidName(at, first) && isValidName(at, second)) {
       context.emit(
           new Definition.OfAlias(at, ByteText.fromUnicode(first), ByteText.fromUnicode(second)));
+    }
+  }
+
+  private void breakpointTable(Location at) throws SyntaxException {
+    endUnclosedRecord();
+    tokens.expect('(');
+    String name = tokens.name("a table name");
+    tokens.expect(')');
+    tokens.expect('{');
+    List<Double> numbers = new ArrayList<>();
+    while (!tokens.accept('}')) {
+      String word = tokens.name("a number or '}'");
+      Double number = NumberParser.exactly(word);
+      if (number == null) {
+        throw new SyntaxException(Problems.quote(word) + " is not a number");
+      }
+      numbers.add(number);
+      tokens.accept(',');
+    }
+    try {
+      context.emit(
+          new Definition.OfTable(at, ByteText.fromUnicode(name), new BreakpointTable(numbers)));
+    } catch (ValueException e) {
+      context.problems.add(at, "breaktable " + Problems.quote(name) + ": " + e.reason());
     }
   }
 

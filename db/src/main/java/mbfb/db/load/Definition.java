@@ -1,6 +1,7 @@
 package mbfb.db.load;
 
 import java.util.List;
+import mbfb.db.value.BreakpointTable;
 
 /**
  * A top-level statement of a database file, with macros expanded and escapes translated. All its
@@ -16,6 +17,9 @@ public sealed interface Definition {
 
   /** {@code alias(record, alias)}, or an {@code alias(...)} inside the record before it. */
   record OfAlias(Location location, String recordName, String alias) implements Definition {}
+
+  /** {@code breaktable(name) { raw engineering ... }}. */
+  record OfTable(Location location, String name, BreakpointTable table) implements Definition {}
 
   /**
    * {@code field(name, value)} or {@code info(name, value)}. A value written as a JSON object or

@@ -142,7 +142,8 @@ final class Lines {
       for (MacroExpansion.Failure failure : expansion.failures()) {
         if (failure.offset() < comment) {
           context.report(location, failure, macros);
-          expanded = false;
+          // A C IOC loads the line with the reference in it.
+          expanded = context.problems.isLenient();
         }
       }
     }
@@ -156,7 +157,7 @@ final class Lines {
     return new Line(location, text, expanded);
   }
 
-  private static int commentStart(String text) {
+  static int commentStart(String text) {
     int i = 0;
     while (i < text.length() && text.charAt(i) != '#') {
       char c = text.charAt(i);

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import mbfb.db.value.Heap;
 
 /** The state that the parsers share while they read one file and all the files that it names. */
 final class LoadContext {
@@ -21,7 +22,6 @@ final class LoadContext {
   private final Set<List<String>> reportedMacros = new HashSet<>();
   private long characters;
   private int definitions;
-  private boolean abandoned;
 
   LoadContext(
       Sources sources, Map<String, String> macros, Problems problems, Consumer<Definition> sink) {
@@ -34,6 +34,9 @@ final class LoadContext {
   void emit(Definition definition) {
     if (++definitions > MAX_DEFINITIONS) {
       throw new LimitException("more than " + MAX_DEFINITIONS + " records and aliases");
+    }
+    if (!Heap.hasRoomFor(0)) {
+      throw new LimitException(Heap.shortage());
     }
     sink.accept(definition);
   }
@@ -50,12 +53,11 @@ final class LoadContext {
   }
 
   void abandon(Location location, LimitException cause) {
-    problems.add(location, cause.getMessage() + "; the rest is not read");
-    abandoned = true;
+    problems.stop(location, cause.getMessage() + "; the rest is not read");
   }
 
   boolean isOver() {
-    return abandoned || problems.isFull();
+    return problems.isFull();
   }
 
   /** Reports a macro at its first failure in each file, not on every line that uses it. */

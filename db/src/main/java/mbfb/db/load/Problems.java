@@ -19,20 +19,60 @@ public final class Problems {
   private static final int MAX_QUOTED_LENGTH = 80;
 
   private final List<Problem> problems = new ArrayList<>();
+  private final List<Problem> warnings = new ArrayList<>();
+  private boolean lenient;
+  private boolean stopped;
 
   public Problems() {}
 
-  /** Notes a fault. {@code message} is Unicode. */
-  public void add(Location location, String message) {
-    if (isFull() || repeats(location, message)) {
-      return;
-    }
-    problems.add(
-        problems.size() < MAX_PROBLEMS
-            ? new Problem(location, message)
-            : new Problem(location, "more than " + MAX_PROBLEMS + " problems; no more are shown"));
+  /** From now on, {@link #add} notes warnings instead of faults. */
+  public void makeLenient() {
+    lenient = true;
   }
 
+  public boolean isLenient() {
+    return lenient;
+  }
+
+  /** Notes a fault, whose cause the caller leaves out. {@code message} is Unicode. */
+  public void add(Location location, String message) {
+    if (lenient) {
+      warn(location, message);
+    } else {
+      addFatal(location, message);
+    }
+  }
+
+  /** Notes a fault that even a lenient load does not pass over. */
+  public void addFatal(Location location, String message) {
+    if (!stopped) {
+      note(problems, location, message);
+    }
+  }
+
+  /** Notes a fatal fault, after which nothing more is read or reported. */
+  public void stop(Location location, String message) {
+    addFatal(location, message);
+    stopped = true;
+  }
+
+  /** Notes something that the user should know, but that does not fail the load. */
+  public void warn(Location location, String message) {
+    note(warnings, location, message);
+  }
+
+  public List<Problem> warnings() {
+    return List.copyOf(warnings);
+  }
+
+  private static void note(List<Problem> list, Location location, String message) {
+    if (list.size() <= MAX_PROBLEMS && !repeats(list, location, message)) {
+      String overflow = "more than " + MAX_PROBLEMS + " problems; no more are shown";
+      list.add(new Problem(location, list.size() < MAX_PROBLEMS ? message : overflow));
+    }
+  }
+
+  /** Returns whether there is no fault. There may be warnings. */
   public boolean isEmpty() {
     return problems.isEmpty();
   }
@@ -67,9 +107,9 @@ public final class Problems {
     return suggestion;
   }
 
-  /** Returns whether the list is full, in which case there is no point in reading on. */
-  boolean isFull() {
-    return problems.size() > MAX_PROBLEMS;
+  /** Returns whether no more faults are taken, in which case there is no point in reading on. */
+  public boolean isFull() {
+    return stopped || problems.size() > MAX_PROBLEMS;
   }
 
   /** Returns a user's text in quotes, shortened to suit a message. */
@@ -79,9 +119,9 @@ public final class Problems {
         : '"' + text.substring(0, MAX_QUOTED_LENGTH) + "...\"";
   }
 
-  private boolean repeats(Location location, String message) {
+  private static boolean repeats(List<Problem> list, Location location, String message) {
     Set<Location> otherRows = new HashSet<>();
-    for (Problem known : problems) {
+    for (Problem known : list) {
       Location at = known.location();
       if (at.line() == location.line() && at.file().equals(location.file())) {
         if (known.message().equals(message)) {

@@ -16,6 +16,7 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Objects;
+import mbfb.db.value.Heap;
 
 /**
  * Reads text files in whichever common encoding and with whichever line ends an editor saved them.
@@ -23,6 +24,10 @@ import java.util.Objects;
 public final class TextFile {
   private static final int MAX_MEBIBYTES = 128;
   private static final int MAX_BYTES = MAX_MEBIBYTES << 20;
+
+  /** Reading and decoding a file holds up to this many times its size in memory. */
+  private static final int PEAK_COPIES = 6;
+
   private static final char BYTE_ORDER_MARK = 0xFEFF;
   private static final char REPLACEMENT = 0xFFFD;
   private static final char DOS_END_OF_FILE = 0x1A;
@@ -40,7 +45,11 @@ public final class TextFile {
       throw new IOException("is a directory, not a file");
     }
     try (InputStream in = Files.newInputStream(file)) {
-      requireWithinLimit(Files.size(file));
+      long size = Files.size(file);
+      requireWithinLimit(size);
+      if (!Heap.hasRoomFor(PEAK_COPIES * size)) {
+        throw new IOException(Heap.shortage());
+      }
       return read(in);
     } catch (NoSuchFileException e) {
       throw new IOException("no such file", e);

@@ -23,6 +23,7 @@ import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
 import mbfb.db.value.EventMask;
+import mbfb.db.value.Heap;
 import mbfb.db.value.Metadata;
 import mbfb.db.value.ValueException;
 
@@ -78,7 +79,10 @@ final class CompressType extends StandardType {
   }
 
   @Override
-  protected void initialize(DbRecord record) {
+  protected void initialize(DbRecord record) throws ValueException {
+    if (!Heap.hasRoomFor(record.getBits(capacity) * Double.BYTES)) {
+      throw new ValueException(Heap.shortage());
+    }
     reset(record);
   }
 

@@ -10,36 +10,19 @@ import static mbfb.db.value.DataType.ULONG;
 
 import java.util.List;
 import mbfb.db.core.Alarms;
+import mbfb.db.core.BreakpointTables;
 import mbfb.db.core.DbRecord;
 import mbfb.db.core.Field;
 import mbfb.db.core.Schema;
 import mbfb.db.value.AlarmStatus;
+import mbfb.db.value.BreakpointTable;
 import mbfb.db.value.Severity;
 import mbfb.db.value.ValueException;
+import org.jspecify.annotations.Nullable;
 
-/** The linear conversion between the raw and the engineering value of an ai or ao. */
+/** The conversion between the raw and the engineering value of an ai or ao. */
 final class Conversion {
-  /** The choices of LINR. The last twelve name breakpoint tables, which are not supported. */
-  private static final List<String> KINDS =
-      List.of(
-          "NO CONVERSION",
-          "SLOPE",
-          "LINEAR",
-          "typeKdegF",
-          "typeKdegC",
-          "typeJdegF",
-          "typeJdegC",
-          "typeEdegF(ixe only)",
-          "typeEdegC(ixe only)",
-          "typeTdegF",
-          "typeTdegC",
-          "typeRdegF",
-          "typeRdegC",
-          "typeSdegF",
-          "typeSdegC");
-
   private static final int SLOPE = 1;
-  private static final int LINEAR = 2;
 
   final Field raw;
   final Field lastRaw;
@@ -58,12 +41,13 @@ final class Conversion {
   private final Field adjustOffset;
   private final Field slope;
   private final Field offset;
+  private final Field segment;
 
   Conversion(Schema schema, double initialAdjustSlope) {
     raw = schema.number("RVAL", LONG, PROCESSES);
     lastRaw = schema.number("ORAW", LONG, READ_ONLY);
     fresh = schema.number("INIT", SHORT, READ_ONLY);
-    kind = schema.menu("LINR", KINDS, PROCESSES);
+    kind = schema.menu("LINR", List.of(), PROCESSES, Field.Trait.CONVERSION);
     full = schema.number("EGUF", DOUBLE, PROCESSES);
     lowest = schema.number("EGUL", DOUBLE, PROCESSES);
     rawOffset = schema.number("ROFF", ULONG, PROCESSES);
@@ -72,12 +56,14 @@ final class Conversion {
     adjustOffset = schema.number("AOFF", DOUBLE, PROCESSES, UNITLESS);
     slope = schema.initially(1, schema.number("ESLO", DOUBLE, PROCESSES));
     offset = schema.number("EOFF", DOUBLE, PROCESSES);
-    schema.number("LBRK", SHORT, READ_ONLY);
+    segment = schema.number("LBRK", SHORT, READ_ONLY);
   }
 
   void checkLoaded(DbRecord record, Field field) throws ValueException {
-    if (field == kind && record.getInt(kind) > LINEAR) {
-      throw new ValueException("breakpoint tables are not supported; use SLOPE, or a calc record");
+    if (field == kind && usesTable(record) && table(record) == null) {
+      throw new ValueException(
+          "its breakpoint table is not loaded; give the file that has the breaktable(...) with --db."
+              + " EPICS Base has those for thermocouples in dbd/bptType*.dbd");
     }
   }
 
@@ -100,18 +86,27 @@ final class Conversion {
     double adjusted =
         (record.getDouble(raw) + record.getDouble(rawOffset)) * adjustSlope(record)
             + record.getDouble(adjustOffset);
-    return isSupported(record) && record.is(kind)
+    if (usesTable(record)) {
+      BreakpointTable.Result result = lookUp(record, adjusted, false);
+      return result == null ? adjusted : result.value();
+    }
+    return record.is(kind)
         ? adjusted * record.getDouble(slope) + record.getDouble(offset)
         : adjusted;
   }
 
-  /** Sets RVAL, rounded half away from zero and saturated. */
+  /**
+   * Sets RVAL, rounded half away from zero and saturated. A value beyond a table leaves it alone.
+   */
   void toRaw(DbRecord record, double engineering) {
-    if (!isSupported(record)) {
-      return;
-    }
     double adjusted = engineering;
-    if (record.is(kind)) {
+    if (usesTable(record)) {
+      BreakpointTable.Result result = lookUp(record, engineering, true);
+      if (result == null || !result.inRange()) {
+        return;
+      }
+      adjusted = result.value();
+    } else if (record.is(kind)) {
       adjusted =
           record.getDouble(slope) == 0
               ? 0
@@ -128,10 +123,26 @@ final class Conversion {
     return record.getDouble(adjustSlope) == 0 ? 1 : record.getDouble(adjustSlope);
   }
 
-  private boolean isSupported(DbRecord record) {
-    if (record.getInt(kind) > LINEAR) {
-      Alarms.raise(record, AlarmStatus.SOFT, Severity.MAJOR, "BPT Error");
+  private boolean usesTable(DbRecord record) {
+    return record.getInt(kind) >= BreakpointTables.FIRST;
+  }
+
+  private @Nullable BreakpointTable table(DbRecord record) {
+    return record.engine().breakpointTables().find(record.getInt(kind));
+  }
+
+  /** Raises an alarm if the number is beyond the table, or if there is none, which gives null. */
+  private BreakpointTable.@Nullable Result lookUp(DbRecord record, double number, boolean toRaw) {
+    BreakpointTable table = table(record);
+    BreakpointTable.Result result = null;
+    if (table != null) {
+      int start = record.is(fresh) ? 0 : record.getInt(segment);
+      result = toRaw ? table.toRaw(number, start) : table.toEngineering(number, start);
+      record.set(segment, result.segment());
     }
-    return record.getInt(kind) <= LINEAR;
+    if (result == null || !result.inRange()) {
+      Alarms.raise(record, AlarmStatus.SOFT, Severity.MAJOR, toRaw ? "" : "BPT Error");
+    }
+    return result;
   }
 }

@@ -132,6 +132,12 @@ abstract class DeviceType extends StandardType {
   }
 
   @Override
+  protected final boolean takesDevice(String deviceName) {
+    DeviceSupport support = deviceSupports.get(deviceName);
+    return support == null || support.supports(name());
+  }
+
+  @Override
   protected final boolean hasDevice(DbRecord record) {
     return binding.get(record) != null;
   }

@@ -16,11 +16,13 @@ import mbfb.db.value.ValueException;
 
 /** A field that holds a calc expression, and its compiled form. */
 final class Formula {
+  private static final String DEFAULT = "0";
+
   final Field text;
   private final Slot<Expression> compiled;
 
   Formula(Schema schema, String name) {
-    text = schema.initially("0", schema.text(name, 80, PROCESSES));
+    text = schema.initially(DEFAULT, schema.text(name, 80, PROCESSES));
     compiled = schema.slot(Expression.class);
   }
 
@@ -39,7 +41,7 @@ final class Formula {
 
   /** Compiles the default, if no file set the field. */
   void initialize(DbRecord record) throws ValueException {
-    if (compiled.get(record) == null) {
+    if (compiled.get(record) == null && record.getText(text).equals(DEFAULT)) {
       compile(record);
     }
   }

@@ -14,7 +14,6 @@ import mbfb.db.core.Schema;
 import mbfb.db.value.Elements;
 import mbfb.db.value.EventMask;
 import mbfb.db.value.Value;
-import mbfb.db.value.ValueException;
 
 /**
  * A long string VAL of SIZV bytes. A link carries it as an array of characters if its target is
@@ -39,13 +38,6 @@ final class LongTextValue extends TextValue {
     size = schema.initially(41, schema.number("SIZV", USHORT, READ_ONLY));
     length = schema.number("LEN", ULONG, READ_ONLY);
     lastLength = schema.number("OLEN", ULONG, READ_ONLY);
-  }
-
-  void checkLoaded(Field field) throws ValueException {
-    if (field.is(Field.Trait.LONG_STRING)) {
-      throw new ValueException(
-          "a file sets a long string through a link such as {const: \"text\"}");
-    }
   }
 
   void prepare(DbRecord record) {

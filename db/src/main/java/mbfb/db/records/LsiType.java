@@ -26,11 +26,6 @@ final class LsiType extends InputType {
   }
 
   @Override
-  protected void checkLoaded(DbRecord record, Field field) throws ValueException {
-    text.checkLoaded(field);
-  }
-
-  @Override
   protected void prepare(DbRecord record) {
     text.prepare(record);
   }

@@ -31,11 +31,6 @@ final class LsoType extends OutputType {
   }
 
   @Override
-  protected void checkLoaded(DbRecord record, Field field) throws ValueException {
-    text.checkLoaded(field);
-  }
-
-  @Override
   protected void prepare(DbRecord record) {
     text.prepare(record);
   }

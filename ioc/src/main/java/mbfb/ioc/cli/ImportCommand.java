@@ -34,15 +34,21 @@ final class ImportCommand extends Subcommand {
       if (folder == null) {
         throw mistake("give --state-dir, to say where the settings go");
       }
+      StateFolder.requireOwner(folder, System.getProperty("user.name"));
       try (StateFolder state = StateFolder.open(folder)) {
         SavImport.Outcome outcome =
             SavImport.run(requireNonNull(file), state, loaded.database(), loaded.boardSettings());
+        outcome.warnings().forEach(records::warn);
         out.println("Imported " + outcome.imported() + " settings into " + folder + ".");
+        if (loaded.devices() == null) {
+          out.println(
+              "An IOC that runs with --config or --sim does not read that folder. For one of those, give its option here too.");
+        }
         List<String> dormant = outcome.dormant();
         if (!dormant.isEmpty()) {
           out.println(
               dormant.size()
-                  + " of them are kept but not restored, until an info(autosaveFields, ...) tag names them:");
+                  + " of them are kept but not restored, until an info(autosaveFields, ...) tag or a --req file names them:");
           dormant.stream()
               .limit(SHOWN_NAMES)
               .forEach(name -> out.println("  " + ByteText.toPrintable(name)));

@@ -15,6 +15,7 @@ import mbfb.db.core.RemoteChannels;
 import mbfb.db.device.DeviceSupport;
 import mbfb.db.load.LoadException;
 import mbfb.db.load.Macros;
+import mbfb.db.load.Problem;
 import mbfb.ioc.config.ConfigFile;
 import mbfb.ioc.config.IocConfig;
 import mbfb.ioc.config.Prefix;
@@ -33,10 +34,11 @@ import picocli.CommandLine.Spec;
 /** The options that say which records an IOC has, shared by the commands that load them. */
 final class RecordOptions {
   private static final String DB = "--db";
+  private static final String REQUEST = "--req";
   private static final String MACROS = "--macros";
 
   /** A file with the macros that were given for it. */
-  private record Source(Path file, Map<String, String> macros) {}
+  private record Source(Path file, boolean isRequest, Map<String, String> macros) {}
 
   @Spec(Spec.Target.MIXEE)
   @Nullable CommandSpec spec;
@@ -63,14 +65,27 @@ final class RecordOptions {
   @Option(
       names = DB,
       paramLabel = "FILE",
-      description = "A .db, .template or .substitutions file. Repeatable.")
+      description =
+          "A .db, .template or .substitutions file, or a .dbd of breakpoint tables. Repeatable.")
   List<Path> files = new ArrayList<>();
+
+  @Option(
+      names = REQUEST,
+      paramLabel = "FILE",
+      description =
+          "An autosave request file, which names fields to keep in --state-dir. Repeatable.")
+  List<Path> requestFiles = new ArrayList<>();
+
+  @Option(
+      names = "--lenient",
+      description = "Warn of the mistakes that a C IOC only logs, and load the rest of the files.")
+  boolean lenient;
 
   @Option(
       names = {"-m", MACROS},
       paramLabel = "A=1,B=2",
       description =
-          "Macros for the --db files before it; or, if a -m comes first, for those after it.")
+          "Macros for the --db and --req files before it; or, if a -m comes first, for those after it.")
   List<String> macroLists = new ArrayList<>();
 
   @Option(
@@ -83,7 +98,7 @@ final class RecordOptions {
       names = "--acf",
       paramLabel = "FILE",
       description =
-          "Access security rules, in the format of EPICS Base. The macro P is the prefix.")
+          "Access security rules, in the format of EPICS Base. They get the macros of every -m, and P is the prefix.")
   @Nullable Path accessRules;
 
   /** Loads all records. Nothing processes, connects or listens yet. */
@@ -110,17 +125,39 @@ final class RecordOptions {
       devices.templates(
           chosenPrefix, (name, macros) -> builder.loadResource(CrateDevices.class, name, macros));
     }
+    if (lenient) {
+      builder.lenient();
+    }
+    Map<String, String> ofPrefix =
+        devices != null || prefix != null ? Map.of("P", chosenPrefix) : Map.of();
+    Map<String, String> ofAllLists = new LinkedHashMap<>();
+    macroLists.forEach(list -> ofAllLists.putAll(parse(list)));
     for (Source source : sources()) {
-      Map<String, String> macros =
-          new LinkedHashMap<>(
-              devices != null || prefix != null ? Map.of("P", chosenPrefix) : Map.of());
-      macros.putAll(source.macros());
-      builder.load(source.file(), macros);
+      if (source.isRequest()) {
+        builder.request(source.file(), merged(merged(ofAllLists, ofPrefix), source.macros()));
+      } else {
+        builder.load(source.file(), merged(ofPrefix, source.macros()));
+      }
     }
     Database database = builder.build();
-    AccessFile accessFile = new AccessFile(accessRules, Map.of("P", chosenPrefix));
+    builder.warnings().forEach(this::warn);
+    AccessFile accessFile =
+        new AccessFile(
+            accessRules, merged(merged(Map.of("P", chosenPrefix), ofAllLists), ofPrefix));
     return new Records(
         database, chosenPrefix, devices, config, services, accessFile, stateFolder(config));
+  }
+
+  void warn(Problem warning) {
+    Problem marked = new Problem(warning.location(), "warning: " + warning.message());
+    requireNonNull(spec).commandLine().getErr().println(marked);
+  }
+
+  private static Map<String, String> merged(
+      Map<String, String> macros, Map<String, String> overrides) {
+    Map<String, String> all = new LinkedHashMap<>(macros);
+    all.putAll(overrides);
+    return all;
   }
 
   /**
@@ -161,30 +198,33 @@ final class RecordOptions {
     List<String> order =
         requireNonNull(spec).commandLine().getParseResult().matchedOptions().stream()
             .map(OptionSpec::longestName)
-            .filter(name -> name.equals(DB) || name.equals(MACROS))
+            .filter(name -> name.equals(DB) || name.equals(REQUEST) || name.equals(MACROS))
             .toList();
     if (order.isEmpty()) {
       return List.of();
     }
-    String opener = order.get(0);
-    if (opener.equals(MACROS) && order.get(order.size() - 1).equals(MACROS)) {
+    boolean macrosLead = order.get(0).equals(MACROS);
+    if (macrosLead && order.get(order.size() - 1).equals(MACROS) && accessRules == null) {
       throw mistake("the last -m has no --db file after it");
     }
     Iterator<Path> nextFile = files.iterator();
+    Iterator<Path> nextRequest = requestFiles.iterator();
     Iterator<String> nextMacros = macroLists.iterator();
     List<Source> sources = new ArrayList<>();
     Map<String, String> macros = new LinkedHashMap<>();
-    String previous = opener;
+    boolean afterMacros = macrosLead;
     for (String option : order) {
-      if (option.equals(opener) && !previous.equals(opener)) {
+      boolean isMacros = option.equals(MACROS);
+      if (isMacros == macrosLead && afterMacros != macrosLead) {
         macros = new LinkedHashMap<>();
       }
-      if (option.equals(DB)) {
-        sources.add(new Source(nextFile.next(), macros));
-      } else {
+      if (isMacros) {
         macros.putAll(parse(nextMacros.next()));
+      } else {
+        boolean isRequest = option.equals(REQUEST);
+        sources.add(new Source((isRequest ? nextRequest : nextFile).next(), isRequest, macros));
       }
-      previous = option;
+      afterMacros = isMacros;
     }
     return sources;
   }

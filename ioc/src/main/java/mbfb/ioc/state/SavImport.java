@@ -12,11 +12,13 @@ import java.util.Set;
 import mbfb.db.Database;
 import mbfb.db.core.Channel;
 import mbfb.db.load.LoadException;
+import mbfb.db.load.Problem;
 import mbfb.db.load.Problems;
 import mbfb.db.saved.SavFile;
 import mbfb.db.saved.SettingsStore;
 import mbfb.db.value.ByteText;
 import mbfb.db.value.DataType;
+import mbfb.db.value.Elements;
 import mbfb.db.value.NumberParser;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
@@ -32,7 +34,7 @@ public final class SavImport {
    *
    * @param dormant the entries that are kept but not restored, since this IOC does not save them
    */
-  public record Outcome(int imported, List<String> dormant) {}
+  public record Outcome(int imported, List<String> dormant, List<Problem> warnings) {}
 
   /** Imports all of the file or, if any entry is faulty, nothing. */
   public static Outcome run(
@@ -40,7 +42,8 @@ public final class SavImport {
       throws IOException, LoadException {
     Problems problems = new Problems();
     Map<String, Value> imported = new LinkedHashMap<>();
-    for (SavFile.Entry entry : SavFile.read(file)) {
+    SavFile saved = SavFile.read(file);
+    for (SavFile.Entry entry : saved.entries()) {
       String name = entry.name().replaceFirst("\\.(VAL)?\\$?$|\\$$", "");
       try {
         Channel channel = database.exists(name) ? database.open(name) : null;
@@ -63,7 +66,8 @@ public final class SavImport {
     Saver.fieldsOf(database).channels().forEach(channel -> restored.add(channel.toString()));
     return new Outcome(
         imported.size(),
-        imported.keySet().stream().filter(name -> !restored.contains(name)).toList());
+        imported.keySet().stream().filter(name -> !restored.contains(name)).toList(),
+        saved.warnings());
   }
 
   /**
@@ -72,6 +76,19 @@ public final class SavImport {
    */
   private static Value valueOf(SavFile.Entry entry, @Nullable Channel channel)
       throws ValueException {
+    if (channel != null && !entry.isArray()) {
+      String text = entry.texts().get(0);
+      if (channel.isArray() && channel.type().isByte() && entry.name().endsWith("$")) {
+        return Value.of(Elements.ofCharacters(text).first(channel.capacity()));
+      }
+      // Autosave writes no value for an empty array, and Base reads an empty number as 0.
+      if (channel.isArray() && text.isEmpty()) {
+        return ValueText.arrayOf(List.of());
+      }
+      if (channel.type() != DataType.STRING && text.isBlank()) {
+        return channel.isArray() ? ValueText.arrayOf(List.of()) : Value.of(0);
+      }
+    }
     List<Value> scalars = new ArrayList<>();
     for (String text : entry.texts()) {
       boolean isLabel =

@@ -41,6 +41,27 @@ public final class StateFolder implements AutoCloseable {
     return folder;
   }
 
+  /**
+   * Refuses to let root write into another user's folder, since that user's IOC could not replace
+   * what root leaves there.
+   */
+  public static void requireOwner(Path path, String user) throws IOException {
+    Path existing = path.toAbsolutePath();
+    while (!Files.exists(existing) && existing.getParent() != null) {
+      existing = existing.getParent();
+    }
+    String owner = Files.getOwner(existing).getName();
+    if (user.equals("root") && !owner.equals(user)) {
+      throw new IOException(
+          existing
+              + " belongs to "
+              + owner
+              + ", whose IOC could not write what root leaves there;"
+              + " run this command with: sudo -u "
+              + owner);
+    }
+  }
+
   private static @Nullable FileLock tryLock(FileChannel file) throws IOException {
     try {
       return file.tryLock();

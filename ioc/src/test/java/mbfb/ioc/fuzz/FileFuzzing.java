@@ -16,6 +16,7 @@ import mbfb.db.load.AccessRules;
 import mbfb.db.load.DatabaseFiles;
 import mbfb.db.load.LoadException;
 import mbfb.db.load.Problems;
+import mbfb.db.load.RequestFile;
 import mbfb.db.saved.SavFile;
 import mbfb.db.saved.SettingsFormat;
 
@@ -46,6 +47,12 @@ final class FileFuzzing {
 
   static void autosave(byte[] bytes) throws IOException, LoadException {
     SavFile.read(file("fuzz.sav", bytes));
+  }
+
+  static void request(byte[] bytes) throws IOException, LoadException {
+    Problems problems = new Problems();
+    RequestFile.read(file("fuzz.req", bytes), MACROS, problems);
+    problems.throwIfAny();
   }
 
   static void calc(byte[] bytes) throws ExpressionException {

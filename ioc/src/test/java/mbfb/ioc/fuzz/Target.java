@@ -36,6 +36,7 @@ enum Target {
   ACCESS(FileFuzzing::access),
   SETTINGS(FileFuzzing::settings),
   AUTOSAVE(FileFuzzing::autosave),
+  REQUEST(FileFuzzing::request),
   /** The only target that builds a database for each input, and so by far the slowest. */
   RECORDS(RecordFuzzing::loadAndProcess);
 
