@@ -2,176 +2,129 @@ package mbfb.ioc.putlog;
 
 import static java.util.Objects.requireNonNull;
 
-import java.time.Instant;
-import java.time.ZoneId;
-import java.time.format.DateTimeFormatter;
-import java.util.Locale;
-import java.util.concurrent.BlockingQueue;
-import java.util.concurrent.LinkedBlockingQueue;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Supplier;
-import mbfb.db.core.Channel;
-import mbfb.db.core.Client;
-import mbfb.db.load.AccessRules.Rights;
-import mbfb.db.value.Elements;
-import mbfb.db.value.Reading;
-import mbfb.db.value.Value;
-import mbfb.db.value.ValueText;
 import mbfb.ioc.concurrent.Worker;
+import org.apache.logging.log4j.LogManager;
+import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Logs puts and refusals, one per line, until it is closed. A thread of its own formats and writes
- * them, so a slow disk holds up no client. If too many lines are waiting, new ones are dropped and
- * counted. All methods may be called from any thread.
+ * Logs puts and refusals, one per line, until it is closed. Each begins as a {@link PutEntry}.
+ *
+ * <p>Lines wait in memory for a thread that writes them, so neither a slow disk nor a full one
+ * holds up a client. If too many are waiting, new ones are dropped, and a line in their place says
+ * how many. All methods may be called from any thread.
  */
 public final class PutLog implements AutoCloseable {
   /** A log that is switched off. It costs no time and allocates nothing. */
-  public static final PutLog OFF = new PutLog(null);
+  public static final PutLog OFF = new PutLog(null, 0);
 
-  private static final DateTimeFormatter TIME =
-      DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH:mm:ss.SSSXXX", Locale.ROOT)
-          .withZone(ZoneId.systemDefault());
-  private static final int MAX_ELEMENTS = 16;
-  private static final int MAX_WAITING = 65_536;
+  private static final Logger LOG = LogManager.getLogger(PutLog.class);
+  private static final int BLOCK_BYTES = 64 << 10;
+  private static final int MAX_WAITING_BLOCKS = 256;
+  private static final int MAX_SPARE_BLOCKS = 32;
 
-  /** Where the lines go. */
-  public interface Sink extends AutoCloseable {
-    void write(String line);
+  /** After a write, lines are gathered for this long, so that a busy IOC writes many at once. */
+  private static final long GATHER_MILLIS = 5;
 
-    /** Called whenever no more lines are waiting. */
-    void flush();
+  private static final long RETRY_MILLIS = 1000;
 
-    @Override
-    void close();
+  /** Where the lines go. Only the log's thread calls it. */
+  public interface Sink {
+    /**
+     * Writes whole lines of UTF-8, and moves the buffer's position past them. If it fails, the
+     * position is at the start of the first line that was not written.
+     */
+    void write(ByteBuffer lines) throws IOException;
   }
 
-  /** A put that a client has asked for. */
-  public interface Attempt {
-    /** Stands in for every put while the log is off. */
-    Attempt NOT_LOGGED =
-        new Attempt() {
-          @Override
-          public void accepted() {}
-
-          @Override
-          public void refused(String reason) {}
-        };
-
-    /** Says that the put is stored or queued. It may still fail later. */
-    void accepted();
-
-    /** Says that the put was refused, or has failed. */
-    void refused(String reason);
-  }
-
-  /** Remembers what the channel held when the put was asked for. */
-  private final class LoggedAttempt implements Attempt {
-    private final Client client;
-    private final Channel channel;
-    private final boolean logsSuccess;
-    private final Excerpt before;
-    private final Excerpt requested;
-
-    private LoggedAttempt(Client client, Channel channel, Rights rights, Value value) {
-      Reading old = new Reading();
-      channel.read(old);
-      this.client = client;
-      this.channel = channel;
-      this.logsSuccess = rights == Rights.LOGGED_WRITE;
-      this.before = Excerpt.of(old.value());
-      this.requested = Excerpt.of(value);
-    }
-
-    @Override
-    public void accepted() {
-      if (logsSuccess) {
-        queueLine(null);
-      }
-    }
-
-    @Override
-    public void refused(String reason) {
-      queueLine(reason);
-    }
-
-    private void queueLine(@Nullable String refusal) {
-      Instant time = Instant.now();
-      if (!waiting.offer(() -> line(time, refusal))) {
-        dropped.incrementAndGet();
-      }
-    }
-
-    private String line(Instant time, @Nullable String refusal) {
-      return TIME.format(time)
-          + " user="
-          + ValueText.quote(client.user())
-          + " host="
-          + ValueText.quote(client.host())
-          + " from="
-          + client.address()
-          + " pv="
-          + ValueText.quote(channel.toString())
-          + " old="
-          + before
-          + " new="
-          + requested
-          + (refusal == null ? "" : " refused=" + ValueText.quote(refusal));
-    }
-  }
-
-  /** The start of a value, so that a waiting line holds on to no large array. */
-  private record Excerpt(Value start, int length) {
-    static Excerpt of(Value value) {
-      Elements elements = value.elements();
-      return new Excerpt(
-          elements == null ? value.copy() : Value.of(elements.first(MAX_ELEMENTS).compact()),
-          value.length());
-    }
-
-    @Override
-    public String toString() {
-      String text = ValueText.format(start, MAX_ELEMENTS);
-      return length > MAX_ELEMENTS
-          ? text.substring(0, text.length() - 1) + ", ... " + length + " in all]"
-          : text;
-    }
-  }
-
-  private final BlockingQueue<Supplier<String>> waiting = new LinkedBlockingQueue<>(MAX_WAITING);
-  private final AtomicLong dropped = new AtomicLong();
   private final @Nullable Thread writer;
-  private volatile boolean closing;
+  private final int maxWaitingBlocks;
+  private final CountDownLatch closing = new CountDownLatch(1);
 
-  private PutLog(@Nullable Sink sink) {
+  // This object's lock guards these fields. A block holds whole lines.
+  private final LineFormat format = new LineFormat();
+  private final Deque<ByteBuffer> waiting = new ArrayDeque<>();
+  private final Deque<ByteBuffer> spares = new ArrayDeque<>();
+  private long dropped;
+
+  /** Counts all lines that were ever dropped, unlike {@link #dropped}. */
+  private long droppedInAll;
+
+  private boolean writerIsIdle;
+
+  private PutLog(@Nullable Sink sink, int maxWaitingBlocks) {
+    this.maxWaitingBlocks = maxWaitingBlocks;
     writer = sink == null ? null : Worker.daemonThread("put-log", () -> writeUntilClosed(sink));
   }
 
   public static PutLog to(Sink sink) {
-    PutLog log = new PutLog(sink);
+    return to(sink, MAX_WAITING_BLOCKS);
+  }
+
+  static PutLog to(Sink sink, int maxWaitingBlocks) {
+    PutLog log = new PutLog(sink, maxWaitingBlocks);
     requireNonNull(log.writer).start();
     return log;
   }
 
-  /** Begins the entry for a put. Call this before the put, because it reads the old value. */
-  public Attempt attempt(Client client, Channel channel, Rights rights, Value value) {
-    return writer == null ? Attempt.NOT_LOGGED : new LoggedAttempt(client, channel, rights, value);
+  boolean isOn() {
+    return writer != null;
+  }
+
+  /** Queues the line for a put that was accepted or, if there is a reason, refused. */
+  synchronized void add(PutEntry entry, @Nullable String refusal) {
+    if (dropped > 0 && waiting.size() < maxWaitingBlocks) {
+      addCountOfDropped();
+    }
+    if (dropped > 0 || !append(format.put(entry, refusal))) {
+      dropped++;
+      droppedInAll++;
+    }
+    if (writerIsIdle) {
+      writerIsIdle = false;
+      notifyAll();
+    }
+  }
+
+  private void addCountOfDropped() {
+    if (append(format.lost(dropped))) {
+      dropped = 0;
+    }
+  }
+
+  private boolean append(ByteBuffer line) {
+    ByteBuffer block = waiting.peekLast();
+    if (block == null || block.remaining() < line.remaining()) {
+      if (waiting.size() >= maxWaitingBlocks) {
+        return false;
+      }
+      block =
+          spares.isEmpty() || line.remaining() > BLOCK_BYTES
+              ? ByteBuffer.allocate(Math.max(BLOCK_BYTES, line.remaining()))
+              : spares.pop();
+      waiting.add(block);
+    }
+    block.put(line);
+    return true;
   }
 
   private void writeUntilClosed(Sink sink) {
-    try (sink) {
-      while (!closing || !waiting.isEmpty()) {
-        String line = waiting.take().get();
-        if (!line.isEmpty()) {
-          sink.write(line);
+    long reported = 0;
+    try {
+      for (ByteBuffer block = take(); block != null; block = take()) {
+        if (!writePatiently(sink, block.flip())) {
+          LOG.error("The put log is closed with {} puts not written", unwritten(block));
+          return;
         }
-        if (waiting.isEmpty()) {
-          long lost = dropped.getAndSet(0);
-          if (lost > 0) {
-            sink.write(TIME.format(Instant.now()) + " lost=" + lost);
-          }
-          sink.flush();
+        if (recycle(block)) {
+          reported = reportDropped(reported);
+          boolean unused = closing.await(GATHER_MILLIS, TimeUnit.MILLISECONDS);
         }
       }
     } catch (InterruptedException e) {
@@ -179,16 +132,82 @@ public final class PutLog implements AutoCloseable {
     }
   }
 
-  /** Writes what is waiting, and closes the sink. */
+  /** Waits for lines, and returns null once the log is closing and has none. */
+  private synchronized @Nullable ByteBuffer take() throws InterruptedException {
+    if (waiting.isEmpty() && dropped > 0) {
+      addCountOfDropped();
+    }
+    while (waiting.isEmpty() && closing.getCount() > 0) {
+      writerIsIdle = true;
+      wait();
+    }
+    return waiting.poll();
+  }
+
+  /** Tries until the block is written, and returns false if the log is closed before that. */
+  private boolean writePatiently(Sink sink, ByteBuffer block) throws InterruptedException {
+    for (boolean failedBefore = false; ; failedBefore = true) {
+      boolean lastTry = closing.getCount() == 0;
+      try {
+        sink.write(block);
+        if (failedBefore) {
+          LOG.info("The put log is being written again");
+        }
+        return true;
+      } catch (IOException e) {
+        if (!failedBefore) {
+          LOG.error("Puts wait in memory, because {} cannot be written: {}", sink, e.getMessage());
+        }
+        if (lastTry) {
+          return false;
+        }
+        boolean unused = closing.await(RETRY_MILLIS, TimeUnit.MILLISECONDS);
+      }
+    }
+  }
+
+  /** Keeps a written block for reuse, and returns whether the writer has caught up. */
+  private synchronized boolean recycle(ByteBuffer block) {
+    if (spares.size() < MAX_SPARE_BLOCKS) {
+      spares.push(block.clear());
+    }
+    return waiting.size() <= 1;
+  }
+
+  private long reportDropped(long reported) {
+    long now;
+    synchronized (this) {
+      now = droppedInAll;
+    }
+    if (now > reported) {
+      LOG.warn("The put log has lost {} lines, which could not be written in time", now - reported);
+    }
+    return now;
+  }
+
+  private synchronized long unwritten(ByteBuffer begun) {
+    long count = dropped + LineFormat.countPuts(begun);
+    for (ByteBuffer block : waiting) {
+      count += LineFormat.countPuts(block.duplicate().flip());
+    }
+    return count;
+  }
+
+  /** Writes what is waiting, and says in the IOC's own log if that cannot be done. */
   @Override
   public void close() {
     if (writer == null) {
       return;
     }
-    closing = true;
-    boolean unused = waiting.offer(() -> ""); // Wakes the writer, unless it has work anyway.
+    closing.countDown();
+    synchronized (this) {
+      notifyAll();
+    }
     try {
       writer.join(TimeUnit.SECONDS.toMillis(5));
+      if (writer.isAlive()) {
+        LOG.error("The put log is closed with puts not written, because the disk does not answer");
+      }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }

@@ -12,7 +12,7 @@ import mbfb.db.value.Metadata;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
-import mbfb.ioc.putlog.PutLog;
+import mbfb.ioc.putlog.PutEntry;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,8 +20,8 @@ import org.jspecify.annotations.Nullable;
  * client has at that moment, and puts and refusals go to the put log.
  *
  * <p>Use it on its {@linkplain ClientSession session's} thread. A refused or failed request throws
- * a {@link ValueException} whose reason is for the client. Reading a scalar allocates nothing, and
- * neither does writing one while the put log is off. Cancel its monitors before closing it.
+ * a {@link ValueException} whose reason is for the client. Reading or writing a number
+ * allocates nothing. Cancel its monitors before closing it.
  */
 public final class ClientChannel implements AutoCloseable {
   /** The reason for a refused read. */
@@ -175,7 +175,9 @@ public final class ClientChannel implements AutoCloseable {
    */
   public String refuse(Value value, String reason) {
     String given = Objects.requireNonNullElse(whyNotWritable(), reason);
-    beginLogEntry(target, value).refused(given);
+    PutEntry entry = session.putEntry();
+    beginLogEntry(entry, target, value);
+    entry.refused(given);
     return given;
   }
 
@@ -198,12 +200,13 @@ public final class ClientChannel implements AutoCloseable {
   }
 
   /** Call this before the put, because it reads the old value. */
-  PutLog.Attempt beginLogEntry(Channel written, Value value) {
-    return served.putLog().attempt(client, written, rights(), value);
+  void beginLogEntry(PutEntry entry, Channel written, Value value) {
+    entry.begin(served.putLog(), client, written, rights(), value);
   }
 
   private void write(Operation operation, Channel written, Value value) throws ValueException {
-    PutLog.Attempt attempt = beginLogEntry(written, value);
+    PutEntry entry = session.putEntry();
+    beginLogEntry(entry, written, value);
     try {
       String denial = whyNotWritable();
       if (denial != null) {
@@ -216,10 +219,10 @@ public final class ClientChannel implements AutoCloseable {
             target.setTransientAcknowledgement((int) value.toLong());
       }
     } catch (ValueException e) {
-      attempt.refused(e.reason());
+      entry.refused(e.reason());
       throw e;
     }
-    attempt.accepted();
+    entry.accepted();
   }
 
   /** The version is read first, so a change during the look-up causes another look-up. */

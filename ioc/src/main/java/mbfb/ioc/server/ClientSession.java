@@ -7,6 +7,7 @@ import mbfb.db.core.Channel;
 import mbfb.db.core.Client;
 import mbfb.db.value.Reading;
 import mbfb.db.value.ValueException;
+import mbfb.ioc.putlog.PutEntry;
 
 /**
  * One client's use of the database, from {@link ServedDatabase#connect} until it is closed.
@@ -20,6 +21,7 @@ public final class ClientSession implements AutoCloseable {
   private final Runnable onRightsChange;
   private final List<MonitorQueue<?>> queues = new CopyOnWriteArrayList<>();
   private final AtomicInteger channelCount = new AtomicInteger();
+  private final PutEntry putEntry = new PutEntry();
   private volatile Client client;
   private boolean closed;
 
@@ -85,6 +87,11 @@ public final class ClientSession implements AutoCloseable {
 
   ServedDatabase served() {
     return served;
+  }
+
+  /** The log entry that all puts without a callback use in turn. */
+  PutEntry putEntry() {
+    return putEntry;
   }
 
   int channelCount() {

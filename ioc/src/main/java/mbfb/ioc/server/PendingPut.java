@@ -3,7 +3,7 @@ package mbfb.ioc.server;
 import java.util.concurrent.atomic.AtomicBoolean;
 import mbfb.db.core.PutCallback;
 import mbfb.db.value.Value;
-import mbfb.ioc.putlog.PutLog;
+import mbfb.ioc.putlog.PutEntry;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,7 +29,7 @@ public abstract class PendingPut {
         }
       };
 
-  private PutLog.Attempt attempt = PutLog.Attempt.NOT_LOGGED;
+  private final PutEntry entry = new PutEntry();
   private @Nullable String failure;
 
   /**
@@ -40,7 +40,7 @@ public abstract class PendingPut {
 
   /** Starts the put, and returns whether it is over already. */
   public final boolean start(ClientChannel channel, Value value) {
-    attempt = channel.beginLogEntry(channel.target(), value);
+    channel.beginLogEntry(entry, channel.target(), value);
     failure = channel.whyNotWritable();
     if (failure != null) {
       logFailure();
@@ -49,7 +49,7 @@ public abstract class PendingPut {
     handedOver.set(false);
     callback.start(channel.target(), value);
     if (!handedOver.get() || failure == null) {
-      attempt.accepted();
+      entry.accepted();
     }
     // The acceptance is logged before the handover, so that it precedes any later failure.
     boolean over = handedOver.getAndSet(true);
@@ -74,7 +74,7 @@ public abstract class PendingPut {
 
   private void logFailure() {
     if (failure != null) {
-      attempt.refused(failure);
+      entry.refused(failure);
     }
   }
 }

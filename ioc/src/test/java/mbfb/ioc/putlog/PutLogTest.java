@@ -2,7 +2,22 @@ package mbfb.ioc.putlog;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.IOException;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.nio.ByteBuffer;
+import java.nio.channels.SeekableByteChannel;
+import java.time.Instant;
+import java.time.OffsetDateTime;
+import java.time.temporal.ChronoUnit;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicLong;
+import mbfb.db.value.DataType;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -35,7 +50,7 @@ class PutLogTest {
     Path file =
         Files.writeString(
             folder.resolve("a.db"),
-            "record(stringout, s) {} record(aao, w) { field(FTVL, LONG) field(NELM, 100) }");
+            "record(ao, a) {} record(stringout, s) {} record(aao, w) { field(FTVL, LONG) field(NELM, 100) }");
     database =
         Database.builder(Map.of(), (name, monitored, listener) -> null)
             .load(file, Map.of())
@@ -88,18 +103,137 @@ class PutLogTest {
   @Test
   void oldFilesAreRotatedAndTheOldestDropped() throws Exception {
     Path logs = Files.createDirectory(folder.resolve("100% of logs"));
-    try (RotatingFile file = new RotatingFile(logs, "1 KB")) {
-      for (int line = 0; line < 300; line++) {
-        file.write("line " + line + " ".repeat(100));
-        file.flush();
-      }
+    RotatingFile file = new RotatingFile(logs, 1024);
+    for (int line = 0; line < 305; line++) {
+      file.write(UTF_8.encode("line " + line + " ".repeat(100) + "\n"));
     }
 
     assertThat(logs.toFile().list()).hasSize(11).contains("puts.log", "puts.log.1", "puts.log.10");
     assertThat(logs.resolve("puts.log"))
         .content()
         .startsWith("# mbfb-put-log 1\n")
-        .contains("line 299");
+        .contains("line 304");
+    assertThat(logs.resolve("puts.log.1")).content().contains("line 290", "line 299");
+    assertThat(logs.resolve("puts.log.10")).content().contains("line 200", "line 209");
+  }
+
+  @Test
+  void numbersAndTimesAreWrittenInFull() throws Exception {
+    Instant before = Instant.now().truncatedTo(ChronoUnit.MILLIS);
+    try (PutLog log = PutLog.to(new RotatingFile(folder))) {
+      for (double number : new double[] {5, -0.0, 0.1 + 0.2, 1e21, Double.NaN}) {
+        put(log, CLIENT, "a", Value.of(number)).join();
+      }
+      put(log, CLIENT, "a", Value.of(Long.MIN_VALUE)).join();
+      put(log, CLIENT, "a", new Value().set(DataType.UINT64, -1)).join();
+    }
+
+    assertThat(newValues())
+        .containsExactly(
+            "5.0",
+            "-0.0",
+            "0.30000000000000004",
+            "1.0E21",
+            "NaN",
+            "-9223372036854775808",
+            "18446744073709551615");
+    String last = Files.readAllLines(folder.resolve("puts.log")).get(7);
+    assertThat(OffsetDateTime.parse(last.split(" ", 2)[0]).toInstant())
+        .isBetween(before, Instant.now());
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 10, 17, 18, 1000})
+  void aFullDiskCutsNoLineAndEveryPutIsLoggedOrCounted(int freeBytes) throws Exception {
+    AtomicLong room = new AtomicLong(freeBytes);
+    Semaphore failures = new Semaphore(0);
+    RotatingFile file = onSmallDisk(room, failures);
+    int puts = 5000;
+    try (PutLog log = PutLog.to(file, 2)) {
+      for (int i = 0; i < puts; i++) {
+        put(log, CLIENT, "a", Value.of(i)).join();
+      }
+      failures.acquire();
+      room.set(Long.MAX_VALUE);
+    }
+
+    int next = 0;
+    int gaps = 0;
+    for (String entry : entries()) {
+      if (entry.startsWith("lost=")) {
+        next += Integer.parseInt(entry.substring("lost=".length()));
+        gaps++;
+      } else {
+        assertThat(entry).matches("user=\"ann\" \\S+ \\S+ pv=\"a\" old=\\S+ new=" + next++);
+      }
+    }
+    assertThat(next).isEqualTo(puts);
+    assertThat(gaps).isPositive();
+  }
+
+  @Test
+  void aLineThatAPowerCutLeftUnfinishedIsNotJoinedToTheNext() throws Exception {
+    Files.writeString(folder.resolve("puts.log"), "# mbfb-put-log 1\n2026-03-04T17");
+    try (PutLog log = PutLog.to(new RotatingFile(folder))) {
+      put(log, CLIENT, "a", Value.of(1)).join();
+    }
+
+    assertThat(entries()).hasSize(2).startsWith("2026-03-04T17");
+    assertThat(entries().get(1)).startsWith("user=");
+  }
+
+  @Test
+  void aDeletedFileIsBegunAgain() throws Exception {
+    try (PutLog log = PutLog.to(new RotatingFile(folder))) {
+      Files.delete(folder.resolve("puts.log"));
+      put(log, CLIENT, "a", Value.of(1)).join();
+    }
+
+    assertThat(newValues()).containsExactly("1");
+  }
+
+  /** As on a real disk, the write that fills it is short, and the next one fails. */
+  private RotatingFile onSmallDisk(AtomicLong room, Semaphore failures) throws IOException {
+    class SmallDisk implements InvocationHandler {
+      private final SeekableByteChannel real;
+
+      SmallDisk(SeekableByteChannel real) {
+        this.real = real;
+      }
+
+      @Override
+      public Object invoke(Object proxy, Method method, Object[] arguments) throws Exception {
+        if (!method.getName().equals("write")) {
+          return method.invoke(real, arguments);
+        }
+        ByteBuffer bytes = (ByteBuffer) arguments[0];
+        int fitting = (int) Math.min(bytes.remaining(), room.get() - real.size());
+        if (fitting == 0) {
+          failures.release();
+          throw new IOException("No space left on device");
+        }
+        int written = real.write(bytes.slice().limit(fitting));
+        bytes.position(bytes.position() + written);
+        return written;
+      }
+    }
+    RotatingFile file =
+        new RotatingFile(folder) {
+          @Override
+          SeekableByteChannel open(Path path) throws IOException {
+            return (SeekableByteChannel)
+                Proxy.newProxyInstance(
+                    getClass().getClassLoader(),
+                    new Class<?>[] {SeekableByteChannel.class},
+                    new SmallDisk(super.open(path)));
+          }
+        };
+    failures.drainPermits();
+    return file;
+  }
+
+  private List<String> newValues() throws IOException {
+    return entries().stream().map(entry -> entry.replaceFirst(".* new=", "")).toList();
   }
 
   private CompletableFuture<Optional<String>> put(PutLog log, Client client, String pv, Value value)

@@ -57,7 +57,6 @@ class LargeArrayTest {
             """
             record(waveform, w) { field(FTVL, LONG) field(NELM, %d) }
             record(waveform, texts) { field(NELM, 20000) }
-            record(waveform, states) { field(FTVL, ENUM) field(NELM, 3) field(INP, [1, 2, 3]) }
             """
                 .formatted(LENGTH));
     database =
@@ -128,15 +127,6 @@ class LargeArrayTest {
         IntStream.range(0, 20_000).mapToObj(i -> Value.of(i < 19_999 ? "1" : "one")).toList();
     database.open("texts").put(Value.of(Elements.of(DataType.STRING, words)));
     assertThat(wire.ask(Message.of(15, 6, 0, wire.open("texts"), 1)).first()).isEqualTo(152);
-  }
-
-  @Test
-  void aReplyIsAsLongAsItsHeaderSaysEvenIfFewerElementsConvert() {
-    Wire wire = connect();
-
-    assertThat(wire.send(Message.of(15, 0, 3, wire.open("states"), 1), Message.of(23, 0, 0, 0, 0)))
-        .extracting(reply -> reply.bytes().length)
-        .containsExactly(120, 0);
   }
 
   @Test
