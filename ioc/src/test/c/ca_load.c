@@ -1,6 +1,7 @@
 /* The benchmark's client: loads one Channel Access server through libca and prints NAME VALUE lines.
  *
  * Usage: ca_load SERVER_PID SECONDS WORK...
+ * One client does all the works in turn. Only "connect" starts a new process for each measurement.
  * The server holds ao records bench:0 to bench:9999 and the CHAR waveform bench:wave.
  * The few declarations of libca are written out, so that building needs no EPICS headers. */
 #include <semaphore.h>
@@ -9,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
+#include <unistd.h>
 
 typedef struct channel *chid;
 struct connection_args { chid channel; long operation; };
@@ -21,6 +23,7 @@ int ca_array_get_callback(long type, unsigned long count, chid, on_event *, void
 int ca_array_put(long type, unsigned long count, chid, const void *);
 int ca_array_put_callback(long type, unsigned long count, chid, const void *, on_event *, void *);
 int ca_create_subscription(long type, unsigned long count, chid, long mask, on_event *, void *, void **);
+int ca_clear_subscription(void *);
 int ca_flush_io(void);
 
 enum { DBR_CHAR = 4, DBR_DOUBLE = 6, DBR_TIME_DOUBLE = 20, TIME_DOUBLE_OFFSET = 16 };
@@ -28,7 +31,11 @@ enum { ECA_NORMAL = 1, CONNECTION_UP = 6, DBE_VALUE = 1 };
 enum { RECORDS = 10000, ACTIVE = 1000, SUBSCRIPTIONS_EACH = 10, WAVE = 4194240 };
 enum { PATIENCE_SECONDS = 60, MOST_TIMINGS = 1000000 };
 
+/* This step makes values with all 17 digits, which cost the put log the most. */
+static const double STEP = 0.1234567891;
+
 static chid records[RECORDS], wave;
+static void *subscriptions[ACTIVE * SUBSCRIPTIONS_EACH];
 static atomic_long outstanding;
 static sem_t all_answered;
 static clockid_t server_clock;
@@ -100,7 +107,7 @@ static long get_round(void) {
 
 static long put_round(void) {
     outstanding = ACTIVE;
-    setpoint++;
+    setpoint += STEP;
     for (int i = 0; i < ACTIVE; i++) ca_array_put_callback(DBR_DOUBLE, 1, records[i], &setpoint, on_answer, NULL);
     await_answers();
     return ACTIVE;
@@ -108,7 +115,7 @@ static long put_round(void) {
 
 static long monitor_round(void) {
     outstanding = ACTIVE * SUBSCRIPTIONS_EACH;
-    setpoint++;
+    setpoint += STEP;
     for (int i = 0; i < ACTIVE; i++) ca_array_put(DBR_DOUBLE, 1, records[i], &setpoint);
     await_answers();
     return ACTIVE * SUBSCRIPTIONS_EACH;
@@ -125,15 +132,22 @@ static void subscribe(void) {
     put_round();
     outstanding = ACTIVE * SUBSCRIPTIONS_EACH;
     for (int i = 0; i < ACTIVE * SUBSCRIPTIONS_EACH; i++)
-        ca_create_subscription(DBR_TIME_DOUBLE, 1, records[i % ACTIVE], DBE_VALUE, on_update, NULL, NULL);
+        ca_create_subscription(DBR_TIME_DOUBLE, 1, records[i % ACTIVE], DBE_VALUE, on_update, NULL, &subscriptions[i]);
     await_answers();
+}
+
+static void unsubscribe(void) {
+    for (int i = 0; i < ACTIVE * SUBSCRIPTIONS_EACH; i++) ca_clear_subscription(subscriptions[i]);
+    get_round();
 }
 
 static void fill_wave(void) {
     static char samples[WAVE];
-    outstanding = 1;
-    ca_create_channel("bench:wave", on_connection, NULL, 0, &wave);
-    await_answers();
+    if (!wave) {
+        outstanding = 1;
+        ca_create_channel("bench:wave", on_connection, NULL, 0, &wave);
+        await_answers();
+    }
     outstanding = 1;
     ca_array_put_callback(DBR_CHAR, WAVE, wave, memset(samples, 7, WAVE), on_answer, NULL);
     await_answers();
@@ -166,30 +180,37 @@ static void measure_round_trip(void) {
 
 static void measure_connecting(void) {
     double timings[9];
+    char command[64];
+    snprintf(command, sizeof command, "/proc/%d/exe --connect", (int)getpid());
     for (int i = 0; i < 9; i++) {
-        ca_context_destroy();
-        timings[i] = connect_records();
+        FILE *client = popen(command, "r");
+        if (!client || fscanf(client, "%lf", &timings[i]) != 1 || pclose(client)) fail("a new client failed");
     }
     qsort(timings, 9, sizeof *timings, ascending);
     printf("connect %g\n", timings[4]);
 }
 
 int main(int count, char **arguments) {
+    sem_init(&all_answered, 0, 0);
+    if (count == 2 && !strcmp(arguments[1], "--connect")) {
+        printf("%g\n", connect_records());
+        fflush(stdout);
+        _Exit(0);
+    }
     if (count < 4 || clock_getcpuclockid(atoi(arguments[1]), &server_clock))
         fail("usage: ca_load SERVER_PID SECONDS WORK...");
     seconds = atof(arguments[2]);
-    sem_init(&all_answered, 0, 0);
+    connect_records();
     for (int i = 3; i < count; i++) {
         const char *work = arguments[i];
-        connect_records();
         if (!strcmp(work, "get")) measure_throughput(work, get_round);
         else if (!strcmp(work, "put")) measure_throughput(work, put_round);
-        else if (!strcmp(work, "monitor")) subscribe(), measure_throughput(work, monitor_round);
+        else if (!strcmp(work, "monitor")) subscribe(), measure_throughput(work, monitor_round), unsubscribe();
         else if (!strcmp(work, "wave")) fill_wave(), measure_throughput(work, wave_round);
         else if (!strcmp(work, "trip")) measure_round_trip();
         else if (!strcmp(work, "connect")) measure_connecting();
         else fail("no such work");
-        ca_context_destroy();
     }
+    ca_context_destroy();
     return 0;
 }

@@ -21,27 +21,28 @@ TEST_FOLDER = Path(__file__).resolve().parents[2]
 LAUNCHER = TEST_FOLDER.parents[2] / "mbfb"
 WORKS = ["get", "put", "monitor", "wave", "trip", "connect"]
 EXTRAS = ["scale", "start", "idle"]
+MOST_MEMORY = 200 * 2**20
 
 # Figure, title, unit, its size in the figure's own unit, and the most that mbfb's ratio may be.
 ROWS = [
-    ("get_cpu", "Get, 10,000 in flight: CPU", "us", 1e-6, 1),
+    ("get_cpu", "Get, 10,000 in flight: CPU", "us", 1e-6, 0.45),
     ("get_rate", "... rate", "k/s", 1e3, None),
-    ("put_cpu", "Put-callback, 1,000 in flight: CPU", "us", 1e-6, 1 / 3),
+    ("put_cpu", "Put-callback, 1,000 in flight: CPU", "us", 1e-6, 0.2),
     ("put_rate", "... rate", "k/s", 1e3, None),
-    ("monitor_cpu", "Monitor event, 1,000 PVs x 10: CPU", "us", 1e-6, 1 / 3),
+    ("monitor_cpu", "Monitor event, 1,000 PVs x 10: CPU", "us", 1e-6, 0.15),
     ("monitor_rate", "... rate", "k/s", 1e3, None),
-    ("wave_cpu", "Get of the 4 MiB waveform: CPU", "ms", 1e-3, 1),
+    ("wave_cpu", "Get of the 4 MiB waveform: CPU", "ms", 1e-3, 0.5),
     ("wave_rate", "... rate", "/s", 1, None),
     ("trip_median", "One get's round trip: median", "us", 1e-6, 1),
-    ("trip_99", "... 99th percentile", "us", 1e-6, 1.5),
-    ("connect", "Connecting 10,000 channels", "ms", 1e-3, 1.5),
-    ("memory", "Peak resident memory", "MB", 1e6, None),
+    ("trip_99", "... 99th percentile", "us", 1e-6, 1),
+    ("connect", "Connecting 10,000 channels", "ms", 1e-3, 1.2),
+    ("memory", "Peak resident memory", "MiB", 2**20, None),
     *(
         row
         for count in lifetime.SIZES
         for row in [
             (f"start_{count}", f"{count:,} records: first get", "s", 1, None),
-            (f"memory_{count}", "... resident memory", "MB", 1e6, None),
+            (f"memory_{count}", "... resident memory", "MiB", 2**20, None),
         ]
     ),
     ("start_sim", "`run --sim`: first get", "s", 1, None),
@@ -58,7 +59,10 @@ def parse_arguments():
     add("--real-time", action="store_true", help="let softIoc take real-time priority, if it may")
     add("--runs", type=int, default=3, help="runs to take the median of (3)")
     add("--seconds", type=float, default=2, help="seconds of each work in each pass (2)")
+    add("--quick", action="store_true", help="one run of 0.5 s, and by default only the loads")
     arguments = parser.parse_args()
+    if arguments.quick:
+        arguments.runs, arguments.seconds, arguments.works = 1, 0.5, arguments.works or WORKS
     unknown = set(arguments.works) - set(WORKS + EXTRAS)
     if unknown:
         parser.error(f"no such work: {' '.join(unknown)}")
@@ -82,6 +86,8 @@ def measure_load(command, client, works, seconds):
         load = [client, str(running.pid), str(seconds), *works * 3]
         lines = subprocess.run(load, check=True, stdout=subprocess.PIPE, text=True).stdout
         figures = {name: float(value) for name, value in map(str.split, lines.splitlines())}
+        if "put log" in running.output():
+            print(f"The CPU time leaves out lines that were not logged:\n{running.output()}")
         return figures | {"memory": lifetime.peak_memory(running)}
 
 
@@ -98,7 +104,7 @@ def measure(command, client, arguments, is_mbfb):
 
 
 def report(peer_runs, own_runs):
-    print("| Work | softIoc | mbfb | Ratio | Target |\n|---|---|---|---|---|")
+    print("| Work | softIoc | mbfb | Ratio | In each run | Target |\n|---|---|---|---|---|---|")
     for name, title, unit, size, target in ROWS:
         if name not in own_runs[0]:
             continue
@@ -106,8 +112,20 @@ def report(peer_runs, own_runs):
         peer = statistics.median(run.get(name, 0) for run in peer_runs)
         cells = [f"{float(f'{x / size:.3g}'):g} {unit}" if x else "" for x in (peer, own)]
         ratio = f"{own / peer:.2f}" if peer else ""
-        verdict = f"{target:.2f}, {'met' if own <= target * peer else 'missed'}" if target else ""
-        print("| " + " | ".join([title, *cells, ratio, verdict]) + " |")
+        ratios = [b[name] / a[name] for a, b in zip(peer_runs, own_runs) if peer]
+        each = ", ".join(f"{one:.2f}" for one in ratios)
+        verdict = ""
+        if name == "memory":
+            verdict = judged(f"{MOST_MEMORY / size:g} {unit}", own <= MOST_MEMORY)
+        elif target:
+            # The round trip must meet its target in every run.
+            worst = max(ratios) if name.startswith("trip") else own / peer
+            verdict = judged(f"{target:g}", worst <= target)
+        print("| " + " | ".join([title, *cells, ratio, each, verdict]) + " |")
+
+
+def judged(target, is_met):
+    return f"{target}, {'met' if is_met else 'missed'}"
 
 
 def without_real_time(command):
@@ -120,7 +138,9 @@ def main():
     arguments = parse_arguments()
     peer = [str(arguments.soft_ioc.resolve()), "-S", "-d", "{}"]
     peer = peer if arguments.real_time else without_real_time(peer)
-    own = shlex.split(arguments.server or "") or [str(LAUNCHER), "run", "--db", "{}"]
+    # The state folder is inside the server's temporary working directory.
+    deployed = [str(LAUNCHER), "run", "--db", "{}", "--state-dir", "state", "--no-shell"]
+    own = shlex.split(arguments.server or "") or deployed
     if not arguments.server:
         subprocess.run([LAUNCHER, "--version"], check=True)  # Builds it, if need be.
     peer_runs, own_runs = [], []
