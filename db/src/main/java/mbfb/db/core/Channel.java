@@ -35,13 +35,11 @@ public final class Channel {
       throw new ValueException("$ needs a string or link field, and " + field + " is neither");
     }
     RecordType recordType = record.type();
-    this.filters =
-        Filters.parse(
-            modifiers.substring(asCharacters ? 1 : 0),
-            asCharacters ? DataType.CHAR : recordType.typeOf(record, field),
-            asCharacters ? record.textSize(field) : recordType.capacityOf(record, field));
-    this.type = filters.type();
-    this.capacity = filters.capacity();
+    int fieldCapacity =
+        asCharacters ? record.textSize(field) : recordType.capacityOf(record, field);
+    this.filters = Filters.parse(modifiers.substring(asCharacters ? 1 : 0), fieldCapacity);
+    this.type = filters.typeAfter(asCharacters ? DataType.CHAR : recordType.typeOf(record, field));
+    this.capacity = filters.capacityAfter(fieldCapacity);
     this.writable = recordType.isWritable(record, field);
   }
 
@@ -51,7 +49,7 @@ public final class Channel {
     this.asCharacters = false;
     this.type = scalar.type();
     this.capacity = 1;
-    this.filters = Filters.none(type, capacity);
+    this.filters = Filters.NONE;
     this.writable = false;
   }
 

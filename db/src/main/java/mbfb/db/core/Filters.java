@@ -18,34 +18,29 @@ import mbfb.db.value.ValueException;
 final class Filters {
   private static final Pattern RANGE = Pattern.compile("\\[([^]]*)]");
 
+  /** Most channels have no filter. They share this one object, which stays in the CPU's cache. */
+  static final Filters NONE = new Filters(new Filter[0]);
+
   private final Filter[] chain;
-  private final DataType type;
-  private final int capacity;
 
-  private Filters(Filter[] chain, DataType type, int capacity) {
+  private Filters(Filter[] chain) {
     this.chain = chain;
-    this.type = type;
-    this.capacity = capacity;
   }
 
-  static Filters none(DataType type, int capacity) {
-    return new Filters(new Filter[0], type, capacity);
-  }
-
-  /** Parses {@code [range]{json}}, both optional, for a field of this type and capacity. */
-  static Filters parse(String modifiers, DataType fieldType, int fieldCapacity)
-      throws ValueException {
-    DataType type = fieldType;
+  /** Parses {@code [range]{json}}, both optional, for a field of this capacity. */
+  static Filters parse(String modifiers, int fieldCapacity) throws ValueException {
+    if (modifiers.isEmpty()) {
+      return NONE;
+    }
     int capacity = fieldCapacity;
     List<Filter> chain = new ArrayList<>();
-    for (Filter filter : modifiers.isEmpty() ? List.<Filter>of() : parseEach(modifiers)) {
+    for (Filter filter : parseEach(modifiers)) {
       if (filter.suits(capacity)) {
         chain.add(filter);
-        type = filter.typeAfter(type);
         capacity = filter.capacityAfter(capacity);
       }
     }
-    return new Filters(chain.toArray(new Filter[0]), type, capacity);
+    return new Filters(chain.toArray(new Filter[0]));
   }
 
   private static List<Filter> parseEach(String modifiers) throws ValueException {
@@ -85,11 +80,19 @@ final class Filters {
     }
   }
 
-  DataType type() {
+  DataType typeAfter(DataType fieldType) {
+    DataType type = fieldType;
+    for (Filter filter : chain) {
+      type = filter.typeAfter(type);
+    }
     return type;
   }
 
-  int capacity() {
+  int capacityAfter(int fieldCapacity) {
+    int capacity = fieldCapacity;
+    for (Filter filter : chain) {
+      capacity = filter.capacityAfter(capacity);
+    }
     return capacity;
   }
 

@@ -20,8 +20,8 @@ import org.jspecify.annotations.Nullable;
  * client has at that moment, and puts and refusals go to the put log.
  *
  * <p>Use it on its {@linkplain ClientSession session's} thread. A refused or failed request throws
- * a {@link ValueException} whose reason is for the client. Reading or writing a number
- * allocates nothing. Cancel its monitors before closing it.
+ * a {@link ValueException} whose reason is for the client. Reading or writing a number allocates
+ * nothing. Cancel its monitors before closing it.
  */
 public final class ClientChannel implements AutoCloseable {
   /** The reason for a refused read. */

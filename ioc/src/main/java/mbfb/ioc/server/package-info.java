@@ -7,7 +7,8 @@
  * mbfb.ioc.server.ClientChannel}s for reads and puts. {@link mbfb.ioc.server.PendingPut} and {@link
  * mbfb.ioc.server.MonitorQueue} add put-callbacks and monitors. Names and reasons are {@linkplain
  * mbfb.db.value.ByteText byte text}. The other classes are for a server's network side: sockets,
- * interfaces, quotas and large arrays.
+ * interfaces and quotas. Replies leave through a {@link mbfb.ioc.server.SendQueue}, with arrays
+ * from {@link mbfb.ioc.server.WireArrays}.
  */
 @NullMarked
 package mbfb.ioc.server;

@@ -142,7 +142,7 @@ final class Circuit extends ChannelInboundHandlerAdapter {
     } finally {
       serving = false;
     }
-    context.channel().config().setAutoRead(needsInput);
+    context.channel().config().setAutoRead(needsInput || !inbox.bytes().isReadable());
     if (context.channel().isWritable() && (hasMoreToSend || !needsInput || session.isDue())) {
       wakeUp();
     }

@@ -62,7 +62,7 @@ final class Monitors {
     } catch (ValueException tooMany) {
       throw Refusal.of(Status.ALLOCMEM, channel, tooMany.reason());
     }
-    Monitor replaced = channel.monitors.put(monitor.id, monitor);
+    Monitor replaced = channel.monitors().put(monitor.id, monitor);
     if (replaced != null) {
       events.cancel(replaced);
     }
@@ -74,7 +74,7 @@ final class Monitors {
 
   /** Sends each of the channel's subscriptions its value, or tells it that it may not read. */
   void rightsChanged(CaChannel channel) {
-    for (Monitor monitor : channel.monitors.values()) {
+    for (Monitor monitor : channel.monitors().values()) {
       if (channel.target.canRead()) {
         events.repeat(monitor);
       } else {
@@ -84,7 +84,7 @@ final class Monitors {
   }
 
   void cancel(Header request, CaChannel channel) throws Refusal {
-    Monitor monitor = channel.monitors.remove(request.parameter2);
+    Monitor monitor = channel.monitors().remove(request.parameter2);
     if (monitor == null) {
       throw Refusal.fatal(Status.BADMONID, channel.target + ": there is no such subscription");
     }
@@ -94,8 +94,10 @@ final class Monitors {
   }
 
   void cancelAll(CaChannel channel) {
-    channel.monitors.values().forEach(events::cancel);
-    channel.monitors.clear();
+    if (channel.hasMonitors()) {
+      channel.monitors().values().forEach(events::cancel);
+      channel.monitors().clear();
+    }
   }
 
   /** While paused, each subscription keeps its newest event for later. */

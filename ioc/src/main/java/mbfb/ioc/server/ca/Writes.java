@@ -40,7 +40,8 @@ final class Writes {
   /**
    * Makes the writer of one circuit.
    *
-   * @param beforeAnswer sends the events that a put caused, so that its answer comes after them
+   * @param beforeAnswer sends the events that a put caused, so that its answer comes after them,
+   *     and so that a run of puts builds no long queue
    * @param wakeUp called on any thread when there is something for {@link #answerCompleted}
    */
   Writes(Outbox outbox, Runnable beforeAnswer, Runnable wakeUp) {
@@ -89,7 +90,7 @@ final class Writes {
   private void start(Header request, CaChannel channel) {
     if (pendingCount >= MAX_PENDING
         || pendingBytes >= MAX_PENDING_BYTES
-        || channel.pendingWrites.size() >= MAX_PENDING_PER_CHANNEL) {
+        || channel.pendingWriteCount() >= MAX_PENDING_PER_CHANNEL) {
       answer(
           request,
           channel,
@@ -106,8 +107,8 @@ final class Writes {
     put.request.copy(request);
     put.channel = channel;
 
-    channel.backlogged |= !channel.pendingWrites.isEmpty();
-    channel.pendingWrites.add(put);
+    channel.backlogged |= !channel.pendingWrites().isEmpty();
+    channel.pendingWrites().add(put);
     pendingCount++;
     pendingBytes += request.payloadSize;
   }
@@ -122,8 +123,8 @@ final class Writes {
     while (outbox.hasRoom() && (put = completions.poll()) != null) {
       CaChannel channel = put.channel;
       if (channel != null) {
-        channel.pendingWrites.remove(put);
-        channel.backlogged &= !channel.pendingWrites.isEmpty();
+        channel.pendingWrites().remove(put);
+        channel.backlogged &= !channel.pendingWrites().isEmpty();
         forget(put);
         send(put.request, channel, Status.PUTFAIL, put.failure());
       }
@@ -132,14 +133,17 @@ final class Writes {
 
   /** Drops the channel's unanswered put-callbacks, and sends no answer to them. */
   void cancelAll(CaChannel channel) {
-    for (Pending put : channel.pendingWrites) {
+    if (channel.pendingWriteCount() == 0) {
+      return;
+    }
+    for (Pending put : channel.pendingWrites()) {
       // A plain put that had to queue was accepted for good, and is still to be carried out.
       if (put.request.command == Command.WRITE_NOTIFY) {
         put.cancel();
       }
       forget(put);
     }
-    channel.pendingWrites.clear();
+    channel.pendingWrites().clear();
   }
 
   private void forget(Pending put) {
@@ -161,8 +165,8 @@ final class Writes {
    */
   private void send(
       Header request, CaChannel channel, int failureStatus, @Nullable String failure) {
+    beforeAnswer.run();
     if (request.command == Command.WRITE_NOTIFY) {
-      beforeAnswer.run();
       int status = failure == null ? Status.NORMAL : failureStatus;
       outbox.add(Command.WRITE_NOTIFY, request.dataType, request.count, status, request.parameter2);
     } else if (failure != null) {

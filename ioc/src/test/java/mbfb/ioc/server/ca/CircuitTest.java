@@ -286,7 +286,11 @@ class CircuitTest {
     int scalar = wire.open("a");
     wire.send(Wire.subscription(scalar, 5, 1));
 
-    assertThat(wire.send(put(scalar, 2), Message.of(2, 6, 1, scalar, 5), put(scalar, 3)))
+    Message eventsOff = Message.of(8, 0, 0, 0, 0);
+    Message eventsOn = Message.of(9, 0, 0, 0, 0);
+    Message cancel = Message.of(2, 6, 1, scalar, 5);
+
+    assertThat(wire.send(eventsOff, put(scalar, 2), cancel, eventsOn, put(scalar, 3)))
         .extracting(reply -> reply.header() + reply.hex())
         .containsExactly("1 type=6 count=1 0 5");
   }
