@@ -58,6 +58,7 @@ public final class BusOwner {
   private final Set<Request<?>> unfinished = ConcurrentHashMap.newKeySet();
   private volatile CompletableFuture<Boolean> poll = CompletableFuture.completedFuture(true);
   private volatile @Nullable Thread busThread;
+  private volatile boolean polling = true;
   private String lastBug = "";
   private long watchedCall;
   private int watchedTicks;
@@ -97,6 +98,16 @@ public final class BusOwner {
     watchdog.scheduleWithFixedDelay(
         () -> tick(task, onHang), TICK_MILLIS, TICK_MILLIS, MILLISECONDS);
     poll.exceptionally(failure -> false).join();
+  }
+
+  /** Ends the polling. Hung calls are still noticed. */
+  public void stopPolling() {
+    polling = false;
+  }
+
+  /** Tells the running task whether another one is waiting for the bus. */
+  public boolean isWanted() {
+    return unfinished.size() > 1;
   }
 
   public <T> CompletableFuture<T> submit(Task<T> task) {
@@ -196,7 +207,7 @@ public final class BusOwner {
         logBug(e); // An exception would end the ticks, and with them the polling.
       }
       failUnfinished();
-    } else if (poll.isDone()) {
+    } else if (polling && poll.isDone()) {
       poll = submit(pollTask);
     }
   }

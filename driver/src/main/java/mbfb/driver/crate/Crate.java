@@ -73,6 +73,14 @@ public final class Crate implements AutoCloseable {
         });
   }
 
+  /**
+   * Leaves the boards alone between jobs from now on. The poll is all that follows the computer's
+   * clock, so without it a simulated crate whose time passes with the bus repeats itself exactly.
+   */
+  public void stopPolling() {
+    owner.stopPolling();
+  }
+
   public Firmware firmware() {
     return setup.firmware();
   }

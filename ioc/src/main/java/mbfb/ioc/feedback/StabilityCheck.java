@@ -1,7 +1,9 @@
 package mbfb.ioc.feedback;
 
 import java.io.IOException;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -26,6 +28,12 @@ final class StabilityCheck {
    * times a read and an analysis, so that no mode it misses can come far between two looks.
    */
   private static final double UNWATCHED = 2;
+
+  /**
+   * A mode starts from noise, and one that grows at only 15/s stays hidden about one time in seven.
+   * So the longest transient is recorded this many times.
+   */
+  private static final int LOOKS = 3;
 
   private static final int MAX_TURNS = 4_000_000;
   private static final int DECAY_TURNS = 5000;
@@ -65,26 +73,36 @@ final class StabilityCheck {
     recorder.requireRest();
     int turns = (int) Math.min(MAX_TURNS, Math.max(TURNS, UNWATCHED * recorder.unwatchedTurns()));
     do {
-      Transient last = survey.last();
-      for (int mode : last.risenModes()) {
-        Optional<ExponentialFit> fit =
-            last.modes().orElseThrow().open(mode).filter(ExponentialFit::hasSign);
-        if (fit.isPresent() && fit.get().rate() > 0) {
-          recorder.requireRest();
-          throw grows(mode, fit.get());
-        }
-      }
+      requireNoGrowth(recorder, survey.last());
     } while (survey.lengthenTowards(turns));
-
     if (survey.plannedTurns() < turns) {
       recorder.requireRest();
       throw unstable("it rises so fast that the loop cannot stay open for " + turns + " turns");
     }
-    Transient last = survey.last();
-    for (int mode : last.risenModes().stream().limit(MOST_TESTED).toList()) {
-      requireDecay(recorder, survey, mode, last.modes().orElseThrow().fs(), progress);
-    }
+
+    Set<Integer> tested = new HashSet<>();
+    int looks = 0;
+    do {
+      Transient last = survey.last();
+      requireNoGrowth(recorder, last);
+      for (int mode : last.risenModes()) {
+        if (tested.size() < MOST_TESTED && tested.add(mode)) {
+          requireDecay(recorder, survey, mode, last.modes().orElseThrow().fs(), progress);
+        }
+      }
+    } while (++looks < LOOKS && survey.repeat(turns));
     recorder.requireRest();
+  }
+
+  private static void requireNoGrowth(Recorder recorder, Transient measured) throws IOException {
+    for (int mode : measured.risenModes()) {
+      Optional<ExponentialFit> fit =
+          measured.modes().orElseThrow().open(mode).filter(ExponentialFit::hasSign);
+      if (fit.isPresent() && fit.get().rate() > 0) {
+        recorder.requireRest();
+        throw grows(mode, fit.get());
+      }
+    }
   }
 
   /** Drives a mode clear of the noise, and measures what it does when it is left alone. */

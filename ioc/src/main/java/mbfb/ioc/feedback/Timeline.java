@@ -31,10 +31,10 @@ import org.jspecify.annotations.Nullable;
  * readable while it records, a long segment is also watched, and ends early at the limit.
  */
 final class Timeline {
-  /** After this long the bus thread does its other work, unless a switch is near. */
-  private static final long SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
-
-  /** The same for a simulated crate whose time hardly passes, so that a switch stays near. */
+  /**
+   * The bus thread's other work, such as the poll, waits while a switch is near. It waits no longer
+   * than this, since on a simulated crate whose time hardly passes a switch stays near.
+   */
   private static final long LONGEST_SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
 
   /** A switch is near if the other work, even on a slow bridge, might delay it. */
@@ -173,7 +173,8 @@ final class Timeline {
     if (!moved || left > IMMINENT_TURNS) {
       adc.idle(REST_NANOS);
     }
-    return sliceNanos > (left > NEAR_TURNS ? SLICE_NANOS : LONGEST_SLICE_NANOS);
+    return lease.boards().owner().isWanted()
+        && (left > NEAR_TURNS || sliceNanos > LONGEST_SLICE_NANOS);
   }
 
   private void switchAfter(Segment ended, AdcBoard adc, DacBoard dac) throws IOException {

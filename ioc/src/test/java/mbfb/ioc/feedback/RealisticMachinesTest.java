@@ -75,7 +75,7 @@ class RealisticMachinesTest {
                         && random.nextDouble() < STALLED_WRITES
                     ? (int) (0.002 * F0)
                     : 0);
-    try (SteppedCrate rig = new SteppedCrate(sim, stalls, crate -> {})) {
+    try (SteppedCrate rig = SteppedCrate.repeatable(sim, stalls)) {
       Throwable failure =
           catchThrowable(
               () ->

@@ -11,6 +11,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import mbfb.driver.Field;
 import mbfb.ioc.analysis.Drive;
@@ -34,7 +35,7 @@ class SafeProceduresTest {
 
   @BeforeEach
   void start() throws IOException {
-    rig = new SteppedCrate();
+    rig = SteppedCrate.repeatable(Map.of());
     rig.sim.settings().set(SimSetting.SATURATION, 500);
     rig.tap =
         (writing, address, word) -> largest = Math.max(largest, writing ? rig.sim.amplitude() : 0);

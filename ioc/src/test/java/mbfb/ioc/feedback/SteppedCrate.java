@@ -76,6 +76,15 @@ final class SteppedCrate implements AutoCloseable {
     crate.open();
   }
 
+  /** Makes a crate that is never polled, so that every run of a test is the same. */
+  static SteppedCrate repeatable(SimCrate sim, Tap tap) throws IOException {
+    return new SteppedCrate(sim, tap, Crate::stopPolling);
+  }
+
+  static SteppedCrate repeatable(Map<SimSetting, Double> settings) throws IOException {
+    return repeatable(running(settings), (writing, address, word) -> {});
+  }
+
   /** Every setting of both boards. */
   List<String> settings() {
     return settings(crate);
