@@ -121,7 +121,9 @@ public final class Baseline {
                 Math.max(quiet[m][bin], Math.max(quiet[m][bin - 1], quiet[m][bin + 1])));
         if (bins[bin] > best * level && bins[bin] >= bins[bin - 1] && bins[bin] >= bins[bin + 1]) {
           best = bins[bin] / level;
-          found = OptionalDouble.of(moving.hertz(bin + peakOffset(bins, bin)));
+          found =
+              OptionalDouble.of(
+                  moving.hertz(bin + Series.peakOffset(bins[bin - 1], bins[bin], bins[bin + 1])));
         }
       }
     }
@@ -151,29 +153,9 @@ public final class Baseline {
     return new Envelopes(record, hertz / settings.revolutionHz(), scaled);
   }
 
-  /** Returns each mode's RMS amplitude at a frequency, and never less than a typical mode's. */
-  double[] levels(double hertz) {
-    Envelopes envelopes = envelopes(samples, hertz);
-    double[] levels = new double[Machine.BUNCHES];
-    Arrays.setAll(
-        levels,
-        mode ->
-            Math.sqrt(
-                IntStream.range(0, envelopes.size())
-                    .mapToDouble(point -> Math.pow(envelopes.amplitude(mode, point), 2))
-                    .average()
-                    .orElse(0)));
-    // Rounding to whole counts hides a motion below about this, even where the ADC has no noise.
-    double typical = Math.max(1e-3, Series.median(levels));
-    return Arrays.stream(levels).map(level -> Math.max(level, typical)).toArray();
-  }
-
-  /** Fits a parabola to the logarithms of a peak and its neighbours. */
-  private static double peakOffset(double[] bins, int peak) {
-    double before = Math.log(bins[peak - 1] / bins[peak]);
-    double after = Math.log(bins[peak + 1] / bins[peak]);
-    double offset = (before - after) / (2 * (before + after));
-    return Double.isFinite(offset) ? offset : 0;
+  /** Returns the envelopes of this record at a frequency. */
+  Envelopes envelopes(double hertz) {
+    return envelopes(samples, hertz);
   }
 
   private static double scatter(double[] values) {

@@ -1,5 +1,6 @@
 package mbfb.ioc.analysis;
 
+import java.util.Arrays;
 import mbfb.driver.Machine;
 
 /**
@@ -14,10 +15,16 @@ final class Envelopes {
    * To save work, turns are first summed in groups of this many. The rate of the groups is still
    * far above any fs.
    */
-  private static final int GROUP = 8;
+  static final int GROUP = 8;
 
   private static final int GROUPS_PER_POINT = 4;
   static final int TURNS_PER_POINT = GROUP * GROUPS_PER_POINT;
+
+  private final double tune;
+  private final float[][] groups;
+
+  /** What summing a group of turns multiplies an oscillation at fs by. */
+  private final double groupGain;
 
   private final int groupsPerWindow;
 
@@ -29,15 +36,16 @@ final class Envelopes {
    * percent off.
    */
   Envelopes(short[] samples, double tune, float[] weights) {
-    float[][] groups = sumGroups(samples, weights);
+    this.tune = tune;
+    groups = sumGroups(samples, weights);
     groupsPerWindow = (int) Math.round(2 / (tune * GROUP));
     points =
         new float[Math.max(0, Math.floorDiv(groups.length - groupsPerWindow, GROUPS_PER_POINT) + 1)]
             [];
-    double groupGain = Math.sin(Math.PI * tune * GROUP) / Math.sin(Math.PI * tune);
+    groupGain = Math.sin(Math.PI * tune * GROUP) / Math.sin(Math.PI * tune);
     ModeTransform transform = new ModeTransform();
     for (int point = 0; point < points.length; point++) {
-      points[point] = demodulate(groups, point * GROUPS_PER_POINT, tune, groupGain);
+      points[point] = demodulate(point * GROUPS_PER_POINT);
       transform.apply(points[point], tune);
     }
   }
@@ -53,6 +61,16 @@ final class Envelopes {
   /** Returns the turn at the middle of a point's window. */
   double turn(int point) {
     return point * TURNS_PER_POINT + (windowTurns() - 1) / 2.0;
+  }
+
+  /** Returns the number of turns in the capture. */
+  int turns() {
+    return groups.length * GROUP;
+  }
+
+  /** Returns the point whose window's middle is closest to a turn. */
+  int nearest(int turn) {
+    return Math.max(0, Math.min(size() - 1, (int) Math.round((turn - turn(0)) / TURNS_PER_POINT)));
   }
 
   /** The first point whose window starts at or after this turn. */
@@ -71,14 +89,45 @@ final class Envelopes {
     return Math.sqrt(re * re + im * im);
   }
 
-  /**
-   * Returns a mode's phase in radians, relative to a carrier at the tune given to the constructor.
-   */
-  double phase(int mode, int point) {
-    return Math.atan2(points[point][2 * mode + 1], points[point][2 * mode]);
+  /** Returns each mode's RMS amplitude, and never less than a typical mode's. */
+  double[] levels() {
+    double[] levels = new double[Machine.BUNCHES];
+    for (int mode = 0; mode < levels.length; mode++) {
+      for (int point = 0; point < size(); point++) {
+        levels[mode] += Math.pow(amplitude(mode, point), 2) / size();
+      }
+      levels[mode] = Math.sqrt(levels[mode]);
+    }
+    // Rounding to whole counts hides a motion below about this, even where the ADC has no noise.
+    double typical = Math.max(1e-3, Series.median(levels));
+    return Arrays.stream(levels).map(level -> Math.max(level, typical)).toArray();
   }
 
-  private float[] demodulate(float[][] groups, int first, double tune, double groupGain) {
+  /** Returns fs, in radians a group. */
+  double carrier() {
+    return 2 * Math.PI * tune * GROUP;
+  }
+
+  /** Returns a mode's complex amplitude in each group of turns, demodulated but with no window. */
+  ComplexSeries signal(int mode) {
+    ComplexSeries shape =
+        ComplexSeries.line(-2 * Math.PI * (mode + tune) / Machine.BUNCHES, Machine.BUNCHES);
+    ComplexSeries signal = new ComplexSeries(groups.length);
+    double scale = 2 / (Machine.BUNCHES * groupGain);
+    for (int g = 0; g < groups.length; g++) {
+      double re = 0;
+      double im = 0;
+      for (int b = 0; b < Machine.BUNCHES; b++) {
+        re += groups[g][b] * shape.re[b];
+        im += groups[g][b] * shape.im[b];
+      }
+      signal.re[g] = re * scale;
+      signal.im[g] = im * scale;
+    }
+    return signal.times(ComplexSeries.line(-carrier(), groups.length));
+  }
+
+  private float[] demodulate(int first) {
     float[] re = new float[Machine.BUNCHES];
     float[] im = new float[Machine.BUNCHES];
     for (int i = 0; i < groupsPerWindow; i++) {

@@ -29,6 +29,14 @@ public final class Series {
     return sorted[sorted.length / 2];
   }
 
+  /** Returns how many bins from its highest a peak lies, by a parabola through the logarithms. */
+  static double peakOffset(double before, double peak, double after) {
+    double left = Math.log(before / peak);
+    double right = Math.log(after / peak);
+    double offset = (left - right) / (2 * (left + right));
+    return Double.isFinite(offset) ? offset : 0;
+  }
+
   /** Returns the index of the largest amplitude, or nothing if that could be noise. */
   static OptionalInt peakAboveNoise(double[] amplitudes) {
     int top = indexOfMax(amplitudes);

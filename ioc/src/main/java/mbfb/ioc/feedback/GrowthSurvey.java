@@ -90,11 +90,20 @@ final class GrowthSurvey {
   }
 
   private void record(double turns) throws IOException {
-    boolean hadGrown = last.rates().filter(rates -> rates.open().isReliable()).isPresent();
-    long before = last.openTurns();
+    // A loop that closed late may have been open for up to the reaction time more.
+    double grewWithin =
+        last.rates()
+            .filter(rates -> rates.open().isReliable())
+            .map(
+                rates ->
+                    rates.openTurns()
+                        + (rates.modes().lateTurns(rates.mode()) > 0
+                            ? recorder.reactionTurns()
+                            : 0))
+            .orElse(Double.POSITIVE_INFINITY);
     planned = (long) Math.ceil(turns);
     last = measure();
-    if (hadGrown && last.modes().isEmpty() && last.openTurns() > before) {
+    if (last.modes().isEmpty() && last.openTurns() > grewWithin) {
       recorder.requireRest();
       throw new BoardException("a mode that was growing has vanished: was the beam lost?");
     }

@@ -1,23 +1,27 @@
 package mbfb.ioc.feedback;
 
 import java.io.IOException;
-import java.util.HashSet;
+import java.util.Comparator;
 import java.util.List;
-import java.util.Set;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.Set;
+import java.util.stream.IntStream;
 import mbfb.driver.BoardException;
+import mbfb.driver.Machine;
 import mbfb.driver.RamLayout;
 import mbfb.ioc.analysis.AnalysisSettings;
 import mbfb.ioc.analysis.Baseline;
 import mbfb.ioc.analysis.Drive;
 import mbfb.ioc.analysis.ExponentialFit;
+import mbfb.ioc.analysis.GrowDampFit;
+import mbfb.ioc.analysis.Series;
 
 /**
  * Makes sure that the beam needs no feedback, before a tune-up takes the feedback away. A beam that
- * has merely stayed small may still be growing slowly, so any mode that rises must be seen to
- * decay.
+ * has merely stayed small may still be growing slowly, so the mode that stands highest, and any
+ * that rises, must be seen to decay.
  */
 final class StabilityCheck {
   /** A mode that grows at 30/s comes out of the noise in this many turns. */
@@ -30,10 +34,9 @@ final class StabilityCheck {
   private static final double UNWATCHED = 2;
 
   /**
-   * A mode starts from noise, and one that grows at only 15/s stays hidden about one time in seven.
-   * So the longest transient is recorded this many times.
+   * A mode starts from noise, perhaps very low, so the longest transient is recorded this often.
    */
-  private static final int LOOKS = 3;
+  private static final int LOOKS = 2;
 
   private static final int MAX_TURNS = 4_000_000;
   private static final int DECAY_TURNS = 5000;
@@ -80,17 +83,37 @@ final class StabilityCheck {
       throw unstable("it rises so fast that the loop cannot stay open for " + turns + " turns");
     }
 
-    Set<Integer> tested = new HashSet<>();
+    double[] power = new double[Machine.BUNCHES];
+    double fs = Double.NaN;
     int looks = 0;
     do {
-      Transient last = survey.last();
-      requireNoGrowth(recorder, last);
-      for (int mode : last.risenModes()) {
-        if (tested.size() < MOST_TESTED && tested.add(mode)) {
-          requireDecay(recorder, survey, mode, last.modes().orElseThrow().fs(), progress);
-        }
+      requireNoGrowth(recorder, survey.last());
+      GrowDampFit fits = survey.last().modes().orElse(null);
+      for (int mode = 0; fits != null && mode < power.length; mode++) {
+        power[mode] += Math.pow(fits.peaks()[mode] / fits.level(mode), 2);
+        fs = fits.fs();
       }
     } while (++looks < LOOKS && survey.repeat(turns));
+
+    // A slow mode need not have risen clear of the noise, but it is all but surely the highest.
+    Set<Integer> risen = survey.forecast().modes();
+    int highest = Series.indexOfMax(power);
+    List<Integer> suspects =
+        IntStream.range(0, power.length)
+            .filter(mode -> power[mode] > 0 && (mode == highest || risen.contains(mode)))
+            .boxed()
+            .sorted(Comparator.comparingDouble(mode -> -power[mode]))
+            .limit(MOST_TESTED)
+            .toList();
+    for (int mode : suspects) {
+      Optional<ExponentialFit> fit = driveAndRelease(recorder, survey, mode, fs, progress);
+      if (fit.isPresent() && fit.get().rate() > 0) {
+        throw grows(mode, fit.get());
+      }
+      if (fit.isEmpty() && risen.contains(mode)) {
+        throw unstable("mode " + mode + " rises with the loop open, and cannot be seen to decay");
+      }
+    }
     recorder.requireRest();
   }
 
@@ -105,8 +128,8 @@ final class StabilityCheck {
     }
   }
 
-  /** Drives a mode clear of the noise, and measures what it does when it is left alone. */
-  private static void requireDecay(
+  /** Drives a mode clear of the noise, and returns its free motion if that has a clear sign. */
+  private static Optional<ExponentialFit> driveAndRelease(
       Recorder recorder, GrowthSurvey survey, int mode, double fs, Progress progress)
       throws IOException {
     AnalysisSettings settings = recorder.control().settings();
@@ -132,12 +155,7 @@ final class StabilityCheck {
             .flatMap(fits -> fits.open(mode))
             .filter(ExponentialFit::hasSign);
     recorder.requireRest();
-    if (fit.isEmpty()) {
-      throw unstable("mode " + mode + " rises with the loop open, and cannot be seen to decay");
-    }
-    if (fit.get().rate() > 0) {
-      throw grows(mode, fit.get());
-    }
+    return fit;
   }
 
   private static BoardException grows(int mode, ExponentialFit fit) {

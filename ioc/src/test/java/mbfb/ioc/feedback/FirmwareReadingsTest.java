@@ -60,7 +60,7 @@ class FirmwareReadingsTest {
   @ParameterizedTest
   @FieldSource("mbfb.sim.SimFirmware#COVERING_SEEDS")
   void everyJobLeavesAWorkingFeedback(int seed) throws IOException {
-    try (SteppedCrate rig = new SteppedCrate(SimFirmware.random(seed))) {
+    try (SteppedCrate rig = SteppedCrate.repeatable(SimFirmware.random(seed))) {
       rig.sim.settings().set(SimSetting.GROWTH, -100);
       List<String> found = rig.settings();
       List<Capture> shown = new ArrayList<>();
