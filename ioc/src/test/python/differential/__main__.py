@@ -82,9 +82,8 @@ def recording(name):
 
 def record(transcripts):
     for name, lines in transcripts.items():
-        unanswered = [line for line in lines if NO_ANSWER in line]
-        if unanswered:
-            raise SystemExit(f"{name} is not recorded:\n" + "\n".join(unanswered))
+        if any(NO_ANSWER in line for line in lines):
+            raise SystemExit("\n".join([f"{name} is not recorded. Its last steps:", *lines[-5:]]))
         recording(name).write_text("\n".join(lines) + "\n", "utf-8")
 
 

@@ -29,6 +29,12 @@ class LoadErrorsTest {
       breaktable(t) { 0 0 1 five }                     | "five" is not a number
       record(ai, a) { field(HIHO, 1) }                 | a.HIHO: ai records have no such field; did you mean HIHI?
       record(ai, a) { field(PREC, "two") }             | a.PREC: "two" is not an integer
+      record(ai, a) { field(PREC, 08) }                | a.PREC: "08" is not an integer
+      record(ai, a) { field(INP, "a.[08]") }           | a.INP: "08" is not an integer
+      record(ai, a) { field(INP, {calc: {exp: "1"}}) } | a.INP: a calc link has no key exp; did you mean expr?
+      record(ai, a) { field(INP, {calc: {expr: "A", args: [b]}}) } | a.INP: the args of a calc link are numbers or JSON links, not b
+      record(ao, a) { field(OUT, {calc: {expr: "1"}}) }| a.OUT: calc is an input link
+      record(ai, a) { field(DTYP, "Async Soft Channel") field(INP, b) } | a.INP: Async Soft Channel reads only PVs of this IOC
       record(ai, a) { field(HOPR, "1,5") }             | a.HOPR: "1,5" is not a number
       record(ai, a) { field(SCAN, "1 seconds") }       | a.SCAN: "1 seconds" is not a choice; did you mean 1 second?
       record(ai, a) { field(DTYP, asynInt32) }         | a.DTYP: "asynInt32" is not a choice; the choices are [Soft Channel, Raw Soft Channel,

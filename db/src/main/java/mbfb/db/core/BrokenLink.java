@@ -22,11 +22,6 @@ final class BrokenLink extends PvLink {
   }
 
   @Override
-  void write(DbRecord owner, Value value) throws ValueException {
-    throw new ValueException("the link is not valid");
-  }
-
-  @Override
   public String toString() {
     return address.name();
   }

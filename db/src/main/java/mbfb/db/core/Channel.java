@@ -229,6 +229,7 @@ public final class Channel {
         record.requireSuccess();
       }
     } finally {
+      endPut();
       record.engine.unlock();
     }
   }
@@ -346,6 +347,16 @@ public final class Channel {
           Value.of(value.toElements(DataType.CHAR, Integer.MAX_VALUE, 0).characters()));
     } else {
       FieldAccess.put(record, field, value);
+    }
+  }
+
+  /**
+   * Posts a changed NORD, unless processing has done or will do that with the time stamp that
+   * belongs to the new data.
+   */
+  void endPut() {
+    if (isArray() && !record.is(DbCommon.PACT)) {
+      record.type().postLength(record);
     }
   }
 

@@ -3,9 +3,6 @@ package mbfb.db.core;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
-import mbfb.db.load.RelaxedJson;
 import mbfb.db.value.DataType;
 import mbfb.db.value.NumberParser;
 import mbfb.db.value.Value;
@@ -24,33 +21,16 @@ final class ConstantLink extends Link {
     this.items = items;
   }
 
-  /** Parses a constant link. Returns null if {@code text} is not a constant, and so names a PV. */
-  static @Nullable ConstantLink parse(String text) throws ValueException {
+  /** Returns the link if {@code text} is empty or a plain number, and otherwise null. */
+  static @Nullable ConstantLink ofPlainText(String text) {
     if (text.isEmpty()) {
       return EMPTY;
     }
-    if (NumberParser.exactly(text) != null) {
-      return new ConstantLink(text, null);
-    }
-    if (!text.matches("(?s)\\[.*]|\\{.*}")) {
-      return null;
-    }
-    Object json;
-    try {
-      json = RelaxedJson.parse(text);
-    } catch (IllegalArgumentException e) {
-      throw new ValueException("bad JSON in the link: " + e.getMessage());
-    }
-    if (json instanceof Map<?, ?> object) {
-      if (object.isEmpty()) {
-        return EMPTY;
-      }
-      if (!object.keySet().equals(Set.of("const"))) {
-        throw new ValueException(
-            "the JSON link type " + object.keySet() + " is not supported; only const is");
-      }
-      json = object.get("const");
-    }
+    return NumberParser.exactly(text) == null ? null : new ConstantLink(text, null);
+  }
+
+  /** Takes a parsed JSON scalar or array. The text is that of the whole link. */
+  static ConstantLink ofJson(String text, @Nullable Object json) throws ValueException {
     List<Value> items = new ArrayList<>();
     for (Object item : json instanceof List<?> list ? list : Collections.singletonList(json)) {
       items.add(scalarOf(item));

@@ -9,6 +9,7 @@ import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
 import mbfb.db.value.EventMask;
 import mbfb.db.value.NumberFormatter;
+import mbfb.db.value.NumberParser;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 
@@ -72,6 +73,7 @@ public final class FieldAccess {
       throw new ValueException(field + " is read-only");
     }
     type.beforePut(record, field, value);
+    Value oldProperty = field.is(Trait.PROPERTY) ? read(record, field, new Value()) : null;
     if (field.kind() == Kind.ARRAY) {
       type.putElements(record, field, toElements(record, field, value));
     } else if (field.isLink()) {
@@ -95,7 +97,7 @@ public final class FieldAccess {
     if (!isValue || !field.is(Trait.PROCESSES)) {
       record.post(field, EventMask.CHANGE);
     }
-    if (field.is(Trait.PROPERTY)) {
+    if (oldProperty != null && !oldProperty.hasSameContent(read(record, field, new Value()))) {
       record.post(null, EventMask.PROPERTY);
     }
   }
@@ -131,8 +133,11 @@ public final class FieldAccess {
     if (index >= 0) {
       return index;
     }
-    if (text.matches("\\s*\\+?\\d{1,5}\\s*") && Integer.parseInt(text.strip()) < labels.size()) {
-      return Integer.parseInt(text.strip());
+    if (text.matches("\\s*\\+?(\\d{1,5}|0[xX]\\p{XDigit}{1,4})\\s*")) {
+      long number = NumberParser.parsePut(text, DataType.LONG);
+      if (number < labels.size()) {
+        return (int) number;
+      }
     }
     throw new ValueException('"' + text + "\" is none of " + labels);
   }

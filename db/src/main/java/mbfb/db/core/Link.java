@@ -49,6 +49,14 @@ public abstract class Link {
     return null;
   }
 
+  /**
+   * Starts to process the target of an Async Soft Channel input, and resumes {@code owner} when
+   * that has ended. Returns false if there is nothing to wait for.
+   */
+  public boolean requestValue(DbRecord owner) {
+    return false;
+  }
+
   /** Processes the target, as a forward link of {@code owner}. */
   public void forward(DbRecord owner) {}
 

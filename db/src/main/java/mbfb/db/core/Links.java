@@ -2,6 +2,10 @@ package mbfb.db.core;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import mbfb.db.load.RelaxedJson;
 import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
@@ -75,11 +79,22 @@ public final class Links {
     }
   }
 
-  /** Writes a value through a link. Returns false if the link failed. */
+  /**
+   * Writes a value through a link. Returns false if the link failed. If the record is to wait for a
+   * put-callback, this sets PACT, and the record is resumed later.
+   */
   @CanIgnoreReturnValue
   public static boolean send(DbRecord record, Field link, Value value) {
     try {
-      if (record.link(link) instanceof PvLink target) {
+      if (record.link(link) instanceof RemoteLink remote
+          && record.type().isAsyncLink(record, link)) {
+        CompletableFuture<?> unused =
+            remote
+                .writeWithCallback(value)
+                .thenAccept(
+                    succeeded -> record.engine.later(() -> resume(record, link, succeeded)));
+        record.set(DbCommon.PACT, true);
+      } else if (record.link(link) instanceof PvLink target) {
         target.write(record, value);
       }
       return true;
@@ -160,11 +175,29 @@ public final class Links {
     if (isHardwareAddress(trimmed)) {
       throw new ValueException("a hardware address needs a DTYP that takes one");
     }
-    ConstantLink constant = ConstantLink.parse(trimmed);
+    ConstantLink constant = ConstantLink.ofPlainText(trimmed);
     if (constant != null) {
       return constant;
     }
+    if (trimmed.matches("(?s)\\[.*]|\\{.*}")) {
+      Object json;
+      try {
+        json = RelaxedJson.parse(trimmed);
+      } catch (IllegalArgumentException e) {
+        throw new ValueException("bad JSON in the link: " + e.getMessage());
+      }
+      return json instanceof Map<?, ?> object
+          ? parseJson(field, trimmed, object)
+          : ConstantLink.ofJson(trimmed, json);
+    }
     PvAddress address = PvAddress.parse(trimmed, field);
+    if (field.kind() == Field.Kind.INPUT_LINK && record.type().isAsyncLink(record, field)) {
+      if (!Channel.exists(record.engine, address.name())) {
+        throw new ValueException(
+            "Async Soft Channel reads only PVs of this IOC, and " + address.name() + " is none");
+      }
+      return new AsyncInputLink(address, Channel.open(record.engine, address.name()));
+    }
     if (Channel.exists(record.engine, address.name())) {
       Channel target = Channel.open(record.engine, address.name());
       if (!address.demandsChannelAccess()) {
@@ -172,6 +205,21 @@ public final class Links {
       }
     }
     return new RemoteLink(address, record, field);
+  }
+
+  /** Makes a link from a JSON object, which may be a part of the link whose text is given. */
+  static Link parseJson(Field field, String text, Map<?, ?> json) throws ValueException {
+    if (json.isEmpty()) {
+      return ConstantLink.EMPTY;
+    }
+    if (json.keySet().equals(Set.of("const"))) {
+      return ConstantLink.ofJson(text, json.get("const"));
+    }
+    if (json.keySet().equals(Set.of("calc"))) {
+      return new CalcLink(field, text, json.get("calc"));
+    }
+    throw new ValueException(
+        "the JSON link type " + json.keySet() + " is not supported; only const and calc are");
   }
 
   static boolean isHardwareAddress(String text) {
@@ -199,6 +247,13 @@ public final class Links {
    */
   private static DataType numberType(Field field) {
     return field.type() == DataType.ENUM ? DataType.USHORT : field.type();
+  }
+
+  private static void resume(DbRecord record, Field link, boolean succeeded) {
+    if (!succeeded) {
+      fail(record, link);
+    }
+    record.resume();
   }
 
   private static String linkText(Value value, int size) throws ValueException {

@@ -107,9 +107,13 @@ final class LocalLink extends PvLink {
     } finally {
       address.inheritAlarm(target.record, owner.getInt(NSTA), owner.getInt(NSEV));
     }
-    if (target.field == PROC
-        || (address.mode() == PvAddress.Mode.PP && target.record.isPassive())) {
+    boolean processes =
+        target.field == PROC || (address.mode() == PvAddress.Mode.PP && target.record.isPassive());
+    if (processes) {
       processTarget(owner);
+    }
+    target.endPut();
+    if (processes) {
       target.record.requireSuccess();
     }
   }

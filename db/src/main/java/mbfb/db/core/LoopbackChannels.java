@@ -1,5 +1,7 @@
 package mbfb.db.core;
 
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import mbfb.db.value.ByteText;
 import mbfb.db.value.EventMask;
 import mbfb.db.value.Metadata;
@@ -93,6 +95,13 @@ final class LoopbackChannels implements RemoteChannels {
       } catch (ValueException e) {
         LOG.debug("A link's put to {} failed: {}", channel(), e.reason());
       }
+    }
+
+    @Override
+    public void put(Value value, Consumer<Boolean> onCompletion) {
+      CompletableFuture<?> unused =
+          PutCallback.put(channel(), value)
+              .thenAccept(failure -> onCompletion.accept(failure.isEmpty()));
     }
 
     @Override

@@ -22,6 +22,7 @@ public abstract class PutCallback {
   private @Nullable String failure;
   private int busyRecords;
   private boolean cancelled;
+  private boolean onlyProcesses;
 
   /**
    * Called once for each start that was not cancelled, under the database lock, on any thread and
@@ -64,6 +65,12 @@ public abstract class PutCallback {
     } finally {
       record.engine.unlock();
     }
+  }
+
+  /** Stores nothing, but processes the channel's record if it is passive. */
+  final void startWithoutPut(Channel target) {
+    onlyProcesses = true;
+    start(target, value);
   }
 
   /**
@@ -131,15 +138,19 @@ public abstract class PutCallback {
 
   private void run(Channel target) {
     try {
-      target.storeForClient(value);
+      if (!onlyProcesses) {
+        target.storeForClient(value);
+      }
     } catch (ValueException e) {
       fail(e.reason());
     }
-    if (failure == null && target.processesOnPut()) {
+    if (failure == null && (onlyProcesses ? target.record.isPassive() : target.processesOnPut())) {
       target.record.callback = this;
       busyRecords = 1;
       target.record.processForPut();
+      target.endPut();
     } else {
+      target.endPut();
       complete();
     }
   }

@@ -27,7 +27,9 @@ abstract class PvLink extends Link {
     return value.toElements(type, limit, NumberFormatter.DEFAULT_PRECISION);
   }
 
-  abstract void write(DbRecord owner, Value value) throws ValueException;
+  void write(DbRecord owner, Value value) throws ValueException {
+    throw new ValueException("this link cannot be written");
+  }
 
   @Override
   public String toString() {

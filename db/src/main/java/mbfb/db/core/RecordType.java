@@ -76,6 +76,11 @@ public abstract class RecordType {
     return false;
   }
 
+  /** Whether {@code link} is the INP or OUT of a record whose DTYP is Async Soft Channel. */
+  protected boolean isAsyncLink(DbRecord record, Field link) {
+    return false;
+  }
+
   /** Checks a field that a database file has just set, and throws to refuse its value. */
   protected void checkLoaded(DbRecord record, Field field) throws ValueException {}
 
@@ -84,6 +89,9 @@ public abstract class RecordType {
 
   /** Reacts to a put that has been stored. Throwing fails the put, but does not undo it. */
   protected void afterPut(DbRecord record, Field field) throws ValueException {}
+
+  /** Posts the length of an array VAL, if it has changed since it was last posted. */
+  protected void postLength(DbRecord record) {}
 
   /**
    * Updates the fields that depend on VAL, after a saved VAL has been restored and before the

@@ -1,5 +1,6 @@
 package mbfb.db.core;
 
+import java.util.function.Consumer;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Metadata;
 import mbfb.db.value.Reading;
@@ -13,6 +14,11 @@ public interface RemoteChannels {
       new Connection() {
         @Override
         public void put(Value value) {}
+
+        @Override
+        public void put(Value value, Consumer<Boolean> onCompletion) {
+          onCompletion.accept(false);
+        }
 
         @Override
         public void close() {}
@@ -29,6 +35,9 @@ public interface RemoteChannels {
   interface Connection {
     /** Puts a value that is a string or has the PV's own type. */
     void put(Value value);
+
+    /** Starts a put-callback. {@code onCompletion} is told, on any thread, whether it succeeded. */
+    void put(Value value, Consumer<Boolean> onCompletion);
 
     void close();
   }

@@ -2,6 +2,7 @@ package mbfb.db.core;
 
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.concurrent.CompletableFuture;
 import mbfb.db.core.Field.Kind;
 import mbfb.db.core.PvAddress.Mode;
 import mbfb.db.value.DataType;
@@ -34,6 +35,9 @@ final class RemoteLink extends PvLink implements RemoteChannels.Listener {
 
   private boolean writable;
 
+  /** The outcome of the latest put-callback. */
+  private @Nullable CompletableFuture<Boolean> awaited;
+
   RemoteLink(PvAddress address, DbRecord owner, Field field) {
     super(address);
     this.owner = owner;
@@ -46,6 +50,7 @@ final class RemoteLink extends PvLink implements RemoteChannels.Listener {
   }
 
   void close() {
+    failAwaited();
     if (connection != null) {
       connection.close();
       connection = null;
@@ -111,12 +116,36 @@ final class RemoteLink extends PvLink implements RemoteChannels.Listener {
 
   @Override
   void write(DbRecord writer, Value value) throws ValueException {
+    send(toSend(value));
+  }
+
+  /** Starts a put-callback. It also ends, as a failure, if the link is disconnected or replaced. */
+  CompletableFuture<Boolean> writeWithCallback(Value value) throws ValueException {
+    Value sent = toSend(value);
+    CompletableFuture<Boolean> succeeded = new CompletableFuture<>();
+    awaited = succeeded;
+    owner.engine.later(
+        () -> {
+          if (connection != null) {
+            connection.put(sent, succeeded::complete);
+          }
+        });
+    return succeeded;
+  }
+
+  private void failAwaited() {
+    if (awaited != null) {
+      awaited.complete(false);
+    }
+  }
+
+  private Value toSend(Value value) throws ValueException {
     if (!writable) {
       throw new ValueException(address.name() + " is not connected, or not writable");
     }
     DataType sent =
         type == DataType.ENUM && value.type() == DataType.STRING ? DataType.STRING : type;
-    send(Value.of(value.toElements(sent, capacity, NumberFormatter.DEFAULT_PRECISION)));
+    return Value.of(value.toElements(sent, capacity, NumberFormatter.DEFAULT_PRECISION));
   }
 
   private void send(Value value) {
@@ -168,6 +197,7 @@ final class RemoteLink extends PvLink implements RemoteChannels.Listener {
           capacity = 0;
           writable = false;
           latest = null;
+          failAwaited();
           owner.type().linkStateChanged(owner, field);
           processOwnerIfAsked();
         });

@@ -88,6 +88,11 @@ public final class Schema {
     return new Slot<>(type, objects.size() - 1);
   }
 
+  /** Takes away fields that came with a shared group. They keep their defaults for ever. */
+  public void hide(List<String> names) {
+    names.forEach(fields::remove);
+  }
+
   public @Nullable Field find(String name) {
     return fields.get(name);
   }

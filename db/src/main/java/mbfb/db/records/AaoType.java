@@ -69,6 +69,7 @@ final class AaoType extends OutputType {
 
   @Override
   void postMonitors(DbRecord record, int alarmMask) {
+    postLength(record);
     posting.post(record, alarmMask);
   }
 }

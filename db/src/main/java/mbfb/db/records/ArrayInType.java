@@ -59,6 +59,7 @@ class ArrayInType extends InputType {
 
   @Override
   void postMonitors(DbRecord record, int alarmMask) {
+    postLength(record);
     posting.post(record, alarmMask);
   }
 }

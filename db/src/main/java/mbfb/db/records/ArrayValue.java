@@ -15,6 +15,7 @@ import mbfb.db.core.Field;
 import mbfb.db.core.Links;
 import mbfb.db.core.Menus;
 import mbfb.db.core.Schema;
+import mbfb.db.core.Slot;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
 import mbfb.db.value.EventMask;
@@ -30,12 +31,16 @@ final class ArrayValue {
   final Display display;
   private final Field elementType;
 
+  /** The NORD that clients have last been told, while a change is still to be posted. */
+  private final Slot<Integer> postedLength;
+
   ArrayValue(Schema schema, String capacityName, DataType lengthType) {
     value = schema.array("VAL", PROCESSES, RANGED);
     capacity = schema.initially(1, schema.number(capacityName, ULONG, READ_ONLY));
     length = schema.number("NORD", lengthType, READ_ONLY);
     elementType = schema.menu("FTVL", Menus.DATA_TYPE, READ_ONLY);
     display = new Display(schema, DOUBLE);
+    postedLength = schema.slot(Integer.class);
   }
 
   /** Checks the capacity, and starts with {@code initialLength} zeros. */
@@ -72,11 +77,21 @@ final class ArrayValue {
     return field == value ? record.getInt(capacity) : 1;
   }
 
-  /** Stores new elements, and posts NORD if it changed. */
+  /** Stores new elements. {@link #postLength} must follow, once the record has their time stamp. */
   void store(DbRecord record, Elements elements) {
+    if (record.getInt(length) != elements.length()
+        && postedLength.get(record) == null
+        && record.engine().scanner().isRunning()) {
+      postedLength.set(record, record.getInt(length));
+    }
     record.set(value, elements);
-    if (record.getInt(length) != elements.length()) {
-      record.set(length, elements.length());
+    record.set(length, elements.length());
+  }
+
+  void postLength(DbRecord record) {
+    Integer posted = postedLength.get(record);
+    postedLength.set(record, null);
+    if (posted != null && posted != record.getInt(length)) {
       record.post(length, EventMask.CHANGE);
     }
   }

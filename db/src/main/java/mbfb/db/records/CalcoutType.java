@@ -11,6 +11,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import mbfb.db.core.Alarms;
+import mbfb.db.core.DbCommon;
 import mbfb.db.core.DbRecord;
 import mbfb.db.core.Field;
 import mbfb.db.core.Links;
@@ -49,7 +50,12 @@ final class CalcoutType extends FormulaType {
 
   @Override
   protected List<String> deviceNames() {
-    return List.of("Soft Channel");
+    return List.of("Soft Channel", DeviceType.ASYNC_SOFT);
+  }
+
+  @Override
+  protected boolean isAsyncLink(DbRecord record, Field link) {
+    return link == out && record.getInt(DbCommon.DTYP) == 1;
   }
 
   @Override
@@ -72,10 +78,12 @@ final class CalcoutType extends FormulaType {
 
   @Override
   protected void process(DbRecord record) {
-    boolean writes = record.is(PACT);
-    if (writes) {
+    boolean writes = record.is(delaying);
+    if (record.is(PACT)) {
       record.stampTime();
-      showDelaying(record, false);
+      if (writes) {
+        showDelaying(record, false);
+      }
     } else {
       calculate(record, "calcPerform");
       checkAlarms(record);
@@ -88,7 +96,13 @@ final class CalcoutType extends FormulaType {
       }
     }
     if (writes) {
+      // A write that waits for a put-callback sets PACT again.
+      record.set(PACT, false);
       write(record);
+      if (record.is(PACT)) {
+        return;
+      }
+      record.set(PACT, true);
     }
     record.postIfChanged(output, lastOutput, postMonitors(record) | EventMask.CHANGE);
     record.finish();

@@ -55,7 +55,7 @@ final class DeviceBinding implements DeviceRecord {
 
   @Override
   public boolean isOutput() {
-    return type instanceof OutputType;
+    return type.isOutput();
   }
 
   @Override
@@ -157,7 +157,9 @@ final class DeviceBinding implements DeviceRecord {
       // Convert only text that the field itself would read as the same number. An integer field
       // reads "1e3" as 1.
       if (number == null
-          || (state < 0 && !valueType().isFloatingPoint() && !text.matches("[-+.\\d\\s]+"))) {
+          || (state < 0
+              && !valueType().isFloatingPoint()
+              && !text.matches("[-+.\\d\\s]+|\\s*[-+]?0[xX]\\p{XDigit}+\\s*"))) {
         return strings.copy();
       }
       numbers[i] = number;

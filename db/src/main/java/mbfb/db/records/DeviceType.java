@@ -7,6 +7,7 @@ import static mbfb.db.core.DbCommon.UDF;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import mbfb.db.core.AddressLink;
 import mbfb.db.core.Alarms;
 import mbfb.db.core.DbRecord;
@@ -20,22 +21,31 @@ import org.jspecify.annotations.Nullable;
 
 /** A record type with an INP or OUT link, a DTYP that says how to use it, and a simulation mode. */
 abstract class DeviceType extends StandardType {
+  static final String ASYNC_SOFT = "Async Soft Channel";
+
   /** The INP or OUT link. */
   final Field ioLink;
 
   final Simulation simulation;
+
+  /** The types that have a soft device support, but no Async Soft Channel. */
+  private static final Set<String> NEVER_ASYNC =
+      Set.of("waveform", "aai", "aao", "lsi", "event", "histogram");
+
   private final Slot<DeviceBinding> binding = schema.slot(DeviceBinding.class);
   private final Map<String, DeviceSupport> deviceSupports;
   private final List<String> deviceNames = new ArrayList<>(List.of("Soft Channel"));
   private final boolean hasRawValue;
+  private final int asyncSoft;
 
   DeviceType(
       String name,
-      boolean isOutput,
+      String linkName,
       boolean hasRawValue,
       Map<String, DeviceSupport> deviceSupports) {
     super(name);
-    this.ioLink = isOutput ? schema.outputLink("OUT") : schema.inputLink("INP");
+    boolean isOutput = linkName.equals("OUT");
+    this.ioLink = isOutput ? schema.outputLink(linkName) : schema.inputLink(linkName);
     this.simulation = new Simulation(schema, isOutput, hasRawValue);
     this.hasRawValue = hasRawValue;
     this.deviceSupports = deviceSupports;
@@ -43,6 +53,10 @@ abstract class DeviceType extends StandardType {
       deviceNames.add("Raw Soft Channel");
     }
     deviceNames.addAll(deviceSupports.keySet());
+    if (!NEVER_ASYNC.contains(name)) {
+      deviceNames.add(ASYNC_SOFT);
+    }
+    asyncSoft = deviceNames.indexOf(ASYNC_SOFT);
   }
 
   /** Loads the constants and sets up the type's own fields. */
@@ -76,7 +90,13 @@ abstract class DeviceType extends StandardType {
   }
 
   /** Processes the record with a result that the device has published by itself. */
-  abstract void processPublished(DbRecord record);
+  void processPublished(DbRecord record) {
+    record.process();
+  }
+
+  final boolean isOutput() {
+    return ioLink.kind() == Field.Kind.OUTPUT_LINK;
+  }
 
   final boolean isRawSoft(DbRecord record) {
     return hasRawValue && record.getInt(DTYP) == 1;
@@ -103,7 +123,31 @@ abstract class DeviceType extends StandardType {
 
   Transfer transferLive(DbRecord record) {
     DeviceBinding device = binding.get(record);
-    return device != null ? device.transfer() : transferSoft(record, isRawSoft(record));
+    if (device != null) {
+      return device.transfer();
+    }
+    return isAsyncLink(record, ioLink)
+        ? transferAsync(record)
+        : transferSoft(record, isRawSoft(record));
+  }
+
+  /** An input waits before it reads, and an output after it has written. */
+  private Transfer transferAsync(DbRecord record) {
+    if (record.is(PACT)) {
+      return isOutput() ? Transfer.DONE : transferSoft(record, false);
+    }
+    if (!isOutput()) {
+      return record.link(ioLink).requestValue(record)
+          ? Transfer.PENDING
+          : transferSoft(record, false);
+    }
+    Transfer transfer = transferSoft(record, false);
+    return record.is(PACT) ? Transfer.PENDING : transfer;
+  }
+
+  @Override
+  protected final boolean isAsyncLink(DbRecord record, Field link) {
+    return link == ioLink && record.getInt(DTYP) == asyncSoft;
   }
 
   /** Publishes the alarm and the value, and ends the processing. */

@@ -12,11 +12,8 @@ import mbfb.db.device.DeviceSupport;
 /** The processing of all input records: read, stamp, convert, check alarms, post. */
 abstract class InputType extends DeviceType {
   InputType(String name, boolean hasRawValue, Map<String, DeviceSupport> deviceSupports) {
-    super(name, false, hasRawValue, deviceSupports);
+    super(name, "INP", hasRawValue, deviceSupports);
   }
-
-  /** Runs before each read. */
-  void beforeRead(DbRecord record) {}
 
   /** Derives VAL from RVAL, in a type that has one. */
   void convertRaw(DbRecord record) {}
@@ -33,7 +30,7 @@ abstract class InputType extends DeviceType {
 
   @Override
   protected final void process(DbRecord record) {
-    beforeRead(record);
+
     Transfer transfer = transfer(record);
     record.set(PACT, true);
     if (transfer != Transfer.PENDING) {
@@ -42,11 +39,6 @@ abstract class InputType extends DeviceType {
       checkAlarms(record);
       postAndFinish(record, transfer);
     }
-  }
-
-  @Override
-  final void processPublished(DbRecord record) {
-    record.process();
   }
 
   /** Reads INP into a field, with its time stamp if TSE asks for that. */
@@ -84,5 +76,14 @@ abstract class InputType extends DeviceType {
     }
     record.copy(simulated, target);
     return target == value() ? Transfer.DONE : Transfer.RAW;
+  }
+
+  /** Reads SIOL into a string SVAL, and passes that on to VAL. */
+  final Transfer simulateText(DbRecord record, Field simulated) {
+    if (!Links.fetch(record, simulation.link, simulated)) {
+      return Transfer.FAILED;
+    }
+    record.set(value(), record.getText(simulated));
+    return Transfer.DONE;
   }
 }

@@ -26,7 +26,7 @@ final class LongTextValue extends TextValue {
   private final Field size;
 
   /** LEN, the length of VAL including its NUL. It is 0 until VAL has been set. */
-  private final Field length;
+  final Field length;
 
   private final Field lastLength;
 

@@ -22,7 +22,7 @@ abstract class OutputType extends DeviceType {
   final DesiredOutput desired = new DesiredOutput(schema, name().equals("mbboDirect"));
 
   OutputType(String name, boolean hasRawValue, Map<String, DeviceSupport> deviceSupports) {
-    super(name, true, hasRawValue, deviceSupports);
+    super(name, "OUT", hasRawValue, deviceSupports);
   }
 
   /**

@@ -1,5 +1,7 @@
 package mbfb.db.records;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -39,6 +41,9 @@ public final class RecordTypes {
         new WaveformType(devices),
         new ArrayInType("aai", devices),
         new AaoType(devices),
+        new PrintfType(Map.of("stdio", requireNonNull(devices.get("stdio")))),
+        new EventType(),
+        new HistogramType(),
         new SubArrayType(),
         new CompressType(),
         new CalcType(),

@@ -17,6 +17,9 @@ import mbfb.db.value.EpicsTime;
 
 /** Simulation mode: while SIMM is on, a record uses SIOL instead of its device. */
 final class Simulation {
+  static final List<String> FIELDS =
+      List.of("SIOL", "SIML", "SIMM", "OLDSIMM", "SIMS", "SSCN", "SDLY");
+
   private static final List<String> MODES = List.of("NO", "YES", "RAW");
   private static final int RAW = 2;
   private static final int NO_SCAN_CHANGE = 0xFFFF;

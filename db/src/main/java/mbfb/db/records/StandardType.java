@@ -88,6 +88,14 @@ abstract class StandardType extends RecordType {
   }
 
   @Override
+  protected final void postLength(DbRecord record) {
+    ArrayValue array = arrayOf();
+    if (array != null) {
+      array.postLength(record);
+    }
+  }
+
+  @Override
   protected final List<String> states(DbRecord record) {
     States states = statesOf();
     return states == null ? List.of() : states.offered(record);

@@ -54,7 +54,7 @@ final class States {
     States states = new States(schema, value);
     for (String prefix : PREFIXES) {
       states.codes.add(schema.number(prefix + "VL", ULONG, PROCESSES));
-      states.labels.add(schema.text(prefix + "ST", LABEL_SIZE, PROCESSES));
+      states.labels.add(schema.text(prefix + "ST", LABEL_SIZE, PROCESSES, PROPERTY));
       states.severities.add(schema.menu(prefix + "SV", Menus.SEVERITY, PROCESSES));
     }
     states.severities.add(schema.menu("UNSV", Menus.SEVERITY, PROCESSES));
@@ -137,9 +137,8 @@ final class States {
     if (state >= 0 || (field != value && codes.contains(field))) {
       record.set(defined, areDefined(record));
     }
-    if (state >= 0) {
-      record.post(
-          value, EventMask.PROPERTY | (state == record.getInt(value) ? EventMask.CHANGE : 0));
+    if (state == record.getInt(value)) {
+      record.post(value, EventMask.CHANGE);
     }
   }
 }

@@ -39,11 +39,7 @@ final class StringinType extends InputType {
 
   @Override
   Transfer transferSimulated(DbRecord record, boolean raw) {
-    if (!Links.fetch(record, simulation.link, simulated)) {
-      return Transfer.FAILED;
-    }
-    record.set(text.value, record.getText(simulated));
-    return Transfer.DONE;
+    return simulateText(record, simulated);
   }
 
   @Override

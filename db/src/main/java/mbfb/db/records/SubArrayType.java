@@ -75,7 +75,9 @@ final class SubArrayType extends StandardType {
     record.stampTime();
     record.set(UDF, source == null || !record.is(array.length));
     Alarms.raiseIfUndefined(record);
-    record.post(value(), Alarms.commit(record) | EventMask.CHANGE);
+    int alarmMask = Alarms.commit(record);
+    postLength(record);
+    record.post(value(), alarmMask | EventMask.CHANGE);
     record.finish();
   }
 

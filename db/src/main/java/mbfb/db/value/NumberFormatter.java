@@ -52,7 +52,7 @@ public final class NumberFormatter {
     return BigDecimal.valueOf(whole * scale + (tenths + 5) / 10, decimals).toPlainString();
   }
 
-  private static String exponential(double number, int decimals) {
+  static String exponential(double number, int decimals) {
     if (!Double.isFinite(number)) {
       return notFinite(number);
     }

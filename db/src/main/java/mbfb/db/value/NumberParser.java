@@ -11,9 +11,10 @@ import org.jspecify.annotations.Nullable;
  * allowed, and in ignoring trailing text.
  */
 public final class NumberParser {
-  private static final Pattern DECIMAL = Pattern.compile("\\s*+([+-]?)([0-9]++)");
+  private static final Pattern NO_OCTAL =
+      Pattern.compile("\\s*+([+-]?)(0[xX]\\p{XDigit}++|[0-9]++)");
   private static final Pattern ANY_BASE =
-      Pattern.compile("\\s*+([+-]?)(0[xX]\\p{XDigit}++|0[0-7]*+|[0-9]++)");
+      Pattern.compile("\\s*+([+-]?)(0[xX]\\p{XDigit}++|0[0-7]*+|[1-9][0-9]*+)");
   private static final Pattern REAL =
       Pattern.compile(
           "\\s*+([+-]?)(?:(?<infinity>inf(?:inity)?)|(?<nan>nan)"
@@ -23,12 +24,15 @@ public final class NumberParser {
 
   private NumberParser() {}
 
-  /** Reads what a client puts: integers are decimal, and text after the number is ignored. */
+  /**
+   * Reads what a client puts: integers are decimal or hexadecimal, and text after the number is
+   * ignored.
+   */
   public static long parsePut(String text, DataType type) throws ValueException {
-    return parseLeading(text, type, type == DataType.UINT64 ? ANY_BASE : DECIMAL);
+    return parseLeading(text, type, type == DataType.UINT64 ? ANY_BASE : NO_OCTAL);
   }
 
-  /** Reads a constant link: like a put, but integers may be hexadecimal or octal. */
+  /** Reads a constant link: like a put, but integers may also be octal. */
   public static long parseConstant(String text, DataType type) throws ValueException {
     return parseLeading(text, type, ANY_BASE);
   }
@@ -104,12 +108,11 @@ public final class NumberParser {
       throw new ValueException("a number of " + digits.length() + " digits is too long");
     }
     BigInteger magnitude;
-    if (matcher.pattern() == DECIMAL || !digits.startsWith("0") || digits.length() == 1) {
-      magnitude = new BigInteger(digits);
-    } else if (Character.toLowerCase(digits.charAt(1)) == 'x') {
+    if (digits.regionMatches(true, 0, "0x", 0, 2)) {
       magnitude = new BigInteger(digits.substring(2), 16);
     } else {
-      magnitude = new BigInteger(digits, 8);
+      magnitude =
+          new BigInteger(digits, matcher.pattern() == ANY_BASE && digits.startsWith("0") ? 8 : 10);
     }
     return matcher.group(1).equals("-") ? magnitude.negate() : magnitude;
   }

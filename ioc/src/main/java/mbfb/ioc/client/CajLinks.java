@@ -14,6 +14,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import mbfb.db.core.RemoteChannels;
 import mbfb.db.value.ByteText;
 import mbfb.db.value.Value;
@@ -170,6 +171,26 @@ public final class CajLinks implements RemoteChannels, AutoCloseable {
       if (!replaces) {
         call(this::sendOldest);
       }
+    }
+
+    @Override
+    public void put(Value value, Consumer<Boolean> onCompletion) {
+      call(
+          () -> {
+            boolean sent = false;
+            try {
+              Channel open = connectedChannel();
+              if (open != null) {
+                CajValues.put(
+                    open, value, event -> onCompletion.accept(event.getStatus().isSuccessful()));
+                sent = true;
+              }
+            } finally {
+              if (!sent) {
+                onCompletion.accept(false);
+              }
+            }
+          });
     }
 
     private void sendOldest() throws CAException, ValueException {

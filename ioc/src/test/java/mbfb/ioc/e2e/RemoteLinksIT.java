@@ -26,6 +26,9 @@ class RemoteLinksIT {
         record(bo, "far:switch") { field(ZNAM, Open) field(ONAM, Closed) field(VAL, 1) field(PINI, YES) }
         record(waveform, "far:array") { field(FTVL, FLOAT) field(NELM, 10) field(INP, [1.5, 2.5]) }
         record(calc, "far:count") { field(CALC, "VAL+1") }
+        record(calcout, "far:slow") { field(CALC, A) field(ODLY, 0.05) field(OUT, "far:done PP") }
+        record(ao, "far:done")
+        record(calcout, "far:stuck") { field(ODLY, 10000) }
         """);
     String nearFile =
         write(
@@ -35,6 +38,8 @@ class RemoteLinksIT {
         record(stringin, "near:label") { field(INP, "far:switch CP") }
         record(aai, "near:array") { field(FTVL, DOUBLE) field(NELM, 10) field(INP, "far:array CP") }
         record(ao, "near:out") { field(OUT, "far:value") field(FLNK, "far:count.PROC") }
+        record(ao, "near:async") { field(DTYP, "Async Soft Channel") field(OUT, "far:slow.A") }
+        record(ao, "near:waiting") { field(DTYP, "Async Soft Channel") field(OUT, "far:stuck.A") field(VAL, 1) field(SCAN, ".1 second") }
         """);
     Loopback farPorts = Loopback.allocate();
     Map<String, String> searchFar =
@@ -53,7 +58,14 @@ class RemoteLinksIT {
         eventually(() -> client.put("near:out", 20) && client.getDouble("near:sum") == 21);
         assertThat(client.severity("near:sum")).isEqualTo(2);
         eventually(() -> client.put("near:out", 20) && farClient.getDouble("far:count") > 0);
+
+        eventually(() -> client.put("near:async", 5) && client.severity("near:async") == 0);
+        assertThat(farClient.getDouble("far:done")).isEqualTo(5);
+        eventually(() -> client.getDouble("near:waiting.PACT") == 1);
       }
+
+      eventually(
+          () -> client.getDouble("near:waiting.PACT") == 0 && client.severity("near:waiting") == 3);
 
       eventually(() -> client.severity("near:sum") == 3);
       assertThat(client.getString("near:sum.STAT")).isEqualTo("LINK");
