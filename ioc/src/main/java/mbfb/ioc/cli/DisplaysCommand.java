@@ -31,6 +31,11 @@ final class DisplaysCommand extends Subcommand {
           "The IOC's prefix, and the default of the screens' macro P. Default: ${DEFAULT-VALUE}")
   String prefix = Prefix.DEFAULT;
 
+  @Option(
+      names = "--ca",
+      description = "Begin PV names with ca://, for a Phoebus whose default is pvAccess.")
+  boolean channelAccess;
+
   @Option(names = "--force", description = "Replace files that exist.")
   boolean force;
 
@@ -66,7 +71,7 @@ final class DisplaysCommand extends Subcommand {
     boards.simulated = true;
     boards.prefix = "";
     try (Records records = boards.loadOffline()) {
-      return DisplayFiles.of(prefix, records.database().records(), Main.version());
+      return DisplayFiles.of(channelAccess ? "ca://" : "", prefix, records.database().records(), Main.version());
     }
   }
 }

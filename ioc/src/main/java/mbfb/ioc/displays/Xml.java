@@ -6,6 +6,8 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.UnaryOperator;
 import javax.xml.stream.XMLOutputFactory;
 import javax.xml.stream.XMLStreamException;
 import javax.xml.stream.XMLStreamWriter;
@@ -13,7 +15,7 @@ import javax.xml.stream.XMLStreamWriter;
 /** An XML element that is being built. It holds either text or other elements. */
 final class Xml {
   private final String name;
-  private final String text;
+  private String text;
   private final Map<String, String> attributes = new LinkedHashMap<>();
   private final List<Xml> children = new ArrayList<>();
 
@@ -43,6 +45,14 @@ final class Xml {
   Xml add(Xml child) {
     children.add(child);
     return this;
+  }
+
+  /** Changes the text of this element and of all below it whose name is one of {@code tags}. */
+  void replaceTexts(Set<String> tags, UnaryOperator<String> change) {
+    if (tags.contains(name)) {
+      text = change.apply(text);
+    }
+    children.forEach(child -> child.replaceTexts(tags, change));
   }
 
   /** The text of a document with this as its root. */

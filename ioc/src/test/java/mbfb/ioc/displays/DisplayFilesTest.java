@@ -16,11 +16,16 @@ class DisplayFilesTest {
   private static final Pattern PV = Pattern.compile("<(?:pv_name|x_pv|y_pv)>\\$\\(P\\)([\\w:]+)");
 
   private static Map<String, String> files(Database.Summary... replacements) throws Exception {
+    return files("", replacements);
+  }
+
+  private static Map<String, String> files(String scheme, Database.Summary... replacements)
+      throws Exception {
     List<Database.Summary> records = new ArrayList<>();
     Templates.read()
         .forEach(pv -> records.add(new Database.Summary(pv.name(), pv.type(), pv.entries())));
     records.addAll(List.of(replacements));
-    return DisplayFiles.of("X:", records, "1.0");
+    return DisplayFiles.of(scheme, "X:", records, "1.0");
   }
 
   @Test
@@ -57,6 +62,27 @@ class DisplayFilesTest {
     assertThat(files.get("archive.txt").lines()).contains("X:FIR:APPLY");
     assertThat(files().values()).noneMatch(text -> text.contains("X:FIR:APPLY"));
     assertThat(files.get("filter.bob")).doesNotContain("<rule");
+  }
+
+  @Test
+  void aSchemePrecedesEveryPvThatPhoebusOpensAndNothingElse() throws Exception {
+    Map<String, String> plain = files();
+    Map<String, String> withScheme = files("ca://");
+
+    withScheme.forEach(
+        (file, text) -> {
+          assertThat(text).doesNotContainPattern(PV).doesNotContain("<pv name=\"X:", "ca://$(pv_");
+          assertThat(text.replaceAll("(pv_name>|_pv>|<pv name=\")ca://", "$1"))
+              .isEqualTo(plain.get(file));
+        });
+    assertThat(withScheme.get("overview.bob")).contains("<pv_name>ca://$(P)FB:HEALTH<");
+  }
+
+  @Test
+  void messagesAreArchivedInFull() throws Exception {
+    assertThat(files().get("archive.txt").lines())
+        .contains("X:FB:HEALTH", "X:FB:HEALTH_MESSAGE.VAL$", "X:STATE:STATUS.VAL$")
+        .doesNotContain("X:FB:HEALTH_MESSAGE", "X:STATE:STATUS");
   }
 
   @Test
