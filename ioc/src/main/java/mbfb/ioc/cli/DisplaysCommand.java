@@ -71,7 +71,8 @@ final class DisplaysCommand extends Subcommand {
     boards.simulated = true;
     boards.prefix = "";
     try (Records records = boards.loadOffline()) {
-      return DisplayFiles.of(channelAccess ? "ca://" : "", prefix, records.database().records(), Main.version());
+      return DisplayFiles.of(
+          channelAccess ? "ca://" : "", prefix, records.database().records(), Main.version());
     }
   }
 }

@@ -3,10 +3,13 @@ package mbfb.ioc.e2e;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** The shell and the health PVs of the packaged IOC. */
 class ShellIT {
@@ -49,6 +52,55 @@ class ShellIT {
         """,
             System.getProperty("java.home"))) {
       assertThat(terminal.awaitSuccess()).contains("exit status 0", "echo is back True");
+    }
+  }
+
+  /** procServ gets the options of the manual's recipe, and a Unix socket in place of the port. */
+  @Test
+  void underProcServItEchoesOutlivesAHangUpAndStopsInOrder(@TempDir Path folder) throws Exception {
+    SystemPackage.require("procserv", Files.isExecutable(Path.of("/usr/bin/procServ")));
+    Files.writeString(folder.resolve("a.db"), "record(longout, abc) { field(VAL, 42) }");
+    try (Program telnet =
+        Python.start(
+            Loopback.allocate(),
+            "-c",
+            """
+        import os, re, shlex, signal, socket, subprocess, sys, time
+        manual = open("../docs/installation.md").read()
+        options = shlex.split(re.search("^procServ (.*) --port", manual, re.M)[1])
+        launcher = os.path.abspath("../mbfb")
+        os.chdir(sys.argv[2])
+        os.environ.update(TERM="xterm", PATH="/usr/bin:/bin", JAVA_HOME=sys.argv[1], MBFB_SKIP_BUILD="1")
+        server = subprocess.Popen(
+            ["procServ", "--foreground", "--wait", *options, "--port", "unix:console", launcher, "run", "--db", "a.db"],
+            stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
+        def expect(keys, pattern):
+            console.sendall(keys.encode())
+            seen = ""
+            while not (found := re.search(pattern, seen)):
+                more = console.recv(65536)
+                assert more, f"{pattern} is not in {seen!r}"
+                seen += more.decode("latin-1")
+            return found
+        try:
+            console = socket.socket(socket.AF_UNIX)
+            console.settimeout(60)
+            while console.connect_ex("console"):
+                assert server.poll() is None
+                time.sleep(0.01)
+            ioc = int(expect("\\x12", r'new child .* is: (\\d+)(?s:.*)mbfb> ')[1])
+            expect("dbgf a\\t", "dbgf abc")
+            os.kill(ioc, signal.SIGHUP)
+            expect("\\r", "DBF_LONG: 42(?s:.*)mbfb> ")
+            expect("\\x14", "auto restart")
+            print(expect("\\x18", r"(Normal exit status = |killed by signal )\\d+\\s")[0])
+        finally:
+            server.terminate()
+            server.wait()
+        """,
+            System.getProperty("java.home"),
+            folder.toString())) {
+      assertThat(telnet.awaitSuccess()).contains("Normal exit status = 143");
     }
   }
 

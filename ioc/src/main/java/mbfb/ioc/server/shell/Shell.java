@@ -21,6 +21,8 @@ import org.jline.reader.LineReader;
 import org.jline.reader.LineReaderBuilder;
 import org.jline.reader.UserInterruptException;
 import org.jline.terminal.Attributes;
+import org.jline.terminal.Size;
+import org.jline.terminal.Sized;
 import org.jline.terminal.Terminal;
 import org.jline.terminal.TerminalBuilder;
 import org.jspecify.annotations.Nullable;
@@ -38,6 +40,9 @@ public final class Shell implements AutoCloseable {
    * input again and again, and this many in a row do end it.
    */
   private static final int MAX_ENDS_IN_A_ROW = 5;
+
+  /** procServ's terminal has the size 0 by 0, on which JLine would show nothing that is typed. */
+  private static final Sized ASSUMED_SIZE = Size.of(132, 50);
 
   private final ShellCommands commands;
   private volatile @Nullable Runnable restoreTerminal;
@@ -69,7 +74,17 @@ public final class Shell implements AutoCloseable {
   }
 
   private void readFromTerminal() throws IOException {
-    Terminal terminal = TerminalBuilder.builder().system(true).dumb(true).encoding(UTF_8).build();
+    // JLine would ask the terminal about grapheme clusters, and the questions would fill a log.
+    Terminal terminal =
+        TerminalBuilder.builder()
+            .system(true)
+            .dumb(true)
+            .graphemeCluster(false)
+            .encoding(UTF_8)
+            .build();
+    if (terminal.getColumns() == 0 || terminal.getRows() == 0) {
+      terminal.setSize(ASSUMED_SIZE);
+    }
     Attributes original = terminal.getAttributes();
     restoreTerminal = () -> terminal.setAttributes(original);
     Completer completer =
