@@ -58,51 +58,26 @@ public final class Channel {
    * follows the field's name.
    */
   public static boolean exists(Engine engine, String name) {
-    DbRecord record = recordOf(engine, name);
-    return record != null && fieldOf(record, name) != null;
+    DbRecord record = ChannelNames.recordOf(engine, name);
+    return record != null && ChannelNames.fieldOf(record, name) != null;
   }
 
   /** Opens a channel. It holds no resources, so it need not be closed. */
   public static Channel open(Engine engine, String name) throws ValueException {
-    DbRecord record = recordOf(engine, name);
+    DbRecord record = ChannelNames.recordOf(engine, name);
     if (record == null) {
       throw new ValueException("there is no such record");
     }
-    Field field = fieldOf(record, name);
+    Field field = ChannelNames.fieldOf(record, name);
     if (field == null) {
       throw new ValueException(record.type().name() + " records have no such field");
     }
     engine.lock();
     try {
-      return new Channel(record, field, name.substring(endOfFieldName(name)));
+      return new Channel(record, field, name.substring(ChannelNames.endOfFieldName(name)));
     } finally {
       engine.unlock();
     }
-  }
-
-  private static @Nullable DbRecord recordOf(Engine engine, String name) {
-    int dot = name.indexOf('.');
-    return engine.find(dot < 0 ? name : name.substring(0, dot));
-  }
-
-  private static @Nullable Field fieldOf(DbRecord record, String name) {
-    int start = name.indexOf('.') + 1;
-    int end = endOfFieldName(name);
-    return start == 0 || start == end
-        ? record.type().value()
-        : record.type().schema().find(name.substring(start, end));
-  }
-
-  private static int endOfFieldName(String name) {
-    int end = name.indexOf('.') + 1;
-    if (end == 0) {
-      return name.length();
-    }
-    while (end < name.length()
-        && (Character.isLetterOrDigit(name.charAt(end)) || name.charAt(end) == '_')) {
-      end++;
-    }
-    return end;
   }
 
   /** Returns the record's own name, even if the channel was opened by an alias. */

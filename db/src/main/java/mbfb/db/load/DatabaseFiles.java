@@ -2,6 +2,7 @@ package mbfb.db.load;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Locale;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
@@ -71,7 +72,7 @@ public final class DatabaseFiles {
     Sources.Text text;
     try {
       text = new Sources.Text(source, source.identity(), source.read());
-    } catch (IOException e) {
+    } catch (IOException | LimitException e) {
       problems.addFatal(new Location(source.name(), 0), String.valueOf(e.getMessage()));
       return;
     }
@@ -90,7 +91,7 @@ public final class DatabaseFiles {
 
   /** Says what to do with one of a C IOC's other files. Returns null if this may be a database. */
   private static @Nullable String adviceOnOtherKind(Sources.Text text) {
-    String name = text.name();
+    String name = text.name().toLowerCase(Locale.ROOT);
     if (name.endsWith(".cmd")
         || name.endsWith(".iocsh")
         || text.content()

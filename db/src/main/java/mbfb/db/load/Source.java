@@ -7,6 +7,7 @@ import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
+import mbfb.db.value.Heap;
 import org.jspecify.annotations.Nullable;
 
 /** A file or class path resource that text is read from. */
@@ -43,6 +44,9 @@ sealed interface Source {
 
     @Override
     public String read() throws IOException {
+      if (TextFile.exceedsHeap(path)) {
+        throw new LimitException(Heap.shortage());
+      }
       return TextFile.read(path);
     }
 

@@ -83,13 +83,16 @@ final class Sources {
   private Text searchAndRead(String name, Source from) throws SyntaxException {
     Source source = search(name, from);
     if (source == null) {
+      String suggestion = Problems.suggestion(name, from.siblingNames());
       throw new SyntaxException(
           "cannot find "
               + Problems.quote(name)
               + " beside this file"
               + (searchPath.isEmpty() ? "" : ", in " + String.join(", ", searchPath))
               + " or in the working directory"
-              + Problems.suggestion(name, from.siblingNames()));
+              + (suggestion.isEmpty()
+                  ? "; EPICS_DB_INCLUDE_PATH can name more folders"
+                  : suggestion));
     }
     Object identity = source.identity();
     String content = contents.get(identity);

@@ -45,11 +45,7 @@ public final class TextFile {
       throw new IOException("is a directory, not a file");
     }
     try (InputStream in = Files.newInputStream(file)) {
-      long size = Files.size(file);
-      requireWithinLimit(size);
-      if (!Heap.hasRoomFor(PEAK_COPIES * size)) {
-        throw new IOException(Heap.shortage());
-      }
+      requireWithinLimit(Files.size(file));
       return read(in);
     } catch (NoSuchFileException e) {
       throw new IOException("no such file", e);
@@ -58,6 +54,12 @@ public final class TextFile {
     } catch (FileSystemException e) {
       throw new IOException(Objects.requireNonNullElse(e.getReason(), "cannot be read"), e);
     }
+  }
+
+  /** Returns whether the file is within the limit on size, and yet too large for the heap. */
+  static boolean exceedsHeap(Path file) throws IOException {
+    long size = Files.isRegularFile(file) ? Files.size(file) : 0;
+    return size <= MAX_BYTES && !Heap.hasRoomFor(PEAK_COPIES * size);
   }
 
   static String read(InputStream in) throws IOException {

@@ -14,6 +14,7 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import mbfb.db.core.Alarms;
 import mbfb.db.core.DbRecord;
 import mbfb.db.core.Engine;
@@ -32,9 +33,6 @@ final class HistogramType extends DeviceType {
   private static final List<String> COMMANDS = List.of("Read", "Clear", "Start", "Stop");
   private static final int START = COMMANDS.indexOf("Start");
   private static final int STOP = COMMANDS.indexOf("Stop");
-
-  /** A shorter SDEL would keep the scan thread busy. */
-  private static final double SHORTEST_PERIOD = 0.001;
 
   private final Field val = schema.array("VAL");
   private final Field bins = schema.initially(1, schema.number("NELM", USHORT, READ_ONLY));
@@ -79,7 +77,6 @@ final class HistogramType extends DeviceType {
     if (Links.loadConstant(record, ioLink, signal)) {
       record.set(UDF, false);
     }
-    restartTimer(record);
   }
 
   @Override
@@ -138,6 +135,7 @@ final class HistogramType extends DeviceType {
       }
       all[bin] = all[bin] == -1 ? 1 : all[bin] + 1;
       record.set(unposted, record.getInt(unposted) + 1L);
+      postWithinPeriod(record);
     }
   }
 
@@ -147,7 +145,9 @@ final class HistogramType extends DeviceType {
     if (field == signal) {
       count(record);
     } else if (field == period) {
-      restartTimer(record);
+      Optional.ofNullable(timer.get(record)).ifPresent(Engine.Delay::cancel);
+      timer.set(record, null);
+      postWithinPeriod(record);
     } else if (field == upper || field == lower) {
       measureBins(record);
       clear(record);
@@ -169,29 +169,23 @@ final class HistogramType extends DeviceType {
     Arrays.fill(requireNonNull(counts.get(record)), 0);
     record.set(unposted, record.getInt(deadband) + 1L);
     record.set(UDF, false);
+    postWithinPeriod(record);
   }
 
-  /** Every SDEL seconds, posts the counts that MDEL has held back. */
-  private void restartTimer(DbRecord record) {
-    Engine.Delay running = timer.get(record);
-    if (running != null) {
-      running.cancel();
-    }
+  /** Ensures that counts which MDEL holds back are posted within SDEL seconds. */
+  private void postWithinPeriod(DbRecord record) {
     Runnable postHeldBack =
         () -> {
+          timer.set(record, null);
           if (record.getInt(unposted) > 0) {
             record.stampTime();
             record.post(val, EventMask.CHANGE);
             record.set(unposted, 0);
           }
-          restartTimer(record);
         };
-    double seconds = record.getDouble(period);
-    timer.set(
-        record,
-        seconds > 0
-            ? record.engine().after(Math.max(SHORTEST_PERIOD, seconds), postHeldBack)
-            : null);
+    if (record.getDouble(period) > 0 && timer.get(record) == null) {
+      timer.set(record, record.engine().after(record.getDouble(period), postHeldBack));
+    }
   }
 
   @Override

@@ -94,7 +94,7 @@ class SubstitutionsTest {
             TEMPLATE);
     assertThat(loaded.problems())
         .containsExactly(
-            "a.substitutions:1: cannot find \"none.db\" beside this file or in the working directory",
+            "a.substitutions:1: cannot find \"none.db\" beside this file or in the working directory; EPICS_DB_INCLUDE_PATH can name more folders",
             "a.substitutions:3: closing quote missing",
             "a.substitutions:4: expected '=' after \"2\", or a pattern above this row",
             "t.db:1: macro \"N\" is not defined; give it a value or a default"
