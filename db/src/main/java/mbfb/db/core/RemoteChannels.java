@@ -54,6 +54,11 @@ public interface RemoteChannels {
 
     void updated(Reading reading);
 
+    /** Called when the PV is connected but has no value to give, until its next update. */
+    default void unreadable() {
+      disconnected();
+    }
+
     void disconnected();
   }
 }

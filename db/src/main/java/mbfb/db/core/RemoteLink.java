@@ -93,7 +93,8 @@ final class RemoteLink extends PvLink implements RemoteChannels.Listener {
   @Override
   Value read(DbRecord reader) throws ValueException {
     if (latest == null) {
-      throw new ValueException(address.name() + " is not connected");
+      throw new ValueException(
+          address.name() + (capacity > 0 ? " cannot be read" : " is not connected"));
     }
     address.inheritAlarm(reader, latest.status(), latest.severity());
     return latest.value();
@@ -186,6 +187,15 @@ final class RemoteLink extends PvLink implements RemoteChannels.Listener {
         () -> {
           latest = new Reading();
           latest.set(reading);
+          processOwnerIfAsked();
+        });
+  }
+
+  @Override
+  public void unreadable() {
+    whileOpen(
+        () -> {
+          latest = null;
           processOwnerIfAsked();
         });
   }

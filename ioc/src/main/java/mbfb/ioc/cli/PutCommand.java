@@ -64,7 +64,7 @@ final class PutCommand extends Subcommand {
           "-a: the count is " + words.get(0) + ", but " + (words.size() - 1) + " values follow");
     }
     try (CaClient client = wait.newClient()) {
-      RemotePv named = client.connect(name);
+      RemotePv named = client.connectForPut(name);
       RemotePv pv = longText ? client.asLongText(named) : named;
       Value value = parse(new TypedValues(pv));
       if (!terse) {

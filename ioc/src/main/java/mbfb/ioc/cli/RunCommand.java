@@ -2,9 +2,6 @@ package mbfb.ioc.cli;
 
 import java.io.IOException;
 import java.io.PrintWriter;
-import java.net.InetSocketAddress;
-import java.util.stream.Collectors;
-import mbfb.db.Database;
 import mbfb.db.load.LoadException;
 import mbfb.ioc.client.CajLinks;
 import mbfb.ioc.device.CrateDevices;
@@ -50,36 +47,12 @@ final class RunCommand extends Subcommand {
       ServerSettings settings =
           ServerSettings.fromEnvironment(System.getenv(), loaded.isSimulated());
       CaServer server = ioc.start(settings, lock);
-      printBanner(out, loaded.database(), settings, server);
+      Banner.print(out, loaded, settings.interfaces(), server.tcpPort());
       ioc.startConsole(console, out);
       if (!noShell) {
         ioc.startShell(out, stop::request);
       }
       stop.await();
-    }
-  }
-
-  private static void printBanner(
-      PrintWriter out, Database database, ServerSettings settings, CaServer server) {
-    String hosts =
-        settings.interfaces().addresses().stream()
-            .map(InetSocketAddress::getHostString)
-            .collect(Collectors.joining(", "));
-    out.println(
-        "Serving "
-            + database.records().size()
-            + " records on "
-            + hosts
-            + ", TCP port "
-            + server.tcpPort()
-            + ".");
-    InetSocketAddress first = settings.interfaces().addresses().get(0);
-    if (settings.interfaces().addresses().stream()
-        .allMatch(own -> own.getAddress().isLoopbackAddress())) {
-      String port = first.getPort() == ServerSettings.DEFAULT_PORT ? "" : ":" + first.getPort();
-      out.println("Only this host can connect. In a client's shell:");
-      out.println(
-          "  export EPICS_CA_AUTO_ADDR_LIST=NO EPICS_CA_ADDR_LIST=" + first.getHostString() + port);
     }
   }
 }

@@ -1,12 +1,17 @@
 package mbfb.ioc.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
+import java.io.PrintWriter;
 import java.time.Duration;
 import mbfb.db.value.NumberParser;
 import mbfb.ioc.client.CaClient;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
 import picocli.CommandLine.TypeConversionException;
 
 /** The time-out of the client commands. */
@@ -23,8 +28,15 @@ final class WaitOption {
               + " connect or read, and no limit for a put to complete.")
   @Nullable Duration limit;
 
+  @Spec(Spec.Target.MIXEE)
+  @Nullable CommandSpec command;
+
   CaClient newClient() throws IOException {
-    return new CaClient(limit == null ? USUAL : limit);
+    PrintWriter err = requireNonNull(command).commandLine().getErr();
+    return new CaClient(
+        System.getenv(),
+        limit == null ? USUAL : limit,
+        warning -> err.println("mbfb: warning: " + warning));
   }
 
   /** A procedure may run for minutes, and a dead IOC ends the wait by disconnecting. */

@@ -1,11 +1,13 @@
 package mbfb.ioc.client;
 
-import com.cosylab.epics.caj.CAJContext;
-import gov.aps.jca.CAException;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import mbfb.ioc.client.ServerChoice.Found;
+import mbfb.ioc.network.Environment;
 
 /**
  * The Channel Access client that commands such as {@code get} use. It is configured by the {@code
@@ -19,27 +21,59 @@ public final class CaClient implements AutoCloseable {
   /** How long to search for a PV that may not exist, on an IOC that has already answered. */
   private static final Duration BRIEF_SEARCH = Duration.ofSeconds(1);
 
-  private final CAJContext context;
+  private final CajContext context;
+  private final ServerChoice servers;
   private final Duration timeout;
+  private final ClientLog log;
 
   /** Starts a client. {@code timeout} applies to connecting and to each read. */
-  public CaClient(Duration timeout) throws IOException {
+  public CaClient(Map<String, String> variables, Duration timeout, ClientLog log)
+      throws IOException {
     this.timeout = timeout;
-    try {
-      context = CajContexts.create(SearchScope.forCommands(System.getenv()));
-    } catch (CAException | IllegalArgumentException e) {
-      throw new IOException("cannot start Channel Access: " + e.getMessage(), e);
-    }
+    this.log = log;
+    Environment environment = new Environment(variables);
+    SearchScope scope = SearchScope.forCommands(environment);
+    context = CajContext.start(environment, scope, log);
+    servers = new ServerChoice(context, scope.simulatorFirst(), timeout);
   }
 
-  /** Searches for the PVs, and returns when all are connected or the time is up. */
+  /**
+   * Searches for the PVs, and returns when all are connected or the time is up. It warns of each
+   * name that several servers have.
+   */
   public List<RemotePv> open(List<String> names) throws IOException, InterruptedException {
-    return open(names, timeout);
+    List<Found> all = servers.open(names);
+    for (Found found : all) {
+      if (!found.rivals().isEmpty()) {
+        log.warn(rivalry(found) + "; reading the first");
+      }
+    }
+    return all.stream().map(Found::pv).toList();
+  }
+
+  /** Connects a PV that is to be written, and throws if several servers have its name. */
+  public RemotePv connectForPut(String name) throws IOException, InterruptedException {
+    Found found = servers.open(List.of(name)).get(0);
+    if (!found.rivals().isEmpty()) {
+      throw new IOException(
+          rivalry(found)
+              + "; nothing was written. Choose one with EPICS_CA_AUTO_ADDR_LIST=NO and EPICS_CA_ADDR_LIST");
+    }
+    return requireConnected(List.of(found.pv())).get(0);
+  }
+
+  private static String rivalry(Found found) {
+    return found.pv().name()
+        + " has more than one server: "
+        + SearchDestinations.describe(found.rivals());
   }
 
   /** Connects all the PVs, or throws an exception that names those that were not found. */
   public List<RemotePv> connect(List<String> names) throws IOException, InterruptedException {
-    List<RemotePv> pvs = open(names);
+    return requireConnected(open(names));
+  }
+
+  private static List<RemotePv> requireConnected(List<RemotePv> pvs) throws IOException {
     List<String> missing =
         pvs.stream().filter(pv -> !pv.isConnected()).map(RemotePv::name).toList();
     if (!missing.isEmpty()) {
@@ -75,25 +109,23 @@ public final class CaClient implements AutoCloseable {
    */
   List<RemotePv> openExisting(RemotePv known, List<String> names)
       throws IOException, InterruptedException {
-    List<RemotePv> pvs = open(names, BRIEF_SEARCH);
+    List<RemotePv> pvs = openBeside(known, names, BRIEF_SEARCH);
     if (!pvs.stream().allMatch(RemotePv::isConnected)) {
       // The IOC may only be slow. It answers in order, so once a later search for the known PV has
       // connected, the PVs that are still missing do not exist.
-      open(List.of(known.name()), timeout);
+      openBeside(known, List.of(known.name()), timeout);
     }
     return pvs.stream().filter(RemotePv::isConnected).toList();
   }
 
-  private List<RemotePv> open(List<String> names, Duration timeLimit)
+  @CanIgnoreReturnValue
+  private List<RemotePv> openBeside(RemotePv known, List<String> names, Duration timeLimit)
       throws IOException, InterruptedException {
     List<RemotePv> pvs = new ArrayList<>();
     for (String name : names) {
-      pvs.add(new RemotePv(context, name, timeout));
+      pvs.add(new RemotePv(context, name, known.chosenServer(), timeout));
     }
-    long start = System.nanoTime();
-    for (RemotePv pv : pvs) {
-      pv.awaitConnection(timeLimit.minusNanos(System.nanoTime() - start));
-    }
+    RemotePv.awaitConnections(pvs, timeLimit);
     return pvs;
   }
 

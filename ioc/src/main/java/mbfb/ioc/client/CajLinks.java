@@ -1,15 +1,19 @@
 package mbfb.ioc.client;
 
-import com.cosylab.epics.caj.CAJContext;
 import gov.aps.jca.CAException;
 import gov.aps.jca.Channel;
 import gov.aps.jca.Monitor;
 import gov.aps.jca.dbr.DBR;
 import gov.aps.jca.dbr.DBRType;
+import gov.aps.jca.event.ConnectionEvent;
 import gov.aps.jca.event.MonitorEvent;
+import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -19,6 +23,7 @@ import mbfb.db.core.RemoteChannels;
 import mbfb.db.value.ByteText;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
+import mbfb.ioc.network.Environment;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
@@ -44,7 +49,17 @@ public final class CajLinks implements RemoteChannels, AutoCloseable {
             return daemon;
           },
           new ThreadPoolExecutor.DiscardPolicy());
-  private @Nullable CAJContext context;
+  private final Environment environment;
+  private @Nullable CajContext context;
+
+  /** Makes a client that follows this process's {@code EPICS_CA_*} variables. */
+  public CajLinks() {
+    this(System.getenv());
+  }
+
+  public CajLinks(Map<String, String> variables) {
+    environment = new Environment(variables);
+  }
 
   @Override
   public Connection open(String name, boolean monitored, Listener listener) {
@@ -53,9 +68,9 @@ public final class CajLinks implements RemoteChannels, AutoCloseable {
     return link;
   }
 
-  private CAJContext context() throws CAException {
+  private CajContext context() throws IOException {
     if (context == null) {
-      context = CajContexts.create(SearchScope.of(System.getenv()));
+      context = CajContext.start(environment, SearchScope.of(environment), new IocLog());
     }
     return context;
   }
@@ -71,15 +86,27 @@ public final class CajLinks implements RemoteChannels, AutoCloseable {
     thread.shutdown();
   }
 
+  private static final class IocLog implements ClientLog {
+    @Override
+    public void warn(String message) {
+      LOG.warn(message);
+    }
+
+    @Override
+    public void info(String message) {
+      LOG.info(message);
+    }
+  }
+
   private interface Call {
-    void run() throws CAException, ValueException;
+    void run() throws CAException, IOException, ValueException;
   }
 
   /**
    * The channel of one link. Only this class's thread uses its state, except for the queue of
-   * unsent puts.
+   * unsent puts and the servers that have answered.
    */
-  private final class LinkChannel implements Connection {
+  private final class LinkChannel implements Connection, CajContext.ChannelListener {
     private final String name;
     private final boolean monitored;
     private final Listener listener;
@@ -91,6 +118,9 @@ public final class CajLinks implements RemoteChannels, AutoCloseable {
      */
     private final BlockingQueue<Value> unsent = new LinkedBlockingQueue<>(64);
 
+    /** The servers that have answered since the link was last connected. */
+    private final CopyOnWriteArrayList<InetSocketAddress> servers = new CopyOnWriteArrayList<>();
+
     private @Nullable Channel channel;
 
     LinkChannel(String name, boolean monitored, Listener listener) {
@@ -99,10 +129,34 @@ public final class CajLinks implements RemoteChannels, AutoCloseable {
       this.listener = listener;
     }
 
-    void create() throws CAException {
-      channel =
-          context().createChannel(ByteText.toUnicode(name), event -> call(this::followConnection));
+    void create() throws CAException, IOException {
+      channel = context().createChannel(ByteText.toUnicode(name), this);
       channel.addAccessRightsListener(event -> call(this::announce));
+    }
+
+    /** Like a C IOC, a link takes the first server that answers, and warns of any other. */
+    @Override
+    public boolean answered(InetSocketAddress server) {
+      if (servers.addIfAbsent(server) && servers.size() > 1) {
+        LOG.warn(
+            "The link to {} was answered from more than one address: {}",
+            name,
+            SearchDestinations.describe(servers));
+      }
+      return true;
+    }
+
+    @Override
+    public void connectionChanged(ConnectionEvent event) {
+      if (!event.isConnected()) {
+        servers.clear();
+      }
+      call(this::followConnection);
+    }
+
+    @Override
+    public void refused(String reason) {
+      listener.unreadable();
     }
 
     /** Subscribes anew at each connection, because a restarted IOC may have changed the type. */
@@ -121,13 +175,15 @@ public final class CajLinks implements RemoteChannels, AutoCloseable {
         DBRType type = open.getFieldType();
         // The metadata comes first, so that an enum's labels are there for its first value.
         monitors.add(
-            open.addMonitor(
+            new LastingMonitor(
+                open,
                 CajValues.withMetadata(type),
                 1,
                 Monitor.PROPERTY | (type.isENUM() ? Monitor.VALUE : 0),
                 this::described));
         monitors.add(
-            open.addMonitor(
+            new LastingMonitor(
+                open,
                 CajValues.withTime(type),
                 open.getElementCount() == 1 ? 1 : 0,
                 Monitor.VALUE | Monitor.ALARM,
@@ -156,11 +212,11 @@ public final class CajLinks implements RemoteChannels, AutoCloseable {
         if (dbr != null && event.getStatus().isSuccessful()) {
           listener.updated(CajValues.toReading(dbr));
         } else {
-          listener.disconnected();
-          call(this::announce);
+          listener.unreadable();
         }
       } catch (ValueException e) {
         LOG.warn("The link to {} got a value it cannot use: {}", name, e.reason());
+        listener.unreadable();
       }
     }
 
@@ -226,7 +282,7 @@ public final class CajLinks implements RemoteChannels, AutoCloseable {
             try {
               call.run();
               context().flushIO();
-            } catch (CAException | ValueException | RuntimeException e) {
+            } catch (CAException | IOException | ValueException | RuntimeException e) {
               LOG.warn("The link to {} failed: {}", name, e.toString());
             }
           });

@@ -28,7 +28,7 @@ public final class RemoteCapture {
       CaClient client, String prefix, BoardType board, Duration timeLimit, Consumer<String> stages)
       throws IOException, InterruptedException {
     stages.accept("Connecting");
-    RemotePv command = client.connect(prefix + board + ":RING:CAPTURE");
+    RemotePv command = client.connectForPut(prefix + board + ":RING:CAPTURE");
     RemotePv data = client.connect(prefix + board + ":RING:DATA");
     Map<String, String> settingPvs = CaptureFile.settingPvs();
     List<RemotePv> settings =

@@ -1,6 +1,5 @@
 package mbfb.ioc.client;
 
-import com.cosylab.epics.caj.CAJContext;
 import gov.aps.jca.CAException;
 import gov.aps.jca.CAStatus;
 import gov.aps.jca.Channel;
@@ -10,12 +9,14 @@ import gov.aps.jca.event.ConnectionEvent;
 import gov.aps.jca.event.GetEvent;
 import java.io.IOException;
 import java.math.BigDecimal;
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Value;
@@ -45,19 +46,30 @@ public final class RemotePv {
 
   private record Shape(DBRType type, int capacity) {}
 
-  private final CAJContext context;
+  private final CajContext context;
   private final String name;
+  private final @Nullable InetSocketAddress chosenServer;
   private final Duration timeout;
   private final CompletableFuture<Shape> shape = new CompletableFuture<>();
   private final Channel channel;
   private volatile Runnable onDisconnect = () -> {};
+  private volatile Consumer<String> onRefusal = reason -> {};
 
-  RemotePv(CAJContext context, String name, Duration timeout) throws IOException {
+  /** Starts to search. If {@code chosenServer} is null, the first server to answer is taken. */
+  RemotePv(
+      CajContext context, String name, @Nullable InetSocketAddress chosenServer, Duration timeout)
+      throws IOException {
     this.context = context;
     this.name = name;
+    this.chosenServer = chosenServer;
     this.timeout = timeout;
+    channel = createChannel(context, name, new Events());
+  }
+
+  static Channel createChannel(CajContext context, String name, CajContext.ChannelListener listener)
+      throws IOException {
     try {
-      channel = context.createChannel(name, this::connectionChanged);
+      return context.createChannel(name, listener);
     } catch (CAException | IllegalArgumentException e) {
       throw new IOException("\"" + name + "\" is no PV name: " + e.getMessage(), e);
     }
@@ -115,12 +127,15 @@ public final class RemotePv {
    */
   public void subscribe(boolean asText, int count, int eventMask, Listener listener) {
     onDisconnect = () -> listener.interrupted("disconnected");
+    onRefusal = listener::interrupted;
     try {
-      channel.addMonitor(
-          requestType(asText),
-          requestCount(count),
-          eventMask,
-          event -> deliver(event.getStatus(), event.getDBR(), listener));
+      var unused =
+          new LastingMonitor(
+              channel,
+              requestType(asText),
+              requestCount(count),
+              eventMask,
+              event -> deliver(event.getStatus(), event.getDBR(), listener));
       context.flushIO();
     } catch (CAException | IllegalStateException e) {
       listener.interrupted(cause(e.getMessage()));
@@ -150,20 +165,52 @@ public final class RemotePv {
     return type() == DataType.STRING && capacity() == 1;
   }
 
-  void awaitConnection(Duration timeLimit) throws InterruptedException {
+  @Nullable InetSocketAddress chosenServer() {
+    return chosenServer;
+  }
+
+  void connectWithoutSearch(InetSocketAddress server) {
+    context.connect(channel, server);
+  }
+
+  /** Returns when all the PVs are connected, or the time is up. */
+  static void awaitConnections(List<RemotePv> pvs, Duration timeLimit) throws InterruptedException {
     try {
-      shape.get(timeLimit.toNanos(), TimeUnit.NANOSECONDS);
+      CompletableFuture.allOf(pvs.stream().map(pv -> pv.shape).toArray(CompletableFuture<?>[]::new))
+          .get(timeLimit.toNanos(), TimeUnit.NANOSECONDS);
     } catch (TimeoutException | ExecutionException notFound) {
       // The search goes on, and isConnected tells the caller.
     }
   }
 
-  private void connectionChanged(ConnectionEvent event) {
-    if (event.isConnected()) {
-      Channel source = (Channel) event.getSource();
-      shape.complete(new Shape(source.getFieldType(), source.getElementCount()));
-    } else {
-      onDisconnect.run();
+  private final class Events implements CajContext.ChannelListener {
+    /**
+     * After a disconnection, the IOC may come back on another port or host. But a PV of a simulator
+     * that has stopped must not move to the real IOC.
+     */
+    @Override
+    public boolean answered(InetSocketAddress server) {
+      if (chosenServer == null || chosenServer.equals(server)) {
+        return true;
+      }
+      return isConnected()
+          && (server.getAddress().isLoopbackAddress()
+              || !chosenServer.getAddress().isLoopbackAddress());
+    }
+
+    @Override
+    public void connectionChanged(ConnectionEvent event) {
+      if (event.isConnected()) {
+        Channel source = (Channel) event.getSource();
+        shape.complete(new Shape(source.getFieldType(), source.getElementCount()));
+      } else {
+        onDisconnect.run();
+      }
+    }
+
+    @Override
+    public void refused(String reason) {
+      onRefusal.accept(reason);
     }
   }
 

@@ -28,8 +28,11 @@ import io.netty.channel.socket.SocketProtocolFamily;
 import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.unix.IntegerUnixChannelOption;
+import io.netty.util.NetUtil;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
+import java.net.DatagramPacket;
+import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.channels.spi.SelectorProvider;
@@ -51,6 +54,7 @@ public final class Sockets implements AutoCloseable {
   private static final int MAX_THREADS = 4;
   private static final int LARGEST_DATAGRAM = 0x10000;
   private static final int SEARCH_BACKLOG_BYTES = 1 << 20;
+  private static final int WARM_UP_MILLIS = 2000;
 
   /**
    * A connection with more unsent bytes than the high mark is not served until it is below the low
@@ -66,14 +70,21 @@ public final class Sockets implements AutoCloseable {
   private final boolean epoll = Epoll.isAvailable();
   private final EventLoopGroup threads;
 
+  /** Searches have a thread of their own, so that no busy connection delays their answers. */
+  private final EventLoopGroup datagramThread;
+
   /** {@code name} is the name of the threads. */
   public Sockets(String name) {
     int count = Math.max(1, Math.min(MAX_THREADS, Runtime.getRuntime().availableProcessors() / 2));
-    threads =
-        new MultiThreadIoEventLoopGroup(
-            count,
-            new DefaultThreadFactory(name, true),
-            epoll ? EpollIoHandler.newFactory() : NioIoHandler.newFactory());
+    threads = newThreads(name, count);
+    datagramThread = newThreads(name + "-search", 1);
+  }
+
+  private EventLoopGroup newThreads(String name, int count) {
+    return new MultiThreadIoEventLoopGroup(
+        count,
+        new DefaultThreadFactory(name, true),
+        epoll ? EpollIoHandler.newFactory() : NioIoHandler.newFactory());
   }
 
   /** Loads the classes that take longest to load. It opens nothing, and any thread may call it. */
@@ -83,9 +94,9 @@ public final class Sockets implements AutoCloseable {
     DefaultChannelId.newInstance();
   }
 
-  /** Returns one of the sockets' threads, for timers that are to end with them. */
+  /** Returns the thread of the UDP sockets, for timers that are to end with them. */
   public ScheduledExecutorService timer() {
-    return threads.next();
+    return datagramThread.next();
   }
 
   /**
@@ -166,7 +177,7 @@ public final class Sockets implements AutoCloseable {
   DatagramChannel receive(InetSocketAddress address, ChannelHandler handler) throws IOException {
     Bootstrap bootstrap =
         new Bootstrap()
-            .group(threads)
+            .group(datagramThread)
             .channelFactory(
                 (ChannelFactory<Channel>)
                     () ->
@@ -187,6 +198,26 @@ public final class Sockets implements AutoCloseable {
           .option(EpollChannelOption.IP_MULTICAST_ALL, false);
     }
     return (DatagramChannel) bound(bootstrap.bind(address), "UDP", address);
+  }
+
+  /**
+   * Has a handler answer one datagram on a private loopback port, so that all the code on that path
+   * is loaded before a client waits for it. A failure only leaves that undone.
+   */
+  public void warmUp(ChannelHandler handler, byte[] request) {
+    InetSocketAddress anyPort = new InetSocketAddress(NetUtil.LOCALHOST4, 0);
+    try (DatagramSocket client = new DatagramSocket(anyPort)) {
+      DatagramChannel server = receive(anyPort, handler);
+      try {
+        client.setSoTimeout(WARM_UP_MILLIS);
+        client.send(new DatagramPacket(request, request.length, server.localAddress()));
+        client.receive(new DatagramPacket(new byte[1], 1));
+      } finally {
+        server.close().awaitUninterruptibly();
+      }
+    } catch (IOException e) {
+      LOG.debug("The first search may be answered slowly", e);
+    }
   }
 
   /** Lets a socket send broadcasts, and multicasts with this time to live. */
@@ -218,6 +249,7 @@ public final class Sockets implements AutoCloseable {
   /** Closes every socket, and waits for the threads to end. */
   @Override
   public void close() {
+    datagramThread.shutdownGracefully(0, 2, TimeUnit.SECONDS).awaitUninterruptibly();
     threads.shutdownGracefully(0, 2, TimeUnit.SECONDS).awaitUninterruptibly();
   }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 
 import java.io.IOException;
 import java.util.Map;
+import mbfb.ioc.network.Environment;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -13,8 +14,9 @@ import org.junit.jupiter.params.provider.CsvSource;
 class SearchScopeTest {
   @Test
   void withNoVariablesCommandsAlsoSearchThisHostButLinksDoNot() throws IOException {
-    assertThat(SearchScope.forCommands(Map.of())).isEqualTo(new SearchScope("127.0.0.1", true));
-    assertThat(SearchScope.of(Map.of())).isEqualTo(new SearchScope("", true));
+    Environment none = new Environment(Map.of());
+    assertThat(SearchScope.forCommands(none)).isEqualTo(new SearchScope("127.0.0.1", true, true));
+    assertThat(SearchScope.of(none)).isEqualTo(new SearchScope("", true, false));
   }
 
   @ParameterizedTest
@@ -35,14 +37,15 @@ class SearchScopeTest {
             "EPICS_CA_ADDR_LIST", list,
             "EPICS_CA_AUTO_ADDR_LIST", automatic,
             "EPICS_CA_NAME_SERVERS", nameServers);
-    assertThat(SearchScope.forCommands(variables))
-        .isEqualTo(new SearchScope(addresses, broadcasts));
+    assertThat(SearchScope.forCommands(new Environment(variables)))
+        .isEqualTo(new SearchScope(addresses, broadcasts, addresses.equals("127.0.0.1")));
   }
 
   @Test
   void havingNowhereToSearchIsAnError() {
     assertThatIOException()
-        .isThrownBy(() -> SearchScope.forCommands(Map.of("EPICS_CA_AUTO_ADDR_LIST", "NO")))
+        .isThrownBy(
+            () -> SearchScope.forCommands(new Environment(Map.of("EPICS_CA_AUTO_ADDR_LIST", "NO"))))
         .withMessageContaining("EPICS_CA_ADDR_LIST is empty");
   }
 }

@@ -14,6 +14,8 @@ import org.junit.jupiter.api.io.TempDir;
 /** Searches, beacons and links on networks that come and go. */
 class InterfacesIT {
   private static final String GROUP = "239.1.2.3";
+  private static final String SEARCH_CLASSES =
+      "(io.netty.buffer|io.netty.channel.socket|mbfb.db|mbfb.ioc.server.ca.(Search|Header)).*";
 
   @TempDir Path folder;
 
@@ -52,6 +54,8 @@ class InterfacesIT {
           .contains("is waiting for 192.0.2.1", "is waiting for 198.51.100.1")
           .contains("EPICS_CAS_INTF_ADDR_LIST gives a port");
 
+      listed.awaitOutput("Cannot send beacons to 198.51.100.9:5065");
+
       plainCable.plug();
       controls.plug();
       office.assign("198.51.100.1/24");
@@ -71,6 +75,11 @@ class InterfacesIT {
       console.ip("route add " + GROUP + " dev eth1");
       assertThat(search(console, "near", GROUP + ":5064")).isEqualTo("198.51.100.1");
 
+      listed.awaitOutput("Beacons are sent to 198.51.100.9:5065 again");
+      listed.awaitOutput("Links now search at ");
+      String linked = "import epics\nwhile epics.caget('near') != 4: pass";
+      console.python(Map.of(), "-c", linked).awaitSuccess();
+
       controls.unplug();
       listed.awaitOutput("Channel Access has lost eth0 (192.0.2.1)");
       controls.plug();
@@ -79,9 +88,38 @@ class InterfacesIT {
     }
   }
 
+  /**
+   * libca scales its search timers by how long an answer took, so a first answer that waits for
+   * classes to load makes every later reconnection slow.
+   */
+  @Test
+  void theFirstSearchIsAnsweredWithoutLoadingClassesAndMissingBeaconsAreLogged() throws Exception {
+    Path log = folder.resolve("classes.log");
+    try (TestNetwork network = TestNetwork.create()) {
+      Host host = network.addHost();
+      String options = "-XX:TieredStopAtLevel=1 -Xlog:class+load:file=" + log + ":none";
+      Map<String, String> variables =
+          Map.of("MBFB_JAVA_OPTS", options, "EPICS_CAS_AUTO_BEACON_ADDR_LIST", "NO");
+      Program ioc = run(host, variables, "record(ao, a) {}");
+      ioc.awaitOutput("Serving ");
+      int loaded = Files.readAllLines(log).size();
+
+      assertThat(search(host, "a", "127.0.0.1:5064")).isEqualTo("127.0.0.1");
+
+      assertThat(loaded).isPositive();
+      assertThat(Files.readAllLines(log).stream().skip(loaded))
+          .noneMatch(line -> line.matches(SEARCH_CLASSES));
+
+      assertThat(ioc.output()).contains("No beacons are sent");
+      host.addInterface("controls").plug();
+      host.ip("address add 192.0.2.1/24 dev eth0");
+      ioc.awaitOutput("eth0 (192.0.2.1) has no broadcast address");
+    }
+  }
+
   private Program run(Host host, Map<String, String> variables, String records) throws IOException {
     Path file = Files.writeString(Files.createTempFile(folder, "", ".db"), records);
-    return host.mbfb(variables, "run", "--db", file.toString());
+    return host.mbfb(variables, "run", "--no-shell", "--db", file.toString());
   }
 
   private static String search(Host from, String name, String target) throws Exception {

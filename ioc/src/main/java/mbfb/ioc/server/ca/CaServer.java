@@ -62,6 +62,7 @@ public final class CaServer implements AutoCloseable {
         .served()
         .clients()
         .describeAs("Channel Access 4." + Command.MINOR_VERSION + " on TCP port " + tcpPort);
+    SearchResponder.warmUp(sockets, state.served());
     SearchSockets searches =
         new SearchSockets(sockets, interfaces, settings.multicastTtl(), this::responder);
     Beacons beacons = new Beacons(sockets.timer(), tcpPort, settings.beaconPeriod());

@@ -1,6 +1,8 @@
 package mbfb.ioc.server.ca;
 
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
@@ -8,8 +10,11 @@ import io.netty.channel.socket.DatagramPacket;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.util.List;
 import java.util.Set;
+import mbfb.db.Database;
 import mbfb.ioc.server.ServedDatabase;
+import mbfb.ioc.server.Sockets;
 import org.apache.logging.log4j.Level;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
@@ -42,6 +47,25 @@ final class SearchResponder extends SimpleChannelInboundHandler<DatagramPacket> 
     this.tcpPort = tcpPort;
     this.ignored = ignored;
     this.replyFrom = replyFrom;
+  }
+
+  /**
+   * Answers one search of its own, so that a client's first is not held up by class loading. libca
+   * scales all its search timers by how long an answer took: one that takes 200 ms makes it seven
+   * times slower to find this IOC, or any other, after a restart.
+   */
+  static void warmUp(Sockets sockets, ServedDatabase database) {
+    List<Database.Summary> records = database.records();
+    if (records.isEmpty()) {
+      return;
+    }
+    String name = records.get(0).name();
+    int size = (int) Header.padded(name.length() + 1L);
+    ByteBuf search = Unpooled.buffer();
+    Header.write(search, Command.VERSION, 0, 0, Command.MINOR_VERSION, 0, 0);
+    Header.write(search, Command.SEARCH, size, 0, Command.MINOR_VERSION, 0, 0);
+    Header.writeText(search, name, size);
+    sockets.warmUp(new SearchResponder(database, 0, Set.of(), null), ByteBufUtil.getBytes(search));
   }
 
   @Override
