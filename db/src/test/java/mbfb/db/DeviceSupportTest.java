@@ -157,4 +157,12 @@ class DeviceSupportTest {
     assertThatThrownBy(() -> db.put("out.DTYP", "Soft Channel"))
         .hasMessageContaining("cannot change");
   }
+
+  @Test
+  void aDeviceChecksHexadecimalTextAsTheNumberThatItIs() throws ValueException {
+    db.put("out", "0x10");
+
+    assertThat(db.number("out")).isEqualTo(16);
+    assertThatThrownBy(() -> db.put("out", "0x20")).hasMessageContaining("refused 32");
+  }
 }

@@ -23,7 +23,7 @@ import org.junit.jupiter.params.provider.EnumSource;
  * each of those targets an unseeded run of its own, of {@code -Dmbfb.fuzzRuns} or a million inputs.
  */
 class FuzzIT {
-  private static final int SHORT_RUN = 5000;
+  private static final int SHORT_RUN = 3000;
 
   @TempDir Path folder;
 

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.util.Map;
 import mbfb.db.Database;
 import mbfb.db.core.Channel;
+import mbfb.db.core.PutCallback;
 import mbfb.db.core.RemoteChannels;
 import mbfb.db.load.LoadException;
 import mbfb.db.value.Metadata;
@@ -34,7 +35,8 @@ final class RecordFuzzing {
     try (Database database = load(bytes)) {
       database.start();
       for (Database.Summary record : database.records()) {
-        database.open(record.name() + ".PROC").put(Value.of(1));
+        // Unlike a plain put, this does not throw if a link is still connecting.
+        var unused = PutCallback.put(database.open(record.name() + ".PROC"), Value.of(1));
         read(database.open(record.name()));
       }
     }
