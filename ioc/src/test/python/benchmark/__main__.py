@@ -42,7 +42,7 @@ ROWS = [
         for count in lifetime.SIZES
         for row in [
             (f"start_{count}", f"{count:,} records: first get", "s", 1, None),
-            (f"memory_{count}", "... resident memory", "MiB", 2**20, None),
+            (f"memory_{count}", "... resident memory", "MB", 1e6, None),
         ]
     ),
     ("start_sim", "`run --sim`: first get", "s", 1, None),
