@@ -1,5 +1,8 @@
 package mbfb.ioc.analysis;
 
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.function.DoubleSupplier;
 import java.util.function.IntToDoubleFunction;
 import mbfb.driver.Machine;
 import mbfb.driver.RamLayout;
@@ -34,6 +37,11 @@ public record Drive(int cycles, int turns) {
     return best;
   }
 
+  /** Returns a drive of one period, which is within a few tenths of a percent of a frequency. */
+  public static Drive ofOnePeriod(double hertz, double revolutionHz) {
+    return new Drive(1, (int) Math.round(revolutionHz / hertz));
+  }
+
   public double hertz(double revolutionHz) {
     return revolutionHz * cycles / turns;
   }
@@ -56,9 +64,27 @@ public record Drive(int cycles, int turns) {
   }
 
   /**
+   * Returns the samples that drive several modes at once, each with its amplitude. Their phases are
+   * Schroeder's, which keep the peaks of an evenly spaced comb low. The samples are dithered, so
+   * that an amplitude far below one count still has its effect.
+   */
+  public byte[] modes(Map<Integer, Double> amplitudes) {
+    double[] bunchCos = new double[Machine.BUNCHES];
+    double[] bunchSin = new double[Machine.BUNCHES];
+    int index = 0;
+    for (Map.Entry<Integer, Double> mode : amplitudes.entrySet()) {
+      double phase = Math.PI * index * index / amplitudes.size();
+      addLine(bunchCos, bunchSin, mode.getKey() + (double) cycles / turns, mode.getValue(), phase);
+      index++;
+    }
+    SplittableRandom random = new SplittableRandom(1);
+    return wave(turns, bunchCos, bunchSin, this::phase, () -> random.nextDouble() - 0.5);
+  }
+
+  /**
    * Returns this many turns of kicks in which one mode's frequency rises steadily through a band.
    */
-  public static byte[] sweep(int mode, int amplitude, int turns, AnalysisSettings band) {
+  public static byte[] chirp(int mode, int amplitude, int turns, AnalysisSettings band) {
     double slope = (band.fsMax() - band.fsMin()) / turns;
     return wave(
         turns,
@@ -75,16 +101,37 @@ public record Drive(int cycles, int turns) {
       int turns, double cyclesAroundRing, int amplitude, IntToDoubleFunction phase) {
     double[] bunchCos = new double[Machine.BUNCHES];
     double[] bunchSin = new double[Machine.BUNCHES];
+    addLine(bunchCos, bunchSin, cyclesAroundRing, amplitude, 0);
+    return wave(turns, bunchCos, bunchSin, phase, () -> 0);
+  }
+
+  private static void addLine(
+      double[] bunchCos,
+      double[] bunchSin,
+      double cyclesAroundRing,
+      double amplitude,
+      double phase) {
     for (int b = 0; b < Machine.BUNCHES; b++) {
-      bunchCos[b] = amplitude * Math.cos(2 * Math.PI * cyclesAroundRing * b / Machine.BUNCHES);
-      bunchSin[b] = amplitude * Math.sin(2 * Math.PI * cyclesAroundRing * b / Machine.BUNCHES);
+      double angle = phase + 2 * Math.PI * cyclesAroundRing * b / Machine.BUNCHES;
+      bunchCos[b] += amplitude * Math.cos(angle);
+      bunchSin[b] += amplitude * Math.sin(angle);
     }
+  }
+
+  private static byte[] wave(
+      int turns,
+      double[] bunchCos,
+      double[] bunchSin,
+      IntToDoubleFunction phase,
+      DoubleSupplier dither) {
     byte[] kicks = new byte[turns * Machine.BUNCHES];
     for (int turn = 0; turn < turns; turn++) {
       double cos = Math.cos(phase.applyAsDouble(turn));
       double sin = Math.sin(phase.applyAsDouble(turn));
       for (int b = 0; b < Machine.BUNCHES; b++) {
-        kicks[turn * Machine.BUNCHES + b] = (byte) Math.rint(bunchCos[b] * cos - bunchSin[b] * sin);
+        double kick = Math.rint(bunchCos[b] * cos - bunchSin[b] * sin + dither.getAsDouble());
+        kicks[turn * Machine.BUNCHES + b] =
+            (byte) Math.max(-Byte.MAX_VALUE, Math.min(Byte.MAX_VALUE, kick));
       }
     }
     return kicks;

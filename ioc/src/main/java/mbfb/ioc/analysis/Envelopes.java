@@ -1,6 +1,7 @@
 package mbfb.ioc.analysis;
 
 import java.util.Arrays;
+import java.util.List;
 import mbfb.driver.Machine;
 
 /**
@@ -20,6 +21,7 @@ final class Envelopes {
   private static final int GROUPS_PER_POINT = 4;
   static final int TURNS_PER_POINT = GROUP * GROUPS_PER_POINT;
 
+  private final ModeTransform transform = new ModeTransform();
   private final double tune;
   private final float[][] groups;
 
@@ -43,10 +45,10 @@ final class Envelopes {
         new float[Math.max(0, Math.floorDiv(groups.length - groupsPerWindow, GROUPS_PER_POINT) + 1)]
             [];
     groupGain = Math.sin(Math.PI * tune * GROUP) / Math.sin(Math.PI * tune);
-    ModeTransform transform = new ModeTransform();
+    double[] hann = new double[groupsPerWindow];
+    Arrays.setAll(hann, i -> 1 - Math.cos(2 * Math.PI * (i + 0.5) / groupsPerWindow));
     for (int point = 0; point < points.length; point++) {
-      points[point] = demodulate(point * GROUPS_PER_POINT);
-      transform.apply(points[point], tune);
+      points[point] = demodulate(point * GROUPS_PER_POINT, hann);
     }
   }
 
@@ -127,12 +129,58 @@ final class Envelopes {
     return signal.times(ComplexSeries.line(-carrier(), groups.length));
   }
 
-  private float[] demodulate(int first) {
+  /**
+   * Returns some modes' signals as {@link #signal} does, but with each bucket demodulated at its
+   * own frequency.
+   *
+   * @param detuning each bucket's frequency less fs, in radians a group
+   * @param originTurn the turn at which the buckets' phases are taken as they are
+   */
+  List<ComplexSeries> untwistedSignals(List<Integer> modes, double[] detuning, int originTurn) {
+    ComplexSeries step = new ComplexSeries(Machine.BUNCHES);
+    ComplexSeries turning = new ComplexSeries(Machine.BUNCHES);
+    for (int b = 0; b < Machine.BUNCHES; b++) {
+      step.re[b] = Math.cos(detuning[b]);
+      step.im[b] = -Math.sin(detuning[b]);
+      turning.re[b] = Math.cos(detuning[b] * originTurn / GROUP);
+      turning.im[b] = Math.sin(detuning[b] * originTurn / GROUP);
+    }
+    List<ComplexSeries> signals =
+        modes.stream().map(mode -> new ComplexSeries(groups.length)).toList();
+    float[] amplitudes = new float[2 * Machine.BUNCHES];
+    for (int g = 0; g < groups.length; g++, turning = turning.times(step)) {
+      for (int b = 0; b < Machine.BUNCHES; b++) {
+        amplitudes[2 * b] = (float) (groups[g][b] * turning.re[b]);
+        amplitudes[2 * b + 1] = (float) (groups[g][b] * turning.im[b]);
+      }
+      transform.apply(amplitudes, tune);
+      for (int i = 0; i < modes.size(); i++) {
+        signals.get(i).re[g] = amplitudes[2 * modes.get(i)] * 2 / groupGain;
+        signals.get(i).im[g] = amplitudes[2 * modes.get(i) + 1] * 2 / groupGain;
+      }
+    }
+    ComplexSeries carrier = ComplexSeries.line(-carrier(), groups.length);
+    return signals.stream().map(carrier::times).toList();
+  }
+
+  int groupsPerPeriod() {
+    return (groupsPerWindow + 1) / 2;
+  }
+
+  /**
+   * Returns all modes, interleaved like a point, as their means over one period from a group on.
+   */
+  float[] modesInPeriod(int first) {
+    double[] flat = new double[groupsPerPeriod()];
+    Arrays.fill(flat, 1);
+    return demodulate(first, flat);
+  }
+
+  private float[] demodulate(int first, double[] window) {
     float[] re = new float[Machine.BUNCHES];
     float[] im = new float[Machine.BUNCHES];
-    for (int i = 0; i < groupsPerWindow; i++) {
-      double hann = 1 - Math.cos(2 * Math.PI * (i + 0.5) / groupsPerWindow);
-      double weight = 2 * hann / (groupsPerWindow * groupGain);
+    for (int i = 0; i < window.length; i++) {
+      double weight = 2 * window[i] / (window.length * groupGain);
       double angle = -2 * Math.PI * tune * GROUP * (first + i);
       addScaled(re, groups[first + i], (float) (weight * Math.cos(angle)));
       addScaled(im, groups[first + i], (float) (weight * Math.sin(angle)));
@@ -142,6 +190,7 @@ final class Envelopes {
       amplitudes[2 * b] = re[b];
       amplitudes[2 * b + 1] = im[b];
     }
+    transform.apply(amplitudes, tune);
     return amplitudes;
   }
 

@@ -25,11 +25,20 @@ public record ExponentialFit(
     double quality,
     double tilt) {
   private static final double GOOD_QUALITY = 0.9;
-  private static final double TOLERANCE = 0.1;
+
+  /** A rate that may be off by more than this share of itself is shown with an alarm. */
+  public static final double TOLERANCE = 0.1;
+
+  private static final double SIGMAS = 2.5;
 
   /** Whether the motion is exponential, and the rate is very likely right to within 10%. */
   public boolean isReliable() {
-    return quality >= GOOD_QUALITY && 2.5 * relativeUncertainty() <= TOLERANCE;
+    return quality >= GOOD_QUALITY && errorBound() <= TOLERANCE * Math.abs(rate);
+  }
+
+  /** Returns how far off, in 1/s, the rate is at most, all but certainly. */
+  public double errorBound() {
+    return SIGMAS * uncertainty;
   }
 
   public double relativeUncertainty() {
@@ -70,6 +79,12 @@ public record ExponentialFit(
   ExponentialFit withDoubt(double more) {
     return new ExponentialFit(
         rate, Math.hypot(uncertainty, more), hertz, from, until, start, quality, tilt);
+  }
+
+  /** Returns this fit with its error bound widened by a systematic error, in 1/s. */
+  ExponentialFit withErrorOf(double error) {
+    return new ExponentialFit(
+        rate, uncertainty + error / SIGMAS, hertz, from, until, start, quality, tilt);
   }
 
   Complex pole() {

@@ -46,6 +46,14 @@ public final class LoopModel {
   }
 
   /**
+   * Returns how far, in 1/s, the measured filter moves the pole of a mode that neither grows nor
+   * decays. That decides whether a mode is held. The chain's delay moves a decaying one further.
+   */
+  Complex steadyShift() {
+    return coupling.multiply(measured.chain(fs()));
+  }
+
+  /**
    * Returns the gain, in DAC counts per ADC count, that would add this damping rate in a loop with
    * no delay.
    */

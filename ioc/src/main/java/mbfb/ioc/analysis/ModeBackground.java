@@ -24,6 +24,9 @@ final class ModeBackground {
   /** The feedback acts on a line too, so opening the loop changes its power up to this much. */
   private static final double LINE_CHANGE = 2;
 
+  /** At least this share of the power at rest is taken to be motion of the beam. */
+  private static final double LEAST_BEAM_SHARE = 0.1;
+
   private record Line(double radians, double power) {}
 
   /** A direction in which a series is shrunk, by a share of 1 at most. */
@@ -34,6 +37,7 @@ final class ModeBackground {
   }
 
   private final double level;
+  private final double beamPower;
   private final double carrier;
   private final List<Line> lines;
 
@@ -47,7 +51,11 @@ final class ModeBackground {
     this.level = level;
     this.carrier = carrier;
     double[] power = spectrum(rest);
-    double threshold = LINE_OVER_MEDIAN * Series.median(power);
+    double median = Series.median(power);
+    double threshold = LINE_OVER_MEDIAN * median;
+    // The mean of noise power is 1.44 times its median, and a shorter window takes in more of it.
+    double measuring = 1.44 * median * rest.size() / (4 * Math.PI / carrier);
+    beamPower = Math.max(LEAST_BEAM_SHARE * level * level, level * level - measuring);
     List<Line> found = new ArrayList<>();
     for (int bin = 0; bin < power.length; bin++) {
       double before = power[Math.floorMod(bin - 1, power.length)];
@@ -69,6 +77,11 @@ final class ModeBackground {
 
   double level() {
     return level;
+  }
+
+  /** Returns the part of the level's square that is not the ADC's own noise. */
+  double beamPower() {
+    return beamPower;
   }
 
   /** Returns the power of the white noise on each sample that would give the envelope its level. */

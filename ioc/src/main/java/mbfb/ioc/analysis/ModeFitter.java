@@ -158,7 +158,7 @@ final class ModeFitter {
     double points = Math.pow(model.energy(), 2) / model.times(model).energy();
 
     double fromNoise = background.noisePower() / 2 / found.leverage();
-    double fromKicks = level * level * REST_DAMPING / sampleHz / energy;
+    double fromKicks = background.beamPower() * REST_DAMPING / sampleHz / energy;
     // Noise that kicks the beam makes it wander. A motion that is not exponential shows here too.
     double tilt = Math.sqrt(RANDOM_WALK * points / found.leverage());
     double fromScatter = tilt * tilt * Math.max(0, scatter - level * level / 4);

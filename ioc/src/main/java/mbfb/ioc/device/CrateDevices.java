@@ -108,6 +108,8 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
       loader.accept(board.name().toLowerCase(Locale.ROOT) + ".substitutions", macros);
     }
     loader.accept("feedback.substitutions", TemplateMacros.of(prefix));
+    loader.accept("sweep.substitutions", TemplateMacros.of(prefix));
+    loader.accept("scan.substitutions", TemplateMacros.of(prefix));
     loader.accept("selftest.substitutions", TemplateMacros.of(prefix));
     if (sim != null) {
       loader.accept("sim.substitutions", TemplateMacros.of(prefix));

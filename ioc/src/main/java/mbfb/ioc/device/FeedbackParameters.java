@@ -43,6 +43,8 @@ final class FeedbackParameters implements RingParameters.CaptureListener {
     response = new ResponseParameters(excite.group());
     GrowDampParameters.add(procedure("GD", runner), crate, settings, excitation);
     TuneUpParameters.add(procedure("TUNEUP", runner), crate, settings);
+    SweepParameters.add(procedure("SWEEP", runner), crate, settings);
+    ScanParameters.add(procedure("SCAN", runner), crate, settings);
     procedure("SELFTEST", runner)
         .define(
             SelfTest.NAME,

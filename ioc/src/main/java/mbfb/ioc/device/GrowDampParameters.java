@@ -1,6 +1,5 @@
 package mbfb.ioc.device;
 
-import java.io.IOException;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.function.BiFunction;
@@ -13,7 +12,6 @@ import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.Severity;
 import mbfb.driver.Machine;
-import mbfb.driver.RefusedException;
 import mbfb.driver.crate.Crate;
 import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.feedback.GrowDamp;
@@ -55,16 +53,9 @@ final class GrowDampParameters {
         () -> {
           GrowDamp measurement = chosen(settings, excitation);
           return progress -> {
-            try {
-              GrowDamp.Result result = measurement.run(crate, progress);
-              latest.set(result.measured(), result.measured().time());
-              return result.summary();
-            } catch (RefusedException nothingMeasured) {
-              throw nothingMeasured;
-            } catch (IOException | RuntimeException | Error e) {
-              latest.clear("the last measurement failed");
-              throw e;
-            }
+            GrowDamp.Result result = latest.clearOnFailure(() -> measurement.run(crate, progress));
+            latest.set(result.measured(), result.measured().time());
+            return result.summary();
           };
         });
   }

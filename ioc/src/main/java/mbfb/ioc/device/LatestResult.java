@@ -1,9 +1,12 @@
 package mbfb.ioc.device;
 
+import java.io.IOException;
 import java.time.Instant;
 import java.util.function.Function;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
+import mbfb.driver.RefusedException;
+import mbfb.driver.bus.BusOwner;
 import org.jspecify.annotations.Nullable;
 
 /** The newest result of a measurement, or why there is none, and the parameters that show it. */
@@ -27,6 +30,18 @@ final class LatestResult<T> {
     boolean changed = !state.reason().equals(reason);
     state = new State<>(null, null, reason);
     return changed;
+  }
+
+  /** Runs a measurement. If that fails, and is not merely refused, the old result is withdrawn. */
+  <R> R clearOnFailure(BusOwner.Task<R> measurement) throws IOException {
+    try {
+      return measurement.run();
+    } catch (RefusedException nothingMeasured) {
+      throw nothingMeasured;
+    } catch (IOException | RuntimeException | Error e) {
+      clear("the last measurement failed");
+      throw e;
+    }
   }
 
   @Nullable T get() {

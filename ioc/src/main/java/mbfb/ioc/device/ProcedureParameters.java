@@ -29,17 +29,22 @@ final class ProcedureParameters {
 
   /** Adds the parameters. The job is made as the put arrives, with the settings of that moment. */
   void define(String name, Supplier<Runner.Job> job) {
-    group()
-        .addCommand(
-            "START",
-            () -> Values.of(0),
-            value -> runner.requireIdle(),
-            () -> unit.track(() -> runner.start(name, job.get(), this::show)));
+    addStart("START", name, job);
     group().addCommand("ABORT", () -> Values.of(0), value -> {}, () -> runner.abort(name));
     group().add("STATE", Parameter.readOnly(this::state));
     group().addCommand("ACK", () -> Values.of(0), value -> {}, this::acknowledge);
     group().add("PROGRESS", Parameter.readOnly(() -> Values.of(report.percent())));
     group().add("MESSAGE", Parameter.readOnly(() -> Values.of(report.message())));
+  }
+
+  /** Adds a command that starts the procedure. One with several kinds has a command for each. */
+  void addStart(String command, String name, Supplier<Runner.Job> job) {
+    group()
+        .addCommand(
+            command,
+            () -> Values.of(0),
+            value -> runner.requireIdle(),
+            () -> unit.track(() -> runner.start(name, job.get(), this::show)));
   }
 
   private DeviceResult state() {

@@ -45,6 +45,18 @@ enum ProcedureSetting {
   TUNEUP_RATE(100, 2000, 1500, false),
   TUNEUP_LIMIT(5, 100, 20, false),
 
+  SWEEP_FIRST(0, Machine.BUNCHES - 1, 0, true),
+  SWEEP_LAST(0, Machine.BUNCHES - 1, Machine.BUNCHES - 1, true),
+  SWEEP_LIMIT(1, 100, 10, false),
+  SWEEP_CAVITY_MIN(0, 6000, 500, false),
+  SWEEP_CAVITY_MAX(0, 6000, 2500, false),
+
+  SCAN_STEPS(1, 50, 6, true),
+  SCAN_FIR_STEP(1, 45, 10, false),
+  SCAN_CLOCK_STEP(1, 32, 8, true),
+  SCAN_PV_STEP(1e-15, 1e9, 1, false),
+  SCAN_LIMIT(1, 100, 10, false),
+
   PM_ARM(0, 1, 0, true),
   PM_LIMIT(0, 100, 20, false),
   PM_ON_FAULT(0, 1, 1, true),

@@ -1,7 +1,5 @@
 package mbfb.ioc.device;
 
-import java.io.IOException;
-import mbfb.driver.RefusedException;
 import mbfb.driver.crate.Crate;
 import mbfb.ioc.analysis.FirDesign;
 import mbfb.ioc.feedback.ModeRates;
@@ -11,7 +9,6 @@ import mbfb.ioc.feedback.Tuning;
 /** The parameters of the unit {@code TUNEUP}: the tune-up and what it found. */
 final class TuneUpParameters {
   private static final String NOT_RUN = "not run yet";
-  private static final String FAILED = "the last tune-up failed";
 
   private TuneUpParameters() {}
 
@@ -36,20 +33,16 @@ final class TuneUpParameters {
           double rate = settings.get(ProcedureSetting.TUNEUP_RATE);
           double limit = settings.get(ProcedureSetting.TUNEUP_LIMIT);
           return progress -> {
-            try {
-              Tuning tuning = TuneUp.run(crate, progress, rate, limit, settings.analysis());
-              proof.set(tuning.proof(), tuning.proof().time());
-              latest.set(tuning, tuning.proof().time());
-              adopt(tuning.design(), settings);
-              settings.set(ProcedureSetting.FIR_DAMPING_PHASE, tuning.dampingPhase());
-              return tuning.summary();
-            } catch (RefusedException nothingMeasured) {
-              throw nothingMeasured;
-            } catch (IOException | RuntimeException | Error e) {
-              proof.clear(FAILED);
-              latest.clear(FAILED);
-              throw e;
-            }
+            Tuning tuning =
+                latest.clearOnFailure(
+                    () ->
+                        proof.clearOnFailure(
+                            () -> TuneUp.run(crate, progress, rate, limit, settings.analysis())));
+            proof.set(tuning.proof(), tuning.proof().time());
+            latest.set(tuning, tuning.proof().time());
+            adopt(tuning.design(), settings);
+            settings.set(ProcedureSetting.FIR_DAMPING_PHASE, tuning.dampingPhase());
+            return tuning.summary();
           };
         });
   }

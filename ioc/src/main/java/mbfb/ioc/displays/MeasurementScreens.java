@@ -131,7 +131,7 @@ final class MeasurementScreens {
   }
 
   /** Begins a procedure's panel with its buttons, progress and message. */
-  private static Panel procedure(Screen screen, String title, String unit, int column) {
+  static Panel procedure(Screen screen, String title, String unit, int column) {
     return screen
         .panel(title, column, 4, 0, 470)
         .row(

@@ -27,13 +27,13 @@ final class Screen {
             .with("width", WIDTH)
             .with("height", HEIGHT)
             .with("background_color", colour(0xE9ECF1));
-    Xml heading = label("$(P) " + tab.title()).with("font", font("BOLD", 18));
-    display.add(placed(heading, GAP, GAP, 3 * COLUMN - GAP, 32));
-    int x = GAP + 3 * COLUMN;
+    Xml heading = label("$(P)").with("font", font("BOLD", 18));
+    display.add(placed(heading, GAP, GAP, 2 * COLUMN - GAP, 32));
+    int x = GAP + 2 * COLUMN;
     for (Tab other : Tab.values()) {
       Xml link =
           other == tab ? Widgets.caption(other.title()) : Widgets.link(other.title(), other.file());
-      int width = Math.max(88, 10 * other.title().length());
+      int width = Math.max(66, 10 * other.title().length());
       display.add(placed(link, x, GAP, width, 32));
       x += width + 4;
     }

@@ -10,6 +10,8 @@ enum Tab {
   BEAM,
   KICKS,
   MEASUREMENTS,
+  SWEEP,
+  SCANS,
   HOUSEKEEPING;
 
   String title() {

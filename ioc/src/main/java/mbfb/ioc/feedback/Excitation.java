@@ -4,7 +4,6 @@ import java.io.IOException;
 import java.util.Locale;
 import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
-import mbfb.driver.RefusedException;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.recovery.BoardLease;
 import mbfb.ioc.analysis.AnalysisSettings;
@@ -36,9 +35,7 @@ public record Excitation(
   public String run(Crate crate, Progress progress) throws IOException {
     try (BoardLease lease = crate.lease(NAME)) {
       LoopControl control = new LoopControl(crate, lease, settings, BoardType.values());
-      if (!LoopStatus.isStarted(lease.found(BoardType.ADC), lease.found(BoardType.DAC))) {
-        throw new RefusedException(LoopStatus.of(crate).message());
-      }
+      LoopStatus.requireStarted(crate, lease);
       progress.report(5, "waiting for a quiet beam");
       Recorder recorder = new Recorder(control, limit, progress);
       if (recorder.baseline().rms() >= limit) {

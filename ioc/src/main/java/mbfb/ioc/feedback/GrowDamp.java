@@ -7,7 +7,6 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
-import mbfb.driver.RefusedException;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.recovery.BoardLease;
 import mbfb.ioc.analysis.AnalysisSettings;
@@ -47,20 +46,7 @@ public record GrowDamp(
     try (BoardLease lease = crate.lease(NAME)) {
       BoardType[] rams = drive == null ? new BoardType[] {BoardType.ADC} : BoardType.values();
       LoopControl control = new LoopControl(crate, lease, settings, rams);
-      LoopStatus status = LoopStatus.of(crate);
-      if (status.state() != LoopStatus.State.CLOSED) {
-        throw new RefusedException("needs a closed loop, but " + status.message());
-      }
-      progress.report(10, "waiting for a quiet beam");
-      Recorder recorder = new Recorder(control, limit, progress);
-      if (recorder.baseline().rms() >= limit) {
-        throw new BoardException("the closed loop does not hold the beam below GD:LIMIT");
-      }
-      if (recorder.baseline().isClipping()) {
-        throw new BoardException(
-            "most bunches are at a rail of the ADC, so nothing can be measured");
-      }
-
+      Recorder recorder = Recorder.forClosedLoop(crate, control, limit, "GD:LIMIT", progress);
       Transient measured =
           drive == null ? grow(recorder, progress) : driven(recorder, drive, progress);
       recorder.publish(measured.capture());

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.OptionalInt;
 import mbfb.driver.BoardException;
+import mbfb.ioc.analysis.UnstableModes;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 
@@ -26,6 +27,7 @@ final class GrowthSurvey {
   private final Progress progress;
   private final int percent;
   private final GrowthForecast forecast;
+  private final UnstableModes unstable = new UnstableModes();
 
   private long planned;
   private Transient last;
@@ -50,6 +52,11 @@ final class GrowthSurvey {
   /** Returns the latest transient. */
   Transient last() {
     return last;
+  }
+
+  /** Returns the modes that have clearly grown so far. */
+  UnstableModes unstable() {
+    return unstable;
   }
 
   GrowthForecast forecast() {
@@ -115,6 +122,7 @@ final class GrowthSurvey {
         List.of(new Segment(LoopMode.OPEN, planned), new Segment(LoopMode.CLOSED, closedTurns));
     Transient measured = recorder.measure(segments, new byte[0], OptionalInt.empty());
     forecast.add(measured);
+    measured.modes().ifPresent(unstable::add);
     LOG.debug(
         "Open for {} turns, planned {}: {}; {}", measured.openTurns(), planned, measured, forecast);
     return measured;

@@ -6,10 +6,12 @@ import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
 import mbfb.driver.Firmware;
+import mbfb.driver.RefusedException;
 import mbfb.driver.Registers;
 import mbfb.driver.RunMode;
 import mbfb.driver.crate.BoardStatus;
 import mbfb.driver.crate.Crate;
+import mbfb.driver.recovery.BoardLease;
 
 /**
  * What the two boards together are doing. The message says what keeps them from damping the beam.
@@ -67,6 +69,13 @@ public record LoopStatus(State state, String message) {
 
   static boolean isStarted(Registers adc, Registers dac) {
     return adc.isEnabled() && dac.isEnabled() && dac.isSet(Field.STARTED);
+  }
+
+  /** Refuses unless a lease has found both boards started. */
+  static void requireStarted(Crate crate, BoardLease lease) throws RefusedException {
+    if (!isStarted(lease.found(BoardType.ADC), lease.found(BoardType.DAC))) {
+      throw new RefusedException(of(crate).message());
+    }
   }
 
   private static LoopStatus of(BoardStatus adcStatus, BoardStatus dacStatus, Firmware firmware) {

@@ -4,13 +4,16 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
 import mbfb.driver.Field;
 import mbfb.driver.RamLayout;
+import mbfb.driver.RefusedException;
 import mbfb.driver.crate.Capture;
+import mbfb.driver.crate.Crate;
 import mbfb.ioc.analysis.Baseline;
 import mbfb.ioc.analysis.GrowDampFit;
 import mbfb.ioc.analysis.LoopFilter;
@@ -68,6 +71,29 @@ final class Recorder {
     this.progress = progress;
     control.prepare();
     baseline = awaitRest(null);
+  }
+
+  /**
+   * Returns a recorder for a beam that a closed loop holds, or refuses with no write.
+   *
+   * @param limitName the PV that the limit comes from
+   */
+  static Recorder forClosedLoop(
+      Crate crate, LoopControl control, double limit, String limitName, Progress progress)
+      throws IOException {
+    LoopStatus status = LoopStatus.of(crate);
+    if (status.state() != LoopStatus.State.CLOSED) {
+      throw new RefusedException("needs a closed loop, but " + status.message());
+    }
+    progress.report(2, "waiting for a quiet beam");
+    Recorder recorder = new Recorder(control, limit, progress);
+    if (recorder.baseline().rms() >= limit) {
+      throw new BoardException("the closed loop does not hold the beam below " + limitName);
+    }
+    if (recorder.baseline().isClipping()) {
+      throw new BoardException("most bunches are at a rail of the ADC, so nothing can be measured");
+    }
+    return recorder;
   }
 
   LoopControl control() {
@@ -158,6 +184,17 @@ final class Recorder {
    * @param driven the mode that the kicks drive, if they drive one
    */
   Transient measure(List<Segment> segments, byte[] kicks, OptionalInt driven) throws IOException {
+    return measure(segments, kicks, driven, OptionalDouble.empty());
+  }
+
+  /** Works like {@link #measure(List, byte[], OptionalInt)}, on a beam whose fs is known. */
+  Transient measure(List<Segment> segments, byte[] kicks, double fs) throws IOException {
+    return measure(segments, kicks, OptionalInt.empty(), OptionalDouble.of(fs));
+  }
+
+  private Transient measure(
+      List<Segment> segments, byte[] kicks, OptionalInt driven, OptionalDouble fs)
+      throws IOException {
     boolean closes = segments.get(segments.size() - 1).mode() == LoopMode.CLOSED;
     double plannedReaction = reactionTurns();
     for (int attempt = 1; attempt <= ATTEMPTS; attempt++) {
@@ -173,7 +210,7 @@ final class Recorder {
                 closes
                     ? recording.turnOf(recording.fromLast(0).from()) + SWITCH_TURNS
                     : recording.capture().turns());
-        return Transient.analyse(recording, open, timing, driven, this);
+        return Transient.analyse(recording, open, timing, driven, fs, this);
       }
     }
     throw new BoardException(

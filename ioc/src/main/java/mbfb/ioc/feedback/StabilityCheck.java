@@ -49,14 +49,14 @@ final class StabilityCheck {
   private StabilityCheck() {}
 
   /** Leaves the loop resting open, or fails with the loop as it was. */
-  static void require(Recorder recorder, Progress progress) throws IOException {
+  static void require(Recorder recorder, String limitName, Progress progress) throws IOException {
     LoopControl control = recorder.control();
     Baseline found = recorder.baseline();
     if (control.resting() == LoopMode.CLOSED && found.rms() < recorder.limit()) {
       survey(recorder, progress);
     } else if (control.resting() == LoopMode.CLOSED && !isOutOfControl(recorder)) {
       throw new BoardException(
-          "the beam is above TUNEUP:LIMIT, and the feedback may be holding it");
+          "the beam is above " + limitName + ", and the feedback may be holding it");
     }
 
     control.restOpen();

@@ -16,6 +16,7 @@ import mbfb.ioc.feedback.Segment.Span;
  *
  * @param modes empty if nothing rose above the baseline
  * @param driven the mode that was driven, if one was
+ * @param drivenTurn the turn of the capture in the middle of the first segment, such as a drive
  * @param openTurns how long the loop was open, which may be more than the capture shows
  * @param limited whether the loop was closed early because the beam reached its limit
  */
@@ -23,6 +24,7 @@ record Transient(
     Capture capture,
     Optional<GrowDampFit> modes,
     OptionalInt driven,
+    int drivenTurn,
     long openTurns,
     boolean limited) {
   /** The search for the line reaches this far past the peak, which its window would else hide. */
@@ -36,6 +38,7 @@ record Transient(
       Span open,
       GrowDampFit.Timing timing,
       OptionalInt driven,
+      OptionalDouble knownFs,
       Recorder recorder) {
     Capture capture = recording.capture();
     Baseline baseline = recorder.baseline();
@@ -45,7 +48,10 @@ record Transient(
         driven.isPresent()
             ? Math.max(0, timing.openFrom()) + 2 * PAST_PEAK_TURNS
             : (timing.openUntil() + timing.closedFrom()) / 2 + PAST_PEAK_TURNS;
-    OptionalDouble fs = baseline.findLine(capture.samples(), timing.openFrom(), until, driven);
+    OptionalDouble fs =
+        knownFs.isPresent()
+            ? knownFs
+            : baseline.findLine(capture.samples(), timing.openFrom(), until, driven);
     LoopFilter filter =
         LoopFilter.of(capture.registers(), control.firmware(), control.settings().revolutionHz());
     Optional<GrowDampFit> modes =
@@ -60,7 +66,9 @@ record Transient(
                         Math.min(2 * recorder.limit(), Byte.MAX_VALUE / filter.ramGain(hertz)),
                         filter.linearRange(hertz)))
             .findFirst();
-    return new Transient(capture, modes, driven, open.turns(), open.limited());
+    Span first = recording.spans().get(1);
+    int drivenTurn = recording.turnOf((first.from() + first.until()) / 2);
+    return new Transient(capture, modes, driven, drivenTurn, open.turns(), open.limited());
   }
 
   @Override

@@ -2,11 +2,12 @@ package mbfb.ioc.feedback;
 
 import static mbfb.driver.BoardType.ADC;
 import static mbfb.driver.BoardType.DAC;
+import static mbfb.ioc.feedback.Resonance.PILOT_KICKS;
+import static mbfb.ioc.feedback.Resonance.PROBE_MODE;
 
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
 import java.util.OptionalInt;
 import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
@@ -16,7 +17,6 @@ import mbfb.driver.crate.Crate;
 import mbfb.driver.recovery.BoardLease;
 import mbfb.ioc.analysis.AnalysisSettings;
 import mbfb.ioc.analysis.Drive;
-import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.analysis.GrowDampFit;
 import mbfb.ioc.analysis.LoopFilter;
 import mbfb.ioc.analysis.LoopModel;
@@ -28,15 +28,6 @@ import mbfb.ioc.analysis.LoopModel;
  */
 public final class TuneUp {
   public static final String NAME = "the tune-up";
-
-  /** Any mode would do but 0, which the RF system acts on, and 240, which has no direction. */
-  private static final int PROBE_MODE = 160;
-
-  /** The kicks, in DAC counts, that are tried in turn until the beam answers. */
-  private static final int[] PILOT_KICKS = {2, 16, 127};
-
-  private static final int SWEEP_TURNS = 2048;
-  private static final int RINGING_TURNS = 3000;
 
   /** A short drive is wide in frequency, so it still works if fs spreads along the train. */
   private static final int DRIVE_TURNS = 1500;
@@ -90,7 +81,7 @@ public final class TuneUp {
       LoopControl control = new LoopControl(crate, lease, settings, BoardType.values());
       progress.report(5, "checking that the beam is stable");
       Recorder recorder = new Recorder(control, limit, progress);
-      StabilityCheck.require(recorder, progress);
+      StabilityCheck.require(recorder, "TUNEUP:LIMIT", progress);
       Tuning tuning = new TuneUp(recorder, progress).run(rate);
       lease.commit();
       return tuning;
@@ -107,7 +98,7 @@ public final class TuneUp {
     recorder.takeBaseline();
 
     progress.report(25, "measuring fs");
-    findFs();
+    fs = Resonance.find(recorder);
     measureResponse();
 
     progress.report(40, "finding the bunch delay");
@@ -146,29 +137,6 @@ public final class TuneUp {
         proof,
         lease.found(ADC),
         control.adcSettings());
-  }
-
-  /** Sweeps the band, and takes the frequency at which the beam rings on afterwards. */
-  private void findFs() throws IOException {
-    List<Segment> segments =
-        List.of(
-            new Segment(LoopMode.DRIVE, SWEEP_TURNS), new Segment(LoopMode.OPEN, RINGING_TURNS));
-    for (int kick : PILOT_KICKS) {
-      Optional<ExponentialFit> ringing =
-          recorder
-              .measure(
-                  segments,
-                  Drive.sweep(PROBE_MODE, kick, SWEEP_TURNS, settings),
-                  OptionalInt.of(PROBE_MODE))
-              .modes()
-              .flatMap(fits -> fits.open(PROBE_MODE));
-      if (ringing.isPresent()) {
-        fs = ringing.get().hertz();
-        return;
-      }
-    }
-    throw new BoardException(
-        "no bunch answers to the kicker within the band of fs: check the beam, the amplifier and the cables");
   }
 
   private void measureResponse() throws IOException {

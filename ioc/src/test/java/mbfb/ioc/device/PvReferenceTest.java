@@ -66,6 +66,8 @@ class PvReferenceTest {
             + table("Filter design", name -> name.startsWith("FIR:"))
             + table("Beam", name -> name.startsWith("BEAM:"))
             + table("Grow/damp", name -> name.startsWith("GD:"))
+            + table("Sweep", name -> name.startsWith("SWEEP:"))
+            + table("Scans", name -> name.startsWith("SCAN:"))
             + table("Excitation", name -> name.startsWith("EXCITE:"))
             + table("Tune-up", name -> name.startsWith("TUNEUP:"))
             + table("Post-mortem", name -> name.startsWith("PM:"))
@@ -77,7 +79,7 @@ class PvReferenceTest {
                 "Others",
                 name ->
                     !name.matches(
-                        "(ADC|DAC|FB|FIR|BEAM|GD|EXCITE|TUNEUP|PM|SELFTEST|SIM|STATE|SNAPSHOT|IOC):.*"))
+                        "(ADC|DAC|FB|FIR|BEAM|GD|SWEEP|SCAN|EXCITE|TUNEUP|PM|SELFTEST|SIM|STATE|SNAPSHOT|IOC):.*"))
             + registers();
     if (System.getProperty("updateDocs") != null) {
       Files.writeString(PAGE, page);

@@ -57,6 +57,10 @@ class InterruptionTest {
   private static final Excitation DRIVE =
       new Excitation(true, 5, Drive.near(F0 / 160, F0), 12, 1200, 20, SteppedCrate.BAND);
 
+  private static final Scan CLOCK_STEPS =
+      new Scan(
+          Scan.Kind.CLOCK_PHASE, 4, 1, 10, new BunchProbe.Settings(0, 12), null, SteppedCrate.BAND);
+
   private interface Job {
     void run(Crate crate) throws IOException;
   }
@@ -80,6 +84,8 @@ class InterruptionTest {
         Found.CLOSED,
         crate -> new GrowDamp(1500, 0, 3500, 10, DRIVE, SteppedCrate.BAND).run(crate, SILENT)),
     TUNE_UP(Found.CLOSED, crate -> TuneUp.run(crate, SILENT, 1500, 20, SteppedCrate.BAND)),
+    SWEEP(Found.CLOSED, crate -> new ModeSweep(5, 5, 10, SteppedCrate.BAND).run(crate, SILENT)),
+    CLOCK_SCAN(Found.CLOSED, crate -> CLOCK_STEPS.run(crate, SILENT)),
     OPENING_BY_MUTING(Found.CLOSED, crate -> Loop.setClosed(crate, false).join()),
     CLOSING_BY_MUTING(Found.OPEN, crate -> Loop.setClosed(crate, true).join()),
     EXCITATION_BY_MUTING(Found.CLOSED, crate -> DRIVE.run(crate, SILENT)),

@@ -3,29 +3,11 @@ import { fullName, region, watch } from "../scope.js";
 import { command, picker } from "../widgets/controls.js";
 import { heatMap } from "../widgets/heat-map.js";
 import { fromZero, plot, transientPlot } from "../widgets/plot.js";
-import { valueList, largeValues, message, progress, readout } from "../widgets/readouts.js";
+import { procedureCard } from "../widgets/procedure.js";
+import { valueList, largeValues, message } from "../widgets/readouts.js";
 import { inlineSetting, settings } from "../widgets/settings.js";
-
-/**
- * @param {string} title
- * @param {string} unit
- * @param {Record<string, string>} settingPvs
- * @param {string} purpose
- */
-function procedureCard(title, unit, settingPvs, purpose) {
-  return card(
-    [
-      title,
-      command(`${unit}:START`, "Start", { primary: true }),
-      command(`${unit}:ABORT`, "Abort"),
-    ],
-    el("p", "hint", purpose),
-    settings(settingPvs),
-    el("h3", {}, "Progress"),
-    div("inline", progress(`${unit}:PROGRESS`), readout(`${unit}:STATE`)),
-    message(`${unit}:MESSAGE`),
-  );
-}
+import { scans } from "./scans.js";
+import { sweep } from "./sweep.js";
 
 function growDamp() {
   const settingPvs = {
@@ -195,6 +177,8 @@ function snapshots() {
 
 const PARTS = [
   { title: "Grow/damp", build: growDamp },
+  { title: "Sweep", build: sweep },
+  { title: "Scans", build: scans },
   { title: "Tune-up", build: tuneUp },
   { title: "Excitation", build: excitation },
   { title: "Post-mortems", build: postMortems },

@@ -1,0 +1,75 @@
+package mbfb.ioc.feedback;
+
+import java.io.IOException;
+import java.util.List;
+import mbfb.driver.BoardException;
+import mbfb.ioc.analysis.AnalysisSettings;
+import mbfb.ioc.analysis.BunchResponse;
+import mbfb.ioc.analysis.Drive;
+import mbfb.ioc.analysis.ScanCurve;
+import org.jspecify.annotations.Nullable;
+
+/** Drives one bunch in the same way at each step of a timing scan, and measures its answer. */
+public final class BunchProbe {
+  private static final int TURNS = 3000;
+
+  /** A bunch that swings further than this, in counts, is about to leave the ADC's range. */
+  private static final double LARGEST = 80;
+
+  /** The bunch to drive, and the amplitude of its kicks in DAC counts. */
+  public record Settings(int bunch, int amplitude) {}
+
+  private final Recorder recorder;
+  private final Excitation excitation;
+  private final double tune;
+  private final long turns;
+
+  /**
+   * Finds for how long the bunch may be driven.
+   *
+   * @param survey tells for how long the loop may be open, or is null if the loop rests open anyway
+   */
+  BunchProbe(
+      Recorder recorder,
+      Settings probe,
+      double fs,
+      @Nullable GrowthSurvey survey,
+      Progress progress)
+      throws IOException {
+    this.recorder = recorder;
+    AnalysisSettings settings = recorder.control().settings();
+    Drive drive = Drive.ofOnePeriod(fs, settings.revolutionHz());
+    tune = 1.0 / drive.turns();
+    excitation =
+        new Excitation(
+            false, probe.bunch(), drive, probe.amplitude(), TURNS, recorder.limit(), settings);
+    turns = new DrivePlanner(recorder, excitation, survey, 0).lengthen(progress, 12).plannedTurns();
+    if (turns < BunchResponse.shortestDrive(tune)) {
+      recorder.requireRest();
+      throw new BoardException("the beam is too unstable for one bunch to be driven long enough");
+    }
+  }
+
+  /**
+   * Returns the bunch's gain in amplitude as the figure, and that of its neighbours as the second.
+   */
+  ScanCurve.Point measure(double setting) throws IOException {
+    Recording recording =
+        recorder.record(
+            List.of(new Segment(LoopMode.DRIVE, turns)), excitation.kicks(excitation.amplitude()));
+    recorder.publish(recording.capture());
+    recorder.requireRest();
+    double hertz = tune * excitation.settings().revolutionHz();
+    BunchResponse response =
+        BunchResponse.of(
+            recording.samples(),
+            excitation.number(),
+            tune,
+            (int) turns,
+            recorder.control().filter().ramGain(hertz));
+    if (response.amplitude() * recorder.baseline().ramGain() > LARGEST) {
+      throw new BoardException("the driven bunch swings too far: lower EXCITE:AMPLITUDE");
+    }
+    return new ScanCurve.Point(setting, response.gain(), response.noise(), response.spill());
+  }
+}

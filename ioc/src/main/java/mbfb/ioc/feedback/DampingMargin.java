@@ -1,0 +1,63 @@
+package mbfb.ioc.feedback;
+
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import mbfb.driver.BoardException;
+import mbfb.driver.Machine;
+import mbfb.ioc.analysis.CombDamping;
+import mbfb.ioc.analysis.DrivenMode;
+import mbfb.ioc.analysis.ExponentialFit;
+
+/**
+ * Measures the feedback's damping at each step of a scan, and says how much of the loop's gain the
+ * next step may take away.
+ */
+final class DampingMargin {
+  /** This comb keeps clear of modes 0 and 240, and has as many modes on each side of them. */
+  private static final List<Integer> COMB =
+      IntStream.iterate(15, mode -> mode < Machine.BUNCHES, mode -> mode + 30).boxed().toList();
+
+  /** The loop must be able to hold this many times an unstable mode's growth. */
+  private static final double SPARE_GAIN = 1.25;
+
+  private final Recorder recorder;
+  private final CombDriver driver;
+  private final Map<Double, CombDamping> measured = new HashMap<>();
+
+  DampingMargin(Recorder recorder, CombDriver driver) {
+    this.recorder = recorder;
+    this.driver = driver;
+  }
+
+  /** Measures the damping, and remembers it for this value of the setting. */
+  CombDamping measure(double value) throws IOException {
+    List<DrivenMode> modes = driver.measure(COMB);
+    recorder.requireRest();
+    CombDamping damping =
+        CombDamping.of(
+                modes, recorder.control().filter(), recorder.control().settings().revolutionHz())
+            .orElseThrow(() -> new BoardException("the beam's damping cannot be fitted"));
+    measured.put(value, damping);
+    return damping;
+  }
+
+  /**
+   * Whether all modes stay damped if, from a value that was measured, the loop's complex gain
+   * changes by a share of its size.
+   */
+  boolean allows(double from, double change) {
+    CombDamping now = measured.get(from);
+    return now != null
+        && COMB.stream().allMatch(mode -> now.holds(mode, change) > 0)
+        && driver.unstable().fits().entrySet().stream()
+            .allMatch(
+                mode -> {
+                  ExponentialFit growth = mode.getValue().open().orElseThrow();
+                  double needed = growth.rate() + growth.errorBound() + now.natural();
+                  return now.holds(mode.getKey(), change) > SPARE_GAIN * needed;
+                });
+  }
+}

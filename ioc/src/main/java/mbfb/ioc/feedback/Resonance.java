@@ -1,0 +1,46 @@
+package mbfb.ioc.feedback;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import mbfb.driver.BoardException;
+import mbfb.ioc.analysis.Drive;
+import mbfb.ioc.analysis.ExponentialFit;
+
+/** Finds fs on a beam that shows no line by itself, with a drive that runs through the band. */
+final class Resonance {
+  /** Any mode would do but 0, which the RF system acts on, and 240, which has no direction. */
+  static final int PROBE_MODE = 160;
+
+  /** The kicks, in DAC counts, that are tried in turn until the beam answers. */
+  static final List<Integer> PILOT_KICKS = List.of(2, 16, 127);
+
+  private static final int CHIRP_TURNS = 2048;
+  private static final int RINGING_TURNS = 3000;
+
+  /** For how long the search opens the loop. */
+  static final int TURNS = CHIRP_TURNS + RINGING_TURNS;
+
+  private Resonance() {}
+
+  /** Returns the frequency, in Hz, at which the beam rings on after the drive. */
+  static double find(Recorder recorder) throws IOException {
+    List<Segment> segments =
+        List.of(
+            new Segment(LoopMode.DRIVE, CHIRP_TURNS), new Segment(LoopMode.OPEN, RINGING_TURNS));
+    for (int kick : PILOT_KICKS) {
+      byte[] kicks = Drive.chirp(PROBE_MODE, kick, CHIRP_TURNS, recorder.control().settings());
+      Optional<ExponentialFit> ringing =
+          recorder
+              .measure(segments, kicks, OptionalInt.of(PROBE_MODE))
+              .modes()
+              .flatMap(fits -> fits.open(PROBE_MODE));
+      if (ringing.isPresent()) {
+        return ringing.get().hertz();
+      }
+    }
+    throw new BoardException(
+        "no bunch answers to the kicker within the band of fs: check the beam, the amplifier and the cables");
+  }
+}

@@ -1,0 +1,142 @@
+"""Sweeps and scans seeded realistic rings through Channel Access, and checks them against numpy.
+
+The IOC's simulator must be paced: its time passes only with bus accesses and SIM:STEP.
+"""
+
+import numpy as np
+from epics import caput
+
+import physics
+from boards import get, put, text
+from machines import must
+from physics import BUNCHES
+
+# With this share of the preset's gain, the taps fit their range at any phase.
+GAIN = 0.9
+
+
+def realistic_ring(seed):
+    """Loads the realistic preset with one unstable and one stable impedance, and a spread of its own."""
+    random = np.random.default_rng(seed)
+    must("SIM:PRESET:REALISTIC")
+    mode = int(random.integers(10, 230))
+    settings = {
+        "MODE": mode,
+        "GROWTH": random.uniform(100, 400),
+        "MODE2": mode + int(random.integers(30, 240)),
+        "GROWTH2": random.uniform(-120, -30),
+        "FS_SPREAD": random.uniform(0, 40),
+        "CURRENT_SPREAD": random.uniform(10, 40),
+    }
+    for name, value in settings.items():
+        must("SIM:" + name, value)
+    must("SIM:STEP", 20_000)
+
+
+def ring():
+    """Each filled bucket's number, share of the current and own pole, from the simulator's settings."""
+    train, camshaft = int(get("SIM:FILLED")), int(get("SIM:CAMSHAFT"))
+    buckets = np.append(np.arange(train), camshaft)
+    currents = np.append(np.ones(train), get("SIM:CAMSHAFT_CURRENT"))
+    along = (np.arange(train) + 0.5) / train - 0.5
+    hertz = np.append(get("SIM:FS") * (1 + get("SIM:FS_SPREAD") / 100 * along), get("SIM:CAMSHAFT_FS"))
+    return buckets, currents / currents.sum(), -1e3 / get("SIM:DAMPING_TIME") + 2j * np.pi * hertz
+
+
+def strength(growth, shares, poles):
+    """The weakest resistive impedance that gives its mode this growth, by the dispersion relation."""
+    s = growth + 1j * np.linspace(poles.imag.min() - 1, poles.imag.max() + 1, 4001)
+    sums = (shares / (s[:, None] - poles)).sum(axis=1)
+    real = np.flatnonzero(np.diff(np.sign(sums.imag)))
+    return 1 / sums.real[real].max()
+
+
+def open_loop_rates():
+    """Each mode's rate: an eigenvalue of its own if an impedance drives it, and else the others' median."""
+    buckets, shares, poles = ring()
+    matrix = np.diag(poles)
+    driven = {int(get("SIM:MODE" + n)): get("SIM:GROWTH" + n) for n in ("", "2")}
+    for mode, growth in driven.items():
+        shape = np.exp(2j * np.pi * mode * buckets / BUNCHES)
+        matrix = matrix + strength(growth, shares, poles) * np.outer(shape, shares * shape.conj())
+    values = np.sort(np.linalg.eigvals(matrix).real)[::-1]
+    rates = np.full(BUNCHES, np.median(values))
+    rates[sorted(driven, key=driven.get, reverse=True)] = values[:2]
+    return rates
+
+
+def sweep(seed):
+    realistic_ring(seed)
+    must("SWEEP:START")
+    print(seed, text("SWEEP:MESSAGE"))
+    expected, growth, bound = open_loop_rates(), get("SWEEP:GROWTH"), get("SWEEP:GROWTH_ERROR")
+    error = abs(growth - expected)
+    close = error <= 0.1 * abs(expected)
+    wrong = np.flatnonzero(~close & (error > bound))
+    assert len(wrong) == 0, [(mode, growth[mode], bound[mode], expected[mode]) for mode in wrong]
+    # Only mode 0 and its neighbours may drown in the RF noise, and wide bounds must not hide a poor result.
+    assert np.isnan(growth).sum() <= 7 and close.sum() >= 300, (np.isnan(growth).sum(), close.sum())
+    assert np.nanmin(get("SWEEP:DAMPING") + get("SWEEP:DAMPING_ERROR")) > 0
+
+    mode = int(get("SIM:MODE"))
+    first = text("SWEEP:CAVITY").splitlines()[0]
+    assert first.startswith(f"mode {mode} "), first
+    line = (physics.RF + mode * physics.F0 + get("SIM:FS")) / 1e6
+    assert abs(float(first.split(": ")[1].split(",")[0]) - line) < 0.002, (first, line)
+    return close.sum(), np.nanmedian(bound), np.isnan(growth).sum()
+
+
+def best_fir_phase(fs, size, gains_and_delay):
+    """The phase of a FIR of this size at fs with which the bunches are damped fastest on average."""
+    _, shares, poles = ring()
+
+    def rate(degrees):
+        taps = physics.taps_with_response(size * np.exp(1j * np.radians(degrees)), fs)
+        spill = get("SIM:SPILL") / 100
+        gains = (1 - spill + spill * np.exp(-2j * np.pi * np.arange(15, BUNCHES, 60) / BUNCHES)) ** 2
+        return np.mean(
+            [
+                physics.damping(
+                    pole.imag / 2 / np.pi, pole.real, 900, lambda s: gain * physics.chain(taps, *gains_and_delay, s)
+                )
+                for pole in poles[20:-1:70]
+                for gain in gains
+            ]
+        )
+
+    start = round(get("SCAN:FOUND"))
+    coarse = max(range(start - 40, start + 41, 8), key=rate)
+    return max(range(coarse - 6, coarse + 7, 2), key=rate)
+
+
+def phase_scan():
+    """Starts from a design that is 10 degrees off the preset's filter, as an operator's might be."""
+    fs = get("SIM:FS")
+    loaded = physics.fir(get("ADC:FIR_RBV"), 2j * np.pi * fs)
+    taps = physics.taps_with_response(GAIN * loaded * np.exp(1j * np.radians(10)), fs).round()
+    must("ADC:FIR", taps)
+    must("SCAN:START")
+    print(text("SCAN:MESSAGE"))
+    assert list(get("ADC:FIR_RBV")) == list(taps)
+    others = [get(f"ADC:{name}_RBV") for name in ("IIR_GAIN", "FIR_GAIN", "DELAY")]
+    error = get("SCAN:BEST") - best_fir_phase(fs, GAIN * abs(loaded), others)
+    assert abs(error) <= 5, (error, get("SCAN:SETTINGS"), get("SCAN:FIGURE"))
+    return error
+
+
+def outside_scan():
+    """The simulator's cable length stands in for a kicker's delay line, which is one bucket off."""
+    must("SIM:PRESET:PLAIN")
+    must("SIM:GROWTH", -200)
+    assert not put("SCAN:START_PV", 1) and "names no PV" in text("SCAN:MESSAGE")
+    caput("MBFB:SCAN:PV", "MBFB:SIM:DELAY", wait=True)
+    must("SIM:DELAY", 401)
+    must("SCAN:STEPS", 2)
+    must("SCAN:START_PV")
+    assert (get("SCAN:BEST"), get("SIM:DELAY_RBV")) == (400, 401), text("SCAN:MESSAGE")
+
+
+def check(count):
+    results = np.array([(*sweep(seed), phase_scan()) for seed in range(count)])
+    outside_scan()
+    print("results: modes within 10%, median bound, modes not measured, error of the best phase:", results.round().tolist())
