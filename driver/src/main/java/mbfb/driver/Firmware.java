@@ -47,6 +47,11 @@ public record Firmware(
     resetTaps = List.copyOf(resetTaps);
   }
 
+  /** Returns the configuration's word for what the ADC records. */
+  public String adcRam() {
+    return adcRamAfterIir ? "after_iir" : "raw";
+  }
+
   /** Converts taps from the order of their addresses to newest sample first, or back again. */
   public int[] reorder(int[] taps) {
     return IntStream.range(0, taps.length)

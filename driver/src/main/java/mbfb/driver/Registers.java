@@ -17,6 +17,11 @@ public final class Registers {
     this.muted = muted;
   }
 
+  /** Returns registers that hold these values and else zeros, for settings that a file gives. */
+  public static Registers of(Map<Field, Integer> values) {
+    return new Registers(new int[Register.SPACE / Integer.BYTES], false).with(values);
+  }
+
   static int index(Register register) {
     return register.offset() / Integer.BYTES;
   }

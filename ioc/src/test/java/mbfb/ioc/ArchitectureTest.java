@@ -49,6 +49,7 @@ class ArchitectureTest {
       ioc.state -> driver driver.crate driver.recovery
       ioc.device -> ioc.feedback ioc.analysis ioc.concurrent db.device db.load db.value driver.. sim
       ioc.device -> ioc.client
+      ioc.device -> ioc.export
       ioc.feedback -> ioc.analysis ioc.export ioc.concurrent db.saved
       ioc.feedback -> driver..
       ioc.commission -> ioc.config ioc.export db.saved driver..
@@ -57,7 +58,7 @@ class ArchitectureTest {
       ioc.client -> ioc.network ioc.export db.core db.value driver
       ioc.config -> db.load driver driver.bus driver.crate
       ioc.displays -> db db.value driver
-      ioc.export -> db.value driver
+      ioc.export -> db.device db.load db.saved db.value driver
       db.. -> db..
       sim -> driver driver.bus driver.crate
       driver.crate -> driver.recovery driver driver.bus
@@ -98,6 +99,7 @@ class ArchitectureTest {
   @CsvSource({
     "io.netty.., mbfb.ioc.server..",
     "gov.aps.jca.. com.cosylab.., mbfb.ioc.client mbfb.ioc.cli",
+    "io.jhdf.., mbfb.ioc.export",
     "jnr.., mbfb.driver..",
   })
   void aLibraryIsUsedOnlyWhereItBelongs(String library, String users) {

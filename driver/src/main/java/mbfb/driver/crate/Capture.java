@@ -49,6 +49,14 @@ public final class Capture {
     }
   }
 
+  /** Takes over whole turns that were read from a file. Such a capture has no {@link #raw} RAM. */
+  public Capture(Instant time, Registers registers, short[] samples) {
+    this.time = time;
+    this.registers = registers;
+    this.samples = samples;
+    raw = new byte[0];
+  }
+
   /** When the reading began, which for a recording board is just after its newest turn. */
   public Instant time() {
     return time;

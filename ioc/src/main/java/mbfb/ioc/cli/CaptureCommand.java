@@ -8,7 +8,6 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.util.Locale;
 import mbfb.db.saved.AtomicFile;
 import mbfb.driver.BoardType;
 import mbfb.driver.Machine;
@@ -16,6 +15,7 @@ import mbfb.ioc.client.CaClient;
 import mbfb.ioc.client.RemoteCapture;
 import mbfb.ioc.config.Prefix;
 import mbfb.ioc.export.CaptureFile;
+import mbfb.ioc.export.FileFormat;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -32,7 +32,7 @@ final class CaptureCommand extends Subcommand {
       names = "--out",
       paramLabel = "FILE",
       required = true,
-      description = "A .npz or .csv file.")
+      description = "A .npz, .h5 or .csv file.")
   Path file = Path.of("");
 
   @Option(names = "--force", description = "Replace the file if it exists.")
@@ -48,10 +48,9 @@ final class CaptureCommand extends Subcommand {
 
   @Override
   void run(PrintWriter out) throws IOException, InterruptedException {
-    String name = file.toString().toLowerCase(Locale.ROOT);
-    if (!name.endsWith(".npz") && !name.endsWith(".csv")) {
-      throw mistake("--out must end in .npz or .csv");
-    }
+    FileFormat format =
+        FileFormat.of(file.toString())
+            .orElseThrow(() -> mistake("--out must end in .npz, .h5 or .csv"));
     requireWritable();
     CaptureFile capture;
     try (ProgressLine progress = new ProgressLine(requireNonNull(spec).commandLine().getErr())) {
@@ -60,11 +59,11 @@ final class CaptureCommand extends Subcommand {
       }
       progress.show("Writing");
       save(
-          name.endsWith(".npz")
-              ? capture::writeNpz
-              : stream ->
-                  capture.writeCsv(
-                      stream, done -> progress.show("Writing " + (int) (done * 100) + "%")));
+          stream ->
+              format.write(
+                  capture.content(),
+                  stream,
+                  done -> progress.show("Writing " + (int) (done * 100) + "%")));
     }
     out.println(
         "Saved " + capture.turns() + " turns of " + Machine.BUNCHES + " bunches to " + file);

@@ -22,6 +22,7 @@ class Commands {
         PutCommand.class,
         MonitorCommand.class,
         CaptureCommand.class,
+        AnalyseCommand.class,
         CheckCommand.class,
         PvsCommand.class,
         DisplaysCommand.class,

@@ -25,7 +25,7 @@ import mbfb.ioc.commission.Report;
 import mbfb.ioc.config.ConfigEditor;
 import mbfb.ioc.config.ConfigFile;
 import mbfb.ioc.config.IocConfig;
-import mbfb.ioc.export.Npz;
+import mbfb.ioc.export.DataFile;
 import org.apache.logging.log4j.Level;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.core.config.Configurator;
@@ -153,10 +153,10 @@ final class CommissionCommand extends Subcommand {
     CommissionedConfig.fill(editor, report);
     AtomicFile.replace(target, file -> file.write(editor.text().getBytes(UTF_8)));
     out.println("Wrote " + target + ".");
-    Optional<Npz> recordings = report.unexplainedRecordings();
+    Optional<DataFile> recordings = report.unexplainedRecordings();
     if (recordings.isPresent()) {
       Path file = beside(target, ".recordings.npz");
-      AtomicFile.replace(file, recordings.get()::writeTo);
+      AtomicFile.replace(file, recordings.get()::writeNpz);
       out.println("Saved the recordings in " + file + ".");
     }
   }

@@ -2,17 +2,13 @@ package mbfb.ioc.client;
 
 import java.io.IOException;
 import java.time.Duration;
-import java.util.Arrays;
-import java.util.Iterator;
-import java.util.LinkedHashMap;
-import java.util.List;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Consumer;
-import mbfb.db.value.Elements;
-import mbfb.db.value.EpicsTime;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Severity;
 import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
 import mbfb.driver.BoardType;
 import mbfb.ioc.export.CaptureFile;
 
@@ -31,39 +27,31 @@ public final class RemoteCapture {
     RemotePv command = client.connectForPut(prefix + board + ":RING:CAPTURE");
     RemotePv data = client.connect(prefix + board + ":RING:DATA");
     Map<String, String> settingPvs = CaptureFile.settingPvs();
-    List<RemotePv> settings =
-        client.connect(settingPvs.values().stream().map(name -> prefix + name).toList());
+    // An IOC of an earlier release lacks some of the settings.
+    Map<String, RemotePv> settings = new HashMap<>();
+    client
+        .openExisting(data, settingPvs.values().stream().map(name -> prefix + name).toList())
+        .forEach(pv -> settings.put(pv.name(), pv));
 
     stages.accept("Capturing");
     Puts.complete(client, command, Value.of(1), timeLimit);
 
     stages.accept("Reading");
-    Map<String, int[]> values = new LinkedHashMap<>();
-    Iterator<String> names = settingPvs.keySet().iterator();
-    for (RemotePv setting : settings) {
-      String name = names.next();
-      Reading reading = setting.read(false, 0);
-      if (isValid(reading)) {
-        values.put(name, toIntegers(CajValues.elementsOf(reading)));
+    Map<String, Reading> values = new HashMap<>();
+    for (Map.Entry<String, String> setting : settingPvs.entrySet()) {
+      RemotePv pv = settings.get(prefix + setting.getValue());
+      if (pv != null) {
+        values.put(setting.getKey(), pv.read(false, 0));
       }
     }
     Reading ring = data.read(false, 0);
-    if (!isValid(ring)) {
+    if (ring.severity() == Severity.INVALID.code()) {
       throw new IOException(data.name() + " is INVALID" + Puts.alarmMessage(client, data));
     }
-    Elements samples = CajValues.elementsOf(ring);
-    byte[] bytes = new byte[samples.length()];
-    for (int i = 0; i < bytes.length; i++) {
-      bytes[i] = (byte) samples.getDouble(i);
+    try {
+      return new CaptureFile(prefix, board, ring, values);
+    } catch (ValueException e) {
+      throw new IOException("the IOC's PVs are not those of mbfb: " + e.reason(), e);
     }
-    return new CaptureFile(prefix, board, EpicsTime.toInstant(ring.time()), values, bytes);
-  }
-
-  private static boolean isValid(Reading reading) {
-    return reading.severity() != Severity.INVALID.code();
-  }
-
-  private static int[] toIntegers(Elements elements) {
-    return Arrays.stream(elements.toDoubles()).mapToInt(number -> (int) number).toArray();
   }
 }

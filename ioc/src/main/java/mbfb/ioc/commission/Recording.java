@@ -10,7 +10,7 @@ import mbfb.driver.BoardException;
 import mbfb.driver.Commute;
 import mbfb.driver.RamLayout;
 import mbfb.driver.bus.BusOwner;
-import mbfb.ioc.export.Npz;
+import mbfb.ioc.export.DataFile;
 
 /**
  * Both RAMs after a run with one setting of the filter. The words are in the order of time, and
@@ -60,8 +60,8 @@ record Recording(int[] taps, int iirGain, int firGain, int[] adcWords, int[] dac
         "The two boards could not be stopped within 4 ms of each other. Use a quieter computer.");
   }
 
-  static Npz toNpz(List<Recording> recordings) {
-    Npz file = new Npz("mbfb commissioning", 1).integer("recordings", recordings.size());
+  static DataFile toFile(List<Recording> recordings) {
+    DataFile file = new DataFile("mbfb commissioning", 1).integer("recordings", recordings.size());
     for (int i = 0; i < recordings.size(); i++) {
       Recording recording = recordings.get(i);
       file.array(i + ":taps", recording.taps())

@@ -9,7 +9,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import mbfb.driver.BoardException;
 import mbfb.driver.crate.CrateSetup;
-import mbfb.ioc.export.Npz;
+import mbfb.ioc.export.DataFile;
 
 /**
  * The findings of one commissioning. The first finding about a point is the one that counts. The
@@ -39,8 +39,8 @@ public final class Report {
   }
 
   /** Returns the recordings as a file, if no candidate for the filter reproduces them. */
-  public Optional<Npz> unexplainedRecordings() {
-    return unexplained.isEmpty() ? Optional.empty() : Optional.of(Recording.toNpz(unexplained));
+  public Optional<DataFile> unexplainedRecordings() {
+    return unexplained.isEmpty() ? Optional.empty() : Optional.of(Recording.toFile(unexplained));
   }
 
   void keepUnexplained(List<Recording> recordings) {

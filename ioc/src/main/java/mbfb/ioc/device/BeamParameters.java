@@ -66,7 +66,11 @@ final class BeamParameters {
 
   @CanIgnoreReturnValue
   private static Set<Integer> bunches(Value value) throws RefusedException {
-    String text = ByteText.toUnicode(value.toString());
+    return bunches(ByteText.toUnicode(value.toString()));
+  }
+
+  /** Reads a list of bunches to leave out. */
+  static Set<Integer> bunches(String text) throws RefusedException {
     if (text.length() > MAX_LIST_LENGTH) {
       throw new RefusedException("EXCLUDE takes at most " + MAX_LIST_LENGTH + " characters");
     }

@@ -50,12 +50,27 @@ final class BeamResult {
       boolean isNew,
       Crate crate,
       WatchSettings settings) {
-    this.isNew = isNew;
-    time = capture.time();
-    loopWasClosed =
+    this(
+        capture,
+        statistics,
+        isNew,
         crate.leases().procedure() == null
-            && LoopStatus.of(crate).state() == LoopStatus.State.CLOSED;
-    RamScale scale = settings.scale(capture.registers(), crate.firmware());
+            && LoopStatus.of(crate).state() == LoopStatus.State.CLOSED,
+        crate.firmware(),
+        settings);
+  }
+
+  BeamResult(
+      Capture capture,
+      BunchStatistics statistics,
+      boolean isNew,
+      boolean loopWasClosed,
+      Firmware firmware,
+      WatchSettings settings) {
+    this.isNew = isNew;
+    this.loopWasClosed = loopWasClosed;
+    time = capture.time();
+    RamScale scale = settings.scale(capture.registers(), firmware);
     misreading = capture.knowsBunches() ? Misreading.of(capture.samples(), statistics, scale) : "";
     obstacle = misreading.isEmpty() ? obstacle(capture, scale, settings.analysis()) : misreading;
     analysis =

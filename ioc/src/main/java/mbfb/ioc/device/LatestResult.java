@@ -50,7 +50,7 @@ final class LatestResult<T> {
 
   /** Adds a parameter that shows a part of the result, with the result's time stamp. */
   void add(String name, Function<T, DeviceResult> view) {
-    group.add(
+    group.addResult(
         name,
         Parameter.readOnly(
             () -> {

@@ -49,6 +49,8 @@ final class LoopParameters {
                 parameters::checkSwitch,
                 value -> unit.track(() -> parameters.setClosed(closes(value), onReport)))));
     group.add("REACTION", Parameter.readOnly(() -> Values.of(1e3 * runner.worstReaction())));
+    group.add("ADC_RAM", Parameter.readOnly(() -> Values.of(crate.firmware().adcRam())));
+    group.add("IIR_SHIFT", Parameter.readOnly(() -> Values.of(crate.firmware().iirShift())));
     group.add("STATE", Parameter.readOnly(() -> Values.of(parameters.status().state().index())));
     group.add("MESSAGE", Parameter.readOnly(() -> Values.of(parameters.status().message())));
   }

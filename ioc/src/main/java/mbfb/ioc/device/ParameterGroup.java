@@ -1,5 +1,7 @@
 package mbfb.ioc.device;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -58,6 +60,7 @@ final class ParameterGroup {
   private final ErrorDisplay errors;
   private final Map<String, Parameter> parameters = new LinkedHashMap<>();
   private final Map<String, List<ParameterDevice>> devices = new LinkedHashMap<>();
+  private final List<String> results = new ArrayList<>();
 
   /** Puts are completed on {@code completer}, because that takes the group's lock. */
   ParameterGroup(Executor completer, ErrorDisplay errors) {
@@ -68,6 +71,21 @@ final class ParameterGroup {
   void add(String name, Parameter parameter) {
     parameters.put(name, parameter);
     devices.put(name, new ArrayList<>());
+  }
+
+  /** Adds a parameter that shows a part of a measurement's result. */
+  void addResult(String name, Parameter parameter) {
+    add(name, parameter);
+    results.add(name);
+  }
+
+  /** Reads the results, under the names of their PVs without the prefix. */
+  Map<String, DeviceResult> results(String unit) {
+    Map<String, DeviceResult> values = new LinkedHashMap<>();
+    results.forEach(
+        name ->
+            values.put(unit + ":" + name, requireNonNull(parameters.get(name)).reading().get()));
+    return values;
   }
 
   /** Adds a writable number that is held in the IOC and not in a board. */

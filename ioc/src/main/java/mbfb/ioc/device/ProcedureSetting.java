@@ -83,6 +83,11 @@ enum ProcedureSetting {
     return name().substring(name().indexOf('_') + 1);
   }
 
+  /** The name of its PV, without the prefix. */
+  String pv() {
+    return unit() + ":" + parameter();
+  }
+
   double min() {
     return min;
   }

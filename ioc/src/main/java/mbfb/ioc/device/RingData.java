@@ -1,9 +1,15 @@
 package mbfb.ioc.device;
 
 import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
+import mbfb.db.device.DeviceResult;
+import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
+import mbfb.db.value.Severity;
 import mbfb.driver.Machine;
 import mbfb.driver.crate.Capture;
 import mbfb.ioc.analysis.BunchStatistics;
@@ -20,6 +26,25 @@ record RingData(
     Elements max,
     Elements clipped,
     double clipping) {
+  private static final DeviceResult NOT_IN_RAM =
+      Values.unknown(AlarmStatus.CALC, "the RAM holds only the IIR's output");
+
+  /**
+   * Returns each statistic's parameter, for a RAM that holds either raw samples or the IIR's
+   * output.
+   */
+  static Map<String, Function<RingData, DeviceResult>> statistics(boolean afterIir) {
+    Map<String, Function<RingData, DeviceResult>> views = new LinkedHashMap<>();
+    views.put("RING:TURNS", data -> Values.of(data.turns()));
+    views.put("CLIPPING", data -> afterIir ? NOT_IN_RAM : data.clippingWithAlarm());
+    views.put("RING:MEAN", data -> afterIir ? NOT_IN_RAM : data.byBunch(data.mean));
+    views.put("RING:RMS", data -> data.byBunch(data.rms));
+    views.put("RING:MIN", data -> data.byBunch(data.min));
+    views.put("RING:MAX", data -> data.byBunch(data.max));
+    views.put("RING:CLIPPED", data -> data.byBunch(data.clipped));
+    return views;
+  }
+
   static RingData of(Capture capture, BunchStatistics statistics) {
     return new RingData(
         capture.time(),
@@ -41,5 +66,23 @@ record RingData(
   /** One bunch's samples, oldest first. */
   Elements history(int bunch) {
     return samples.slice(turns() == 0 ? 0 : bunch, Machine.BUNCHES, turns());
+  }
+
+  /** Shows an array that is true only if the bunch numbers are known. */
+  DeviceResult byBunch(Elements array) {
+    return knowsBunches && turns() > 0
+        ? Values.of(array)
+        : Values.alarmed(
+            Values.of(array), AlarmStatus.SOFT, Severity.INVALID, "the buffer is not whole turns");
+  }
+
+  private DeviceResult clippingWithAlarm() {
+    if (turns() == 0) {
+      return Values.unknown(AlarmStatus.CALC, "the buffer holds no whole turn");
+    }
+    DeviceResult percent = Values.of(clipping);
+    return clipping < BunchStatistics.CLIPPING_PERCENT
+        ? percent
+        : Values.alarmed(percent, AlarmStatus.HIGH, Severity.MINOR, "samples are on a rail");
   }
 }

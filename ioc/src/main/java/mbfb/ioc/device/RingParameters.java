@@ -12,7 +12,6 @@ import java.util.function.Supplier;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.Elements;
-import mbfb.db.value.Severity;
 import mbfb.db.value.Value;
 import mbfb.driver.BoardType;
 import mbfb.driver.Failures;
@@ -32,9 +31,6 @@ import org.jspecify.annotations.Nullable;
 /** The parameters of one board's ring buffer. They show every capture, whoever asked for it. */
 final class RingParameters {
   static final int MAX_PERIOD_SECONDS = 86_400;
-
-  private static final DeviceResult NOT_IN_RAM =
-      Values.unknown(AlarmStatus.CALC, "the RAM holds only the IIR's output");
 
   /** A board whose stop address has stood still for this long is not recording. */
   private static final Duration STALL = Duration.ofSeconds(1);
@@ -92,15 +88,9 @@ final class RingParameters {
         () -> worker.submit(ring::capture));
     group.add("RING:RAW", captured(shown -> Values.of(shown.raw())));
 
-    group.add("RING:DATA", byBunch(RingData::samples));
-    group.add("RING:MEAN", afterIir ? captured(shown -> NOT_IN_RAM) : byBunch(RingData::mean));
-    group.add("CLIPPING", captured(shown -> afterIir ? NOT_IN_RAM : clipping(shown)));
-    group.add("RING:RMS", byBunch(RingData::rms));
-    group.add("RING:MIN", byBunch(RingData::min));
-    group.add("RING:MAX", byBunch(RingData::max));
-    group.add("RING:CLIPPED", byBunch(RingData::clipped));
-    group.add("RING:HISTORY", byBunch(shown -> shown.history(bunch)));
-    group.add("RING:TURNS", captured(shown -> Values.of(shown.turns())));
+    group.add("RING:DATA", captured(shown -> shown.byBunch(shown.samples())));
+    RingData.statistics(afterIir).forEach((name, view) -> group.add(name, captured(view)));
+    group.add("RING:HISTORY", captured(shown -> shown.byBunch(shown.history(bunch))));
     addBunchNumber("RING:BUNCH", () -> bunch, value -> bunch = (int) value);
     addBunchNumber(
         "RING:BUNCH_OFFSET", ring::bunchOffset, value -> ring.setBunchOffset((int) value));
@@ -152,16 +142,6 @@ final class RingParameters {
 
   private boolean wasRecording(Registers settings, Instant time) {
     return settings.isSetToRecord() && lastMove.isAfter(time.minus(STALL));
-  }
-
-  private static DeviceResult clipping(RingData shown) {
-    if (shown.turns() == 0) {
-      return Values.unknown(AlarmStatus.CALC, "the buffer holds no whole turn");
-    }
-    DeviceResult percent = Values.of(shown.clipping());
-    return shown.clipping() < BunchStatistics.CLIPPING_PERCENT
-        ? percent
-        : Values.alarmed(percent, AlarmStatus.HIGH, Severity.MINOR, "samples are on a rail");
   }
 
   private void addBunchNumber(
@@ -254,17 +234,6 @@ final class RingParameters {
       samples[i] = (byte) sample;
     }
     return samples;
-  }
-
-  private Parameter byBunch(Function<RingData, Elements> view) {
-    return captured(
-        shown -> {
-          DeviceResult array = Values.of(view.apply(shown));
-          return shown.knowsBunches() && shown.turns() > 0
-              ? array
-              : Values.alarmed(
-                  array, AlarmStatus.SOFT, Severity.INVALID, "the buffer is not whole turns");
-        });
   }
 
   private Parameter captured(Function<RingData, DeviceResult> view) {

@@ -1,26 +1,27 @@
 package mbfb.ioc.export;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import java.io.IOException;
-import java.io.OutputStream;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.DoubleConsumer;
-import java.util.stream.Collectors;
 import mbfb.db.value.ByteText;
+import mbfb.db.value.DataType;
+import mbfb.db.value.Elements;
+import mbfb.db.value.EpicsTime;
+import mbfb.db.value.Reading;
+import mbfb.db.value.Severity;
+import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
 import mbfb.driver.BoardType;
 import mbfb.driver.Field;
 import mbfb.driver.Machine;
 
-/** One board's ring buffer, with its time and the settings; docs/scripting.md has the formats. */
+/** One board's ring buffer, with its time and the settings; docs/files.md has the members. */
 public final class CaptureFile {
-  private static final String FORMAT = "mbfb-capture";
-  private static final int VERSION = 1;
+  public static final String FORMAT = "mbfb-capture";
+  public static final int VERSION = 1;
 
   /**
    * A capture changes these fields while it has the RAM frozen. Their read-backs show that, also
@@ -28,26 +29,38 @@ public final class CaptureFile {
    */
   private static final Set<Field> CHANGED_BY_CAPTURES = Set.of(Field.COMMUTE, Field.FPDP_RESET);
 
-  private final Map<String, String> texts = new LinkedHashMap<>();
-  private final Map<String, int[]> settings;
-  private final byte[] samples;
+  private static final List<String> REALS =
+      List.of("BEAM:RF", "BEAM:FS_MIN", "BEAM:FS_MAX", "FIR:LOOP_FREQ");
+  private static final String LONG_TEXT = ".VAL$";
+
+  private final DataFile content = new DataFile(FORMAT, VERSION);
+  private final int turns;
 
   /**
-   * Takes {@code settings} under the names of {@link #settingPvs}, and {@code samples} as whole
-   * turns. It copies neither.
+   * Makes a file of a reading of {@code RING:DATA}.
+   *
+   * @param settings readings under the names of {@link #settingPvs}; any may be missing or INVALID
    */
-  public CaptureFile(
-      String prefix, BoardType board, Instant time, Map<String, int[]> settings, byte[] samples) {
-    texts.put("prefix", prefix);
-    texts.put("board", board.name());
-    texts.put("time", time.toString());
-    this.settings = settings;
-    this.samples = samples;
+  public CaptureFile(String prefix, BoardType board, Reading ring, Map<String, Reading> settings)
+      throws ValueException {
+    Instant time = EpicsTime.toInstant(ring.time());
+    byte[] samples = new byte[ring.value().length()];
+    elements(ring.value(), DataType.CHAR).bytes().get(samples);
+    turns = samples.length / Machine.BUNCHES;
+    content.text("prefix", prefix).text("board", board.name()).text("time", time.toString());
+    for (Map.Entry<String, String> setting : settingPvs().entrySet()) {
+      Reading reading = settings.get(setting.getKey());
+      if (reading != null && reading.severity() < Severity.INVALID.code()) {
+        add(setting.getKey(), setting.getValue().endsWith(LONG_TEXT), reading.value());
+      }
+    }
+    content.integer("turns", turns);
+    content.add("samples", new Member(Member.Type.INT8, samples, turns, Machine.BUNCHES));
   }
 
   /**
    * Returns the name of each setting in a file, with the PV to read it from. Neither has the
-   * prefix. Every setting of the register map is included, with the taps as one array.
+   * prefix. They are every setting of the register map, and what an analysis needs to know.
    */
   public static Map<String, String> settingPvs() {
     Map<String, String> pvs = new LinkedHashMap<>();
@@ -63,57 +76,37 @@ public final class CaptureFile {
         pvs.put(name, name + "_RBV");
       }
     }
+    REALS.forEach(name -> pvs.put(name, name + "_RBV"));
+    pvs.put("BEAM:EXCLUDE", "BEAM:EXCLUDE" + LONG_TEXT);
+    pvs.put("adc_ram", "FB:ADC_RAM" + LONG_TEXT);
+    pvs.put("iir_shift", "FB:IIR_SHIFT");
     return pvs;
   }
 
   public int turns() {
-    return samples.length / Machine.BUNCHES;
+    return turns;
   }
 
-  public void writeNpz(OutputStream out) throws IOException {
-    Npz npz = new Npz(FORMAT, VERSION);
-    texts.forEach(npz::text);
-    settings.forEach(
-        (name, values) -> {
-          if (values.length == 1) {
-            npz.integer(name, values[0]);
-          } else {
-            npz.array(name, values);
-          }
-        });
-    npz.array("samples", samples, turns(), Machine.BUNCHES).writeTo(out);
+  public DataFile content() {
+    return content;
   }
 
-  /** Tells {@code progress} the fraction that is written, after each turn. */
-  public void writeCsv(OutputStream out, DoubleConsumer progress) throws IOException {
-    StringBuilder text = new StringBuilder();
-    comment(text, "format", FORMAT);
-    comment(text, "format_version", Integer.toString(VERSION));
-    texts.forEach((name, value) -> comment(text, name, value));
-    settings.forEach(
-        (name, values) ->
-            comment(
-                text,
-                name,
-                Arrays.stream(values)
-                    .mapToObj(Integer::toString)
-                    .collect(Collectors.joining(" "))));
-    out.write(text.toString().getBytes(UTF_8));
-    for (int turn = 0; turn < turns(); turn++) {
-      text.setLength(0);
-      for (int bunch = 0; bunch < Machine.BUNCHES; bunch++) {
-        text.append(samples[turn * Machine.BUNCHES + bunch]);
-        text.append(bunch + 1 < Machine.BUNCHES ? ',' : '\n');
-      }
-      out.write(text.toString().getBytes(UTF_8));
-      progress.accept((turn + 1.0) / turns());
+  private void add(String name, boolean isText, Value value) throws ValueException {
+    if (isText) {
+      content.text(name, ByteText.toUnicode(elements(value, DataType.CHAR).characters()));
+      return;
+    }
+    double[] numbers = elements(value, DataType.DOUBLE).toDoubles();
+    if (numbers.length != 1) {
+      content.array(name, Arrays.stream(numbers).mapToInt(number -> (int) number).toArray());
+    } else if (REALS.contains(name)) {
+      content.real(name, numbers[0]);
+    } else {
+      content.integer(name, (long) numbers[0]);
     }
   }
 
-  /** Escapes the value, so that the comment stays on one line and in one cell of a spreadsheet. */
-  private static void comment(StringBuilder text, String name, String value) {
-    String safe = ByteText.toPrintable(ByteText.fromUnicode(value));
-    text.append("# ").append(name).append(": ");
-    text.append(safe.replace(",", "\\x2c").replace(";", "\\x3b")).append('\n');
+  private static Elements elements(Value value, DataType type) throws ValueException {
+    return value.toElements(type, Integer.MAX_VALUE, 0);
   }
 }

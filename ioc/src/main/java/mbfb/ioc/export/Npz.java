@@ -4,114 +4,132 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
+import java.nio.charset.Charset;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.zip.CRC32;
+import java.util.zip.CheckedInputStream;
 import java.util.zip.Deflater;
 import java.util.zip.ZipEntry;
+import java.util.zip.ZipFile;
 import java.util.zip.ZipOutputStream;
 
-/**
- * Named arrays, written as a file that {@code numpy.load} reads without pickle: a zip archive of
- * {@code .npy} members. Arrays are in row-major order, and are copied when they are added.
- */
-public final class Npz {
+/** The format that {@code numpy.load} reads without pickle: a zip archive of {@code .npy} files. */
+final class Npz {
   private static final byte[] MAGIC_AND_VERSION = {(byte) 0x93, 'N', 'U', 'M', 'P', 'Y', 1, 0};
   private static final int PREAMBLE_BYTES = MAGIC_AND_VERSION.length + Short.BYTES;
   private static final int HEADER_ALIGNMENT = 64;
+  private static final String ENDING = ".npy";
+  private static final Charset UTF_32 = Charset.forName("UTF-32LE");
+  private static final Pattern HEADER =
+      Pattern.compile(
+          "\\{'descr': '([^']*)', 'fortran_order': (True|False), 'shape': \\(([\\d, ]*)\\).*",
+          Pattern.DOTALL);
 
-  private record Member(ByteBuffer header, ByteBuffer data) {}
-
-  private final Map<String, Member> members = new LinkedHashMap<>();
-
-  /** Starts a file with the members {@code format} and {@code format_version}. */
-  public Npz(String format, int version) {
-    text("format", format);
-    integer("format_version", version);
-  }
-
-  public Npz text(String name, String text) {
-    // NumPy has no type for text of length 0, and drops trailing NULs when it reads.
-    int[] characters = text.isEmpty() ? new int[1] : text.codePoints().toArray();
-    ByteBuffer data = allocate(characters.length, Integer.BYTES);
-    data.asIntBuffer().put(characters);
-    return add(name, "<U" + characters.length, data, 1);
-  }
-
-  public Npz integer(String name, long value) {
-    return add(name, "<i8", allocate(1, Long.BYTES).putLong(0, value), 1);
-  }
-
-  public Npz real(String name, double value) {
-    return add(name, "<f8", allocate(1, Double.BYTES).putDouble(0, value), 1);
-  }
-
-  /** Adds signed bytes. Here and below, an array with no {@code shape} has one dimension. */
-  public Npz array(String name, byte[] values, int... shape) {
-    return addArray(name, "|i1", ByteBuffer.wrap(values.clone()), values.length, shape);
-  }
-
-  public Npz array(String name, short[] values, int... shape) {
-    ByteBuffer data = allocate(values.length, Short.BYTES);
-    data.asShortBuffer().put(values);
-    return addArray(name, "<i2", data, values.length, shape);
-  }
-
-  public Npz array(String name, int[] values, int... shape) {
-    ByteBuffer data = allocate(values.length, Integer.BYTES);
-    data.asIntBuffer().put(values);
-    return addArray(name, "<i4", data, values.length, shape);
-  }
-
-  public Npz array(String name, double[] values, int... shape) {
-    ByteBuffer data = allocate(values.length, Double.BYTES);
-    data.asDoubleBuffer().put(values);
-    return addArray(name, "<f8", data, values.length, shape);
-  }
+  private Npz() {}
 
   /** Writes the archive, and closes {@code out}. */
-  public void writeTo(OutputStream out) throws IOException {
+  static void write(DataFile file, OutputStream out) throws IOException {
     try (ZipOutputStream zip = new ZipOutputStream(out)) {
       zip.setLevel(Deflater.BEST_SPEED);
-      for (Map.Entry<String, Member> entry : members.entrySet()) {
-        zip.putNextEntry(new ZipEntry(entry.getKey() + ".npy"));
-        zip.write(entry.getValue().header().array());
-        zip.write(entry.getValue().data().array());
+      for (Map.Entry<String, Member> entry : file.members().entrySet()) {
+        Member member = entry.getValue();
+        String type = describe(member.type());
+        byte[] data = member.bytes();
+        if (member.type() == Member.Type.TEXT) {
+          // NumPy has no type for text of length 0, and drops trailing NULs when it reads.
+          data = (data.length == 0 ? "\0" : member.text()).getBytes(UTF_32);
+          type += data.length / Integer.BYTES;
+        }
+        zip.putNextEntry(new ZipEntry(entry.getKey() + ENDING));
+        zip.write(header(type, member.shape()));
+        zip.write(data);
         zip.closeEntry();
       }
     }
   }
 
-  private Npz addArray(String name, String type, ByteBuffer data, int length, int[] shape) {
-    return add(name, type, data, length, shape.length == 0 ? new int[] {length} : shape);
+  /** Lists the members, which can be read for as long as the archive is open. */
+  static Map<String, Member.Source> members(ZipFile zip) {
+    Map<String, Member.Source> members = new LinkedHashMap<>();
+    zip.stream()
+        .filter(entry -> entry.getName().endsWith(ENDING))
+        .forEach(
+            entry -> {
+              String name = entry.getName();
+              members.put(
+                  name.substring(0, name.length() - ENDING.length()), () -> read(zip, entry));
+            });
+    return members;
   }
 
-  private Npz add(String name, String type, ByteBuffer data, int length, int... shape) {
-    if (Arrays.stream(shape).asLongStream().reduce(1, Math::multiplyExact) != length) {
-      throw new IllegalArgumentException(
-          name + ": " + length + " elements do not fill the shape " + Arrays.toString(shape));
+  private static Member read(ZipFile zip, ZipEntry entry) throws IOException {
+    try (CheckedInputStream in = new CheckedInputStream(zip.getInputStream(entry), new CRC32())) {
+      Member member = read(in);
+      if (in.read() >= 0 || in.getChecksum().getValue() != entry.getCrc()) {
+        throw new IOException("its checksum is wrong");
+      }
+      return member;
     }
-    if (members.putIfAbsent(name, new Member(header(type, shape), data)) != null) {
-      throw new IllegalArgumentException(name + " is in the file already");
-    }
-    return this;
   }
 
-  private static ByteBuffer header(String type, int[] shape) {
+  private static Member read(InputStream in) throws IOException {
+    if (!Arrays.equals(in.readNBytes(MAGIC_AND_VERSION.length), MAGIC_AND_VERSION)) {
+      throw new IOException("it is not a NumPy array");
+    }
+    int headerBytes = in.read() | in.read() << Byte.SIZE;
+    Matcher header = HEADER.matcher(new String(in.readNBytes(headerBytes), US_ASCII));
+    if (!header.matches()) {
+      throw new IOException("it is not a plain NumPy array");
+    }
+    int[] shape =
+        Pattern.compile("\\d+")
+            .matcher(header.group(3))
+            .results()
+            .mapToInt(size -> Integer.parseInt(size.group()))
+            .toArray();
+    if (shape.length > 1 && header.group(2).equals("True")) {
+      throw new IOException("it is in Fortran order");
+    }
+    String described = header.group(1);
+    if (described.matches("<U\\d+") && shape.length == 0) {
+      long bytes = Integer.BYTES * Long.parseLong(described.substring(2));
+      return Member.of(new String(in.readNBytes(Member.requireSize(shape, bytes)), UTF_32));
+    }
+    for (Member.Type type : Member.Type.values()) {
+      if (type != Member.Type.TEXT && describe(type).equals(described)) {
+        return new Member(type, in.readNBytes(Member.requireSize(shape, type.bytes)), shape);
+      }
+    }
+    throw new IOException("it has a type of number that mbfb does not write");
+  }
+
+  private static String describe(Member.Type type) {
+    return switch (type) {
+      case TEXT -> "<U";
+      case INT8 -> "|i1";
+      case INT16, INT32, INT64 -> "<i" + type.bytes;
+      case FLOAT32, FLOAT64 -> "<f" + type.bytes;
+    };
+  }
+
+  private static byte[] header(String type, int[] shape) {
     String sizes = Arrays.stream(shape).mapToObj(size -> size + ",").collect(Collectors.joining());
     String fields = "{'descr': '" + type + "', 'fortran_order': False, 'shape': (" + sizes + ")}";
     int padding = Math.floorMod(-(PREAMBLE_BYTES + fields.length() + 1), HEADER_ALIGNMENT);
     byte[] text = (fields + " ".repeat(padding) + "\n").getBytes(US_ASCII);
-    return allocate(PREAMBLE_BYTES + text.length, 1)
+    return ByteBuffer.allocate(PREAMBLE_BYTES + text.length)
+        .order(LITTLE_ENDIAN)
         .put(MAGIC_AND_VERSION)
         .putShort((short) text.length)
-        .put(text);
-  }
-
-  private static ByteBuffer allocate(int count, int size) {
-    return ByteBuffer.allocate(Math.multiplyExact(count, size)).order(LITTLE_ENDIAN);
+        .put(text)
+        .array();
   }
 }

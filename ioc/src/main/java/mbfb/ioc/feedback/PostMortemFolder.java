@@ -12,18 +12,19 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import mbfb.db.saved.AtomicFile;
 import mbfb.driver.BoardType;
-import mbfb.driver.Field;
 import mbfb.driver.Firmware;
 import mbfb.driver.Machine;
 import mbfb.driver.Register;
 import mbfb.driver.crate.Capture;
 import mbfb.ioc.analysis.AnalysisSettings;
 import mbfb.ioc.analysis.BunchList;
-import mbfb.ioc.export.Npz;
+import mbfb.ioc.export.DataFile;
 
 /** Keeps the newest post-mortems as NumPy archives, and touches no other file in its folder. */
 public final class PostMortemFolder {
-  private static final int FORMAT_VERSION = 1;
+  public static final String FORMAT = "mbfb post-mortem";
+  public static final int FORMAT_VERSION = 1;
+
   private static final DateTimeFormatter NAME =
       DateTimeFormatter.ofPattern("'pm-'uuuuMMdd'T'HHmmss.SSS'Z.npz'", Locale.ROOT)
           .withZone(ZoneOffset.UTC);
@@ -40,8 +41,8 @@ public final class PostMortemFolder {
   public Path save(PostMortem event, WatchSettings settings, Firmware firmware, int keep)
       throws IOException {
     AnalysisSettings analysis = settings.analysis();
-    Npz archive =
-        new Npz("mbfb post-mortem", FORMAT_VERSION)
+    DataFile archive =
+        new DataFile(FORMAT, FORMAT_VERSION)
             .text("time", event.time().toString())
             .text("reason", event.reason())
             .text("remarks", event.remarks())
@@ -51,12 +52,13 @@ public final class PostMortemFolder {
             .real("BEAM:FS_MAX", analysis.fsMax())
             .text("BEAM:EXCLUDE", BunchList.format(analysis.excludedBunches()))
             .real("BEAM:CURRENT", settings.current())
-            .text("adc_ram", firmware.adcRamAfterIir() ? "after_iir" : "raw");
+            .real("FIR:LOOP_FREQ", settings.loopHz())
+            .firmware(firmware);
     event.captures().forEach((board, capture) -> add(archive, board, capture));
     Path file = folder.resolve(NAME.format(event.time()));
     try {
       Files.createDirectories(folder);
-      AtomicFile.create(file, archive::writeTo);
+      AtomicFile.create(file, archive::writeNpz);
       for (Path old :
           newestFirst().stream().filter(other -> !other.equals(file)).skip(keep - 1L).toList()) {
         Files.deleteIfExists(old);
@@ -80,21 +82,10 @@ public final class PostMortemFolder {
     }
   }
 
-  private static void add(Npz archive, BoardType board, Capture capture) {
-    short[] samples = capture.samples();
-    byte[] bytes = new byte[samples.length];
-    for (int i = 0; i < samples.length; i++) {
-      bytes[i] = (byte) samples[i];
-    }
-    archive.array(board + ":samples", bytes, capture.turns(), Machine.BUNCHES);
-    archive.integer(board + ":STATUS", capture.registers().word(Register.STATUS));
-    for (Field field : Field.of(board)) {
-      if (field.isSetting() && !Field.TAPS.contains(field)) {
-        archive.integer(board + ":" + field, capture.registers().get(field));
-      }
-    }
-    if (board == BoardType.ADC) {
-      archive.array("ADC:FIR", capture.registers().taps());
-    }
+  private static void add(DataFile archive, BoardType board, Capture capture) {
+    archive
+        .samples(board + ":samples", capture.samples())
+        .integer(board + ":STATUS", capture.registers().word(Register.STATUS))
+        .settings(board, capture.registers());
   }
 }

@@ -105,7 +105,7 @@ class PoorBenchTest {
     assertThat(report.openPoints())
         .contains(Point.TAP_ORDER, Point.IIR_SHIFT, Point.FIR_SHIFT, Point.ADC_RAM);
     ByteArrayOutputStream file = new ByteArrayOutputStream();
-    report.unexplainedRecordings().orElseThrow().writeTo(file);
+    report.unexplainedRecordings().orElseThrow().writeNpz(file);
     List<String> members = new ArrayList<>();
     try (ZipInputStream zip = new ZipInputStream(new ByteArrayInputStream(file.toByteArray()))) {
       for (ZipEntry entry = zip.getNextEntry(); entry != null; entry = zip.getNextEntry()) {

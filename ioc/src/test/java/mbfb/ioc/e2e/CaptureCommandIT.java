@@ -72,6 +72,38 @@ class CaptureCommandIT {
   }
 
   @Test
+  void h5pyReadsACaptureAndItsAnalysisEqualsThePvs() throws Exception {
+    Python.require("h5py", "python3-h5py");
+    assertThat(caj.put("T:BEAM:FS_MAX", 30_000.5)).isTrue();
+    Path file = folder.resolve("beam.h5");
+    try (Mbfb capture = capture(file, "--board=adc")) {
+      assertThat(capture.awaitSuccess()).hasLineCount(1);
+    }
+    try (Mbfb analyse =
+        Mbfb.start(ioc.loopback(), Map.of(), "analyse", "--json", file.toString())) {
+      Files.writeString(folder.resolve("beam.h5.json"), analyse.awaitSuccess());
+    }
+    python(
+        file,
+        """
+        import epics, h5py, json
+        data = h5py.File(sys.argv[1])
+        assert data["samples"].dtype == numpy.int8
+        check(data["samples"][()].astype(int), data["time"].asstr()[()])
+        assert (data["format_version"][()], data["ADC:FIR"][15]) == (1, -32768)
+        results = json.load(open(sys.argv[1] + ".json"))
+        assert results["BEAM:FS_MAX"] == 30000.5 and results["BEAM:RMS"] > 0, results
+        for name, value in results.items():
+            if isinstance(value, str):
+                field = "" if "." in name else ".VAL"
+                shown = name if name.endswith("SEVR") else name + field + "$"
+                assert epics.caget("T:" + shown, as_string=True, timeout=60) == value, name
+            elif value is not None:
+                assert numpy.array_equal(epics.caget("T:" + name, timeout=60), value), name
+        """);
+  }
+
+  @Test
   void aTerminalShowsTheProgressOfACsvFile() throws Exception {
     python(
         folder.resolve("beam.csv"),

@@ -9,28 +9,26 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
-import java.util.Arrays;
-import java.util.LinkedHashMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import mbfb.db.value.ByteText;
-import mbfb.db.value.DataType;
-import mbfb.db.value.Elements;
 import mbfb.db.value.EpicsTime;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Severity;
 import mbfb.db.value.ValueException;
 import mbfb.driver.BoardType;
 import mbfb.ioc.export.CaptureFile;
+import mbfb.ioc.export.FileFormat;
 import mbfb.ioc.feedback.PostMortemFolder;
 import mbfb.ioc.server.ClientSession;
 
 /** Serves the last captures and the post-mortems as files, to a client that may read their PVs. */
 final class Downloads {
   static final String PATH = "/files/";
-  private static final Pattern CAPTURE = Pattern.compile(PATH + "(ADC|DAC)\\.(npz|csv)");
+  private static final Pattern CAPTURE = Pattern.compile(PATH + "(ADC|DAC)\\.(npz|h5|csv)");
   private static final String POST_MORTEMS = PATH + "post-mortem/";
 
   private final ConsoleSite site;
@@ -60,24 +58,14 @@ final class Downloads {
     if (!isValid(ring)) {
       return Reply.refusal(HttpResponseStatus.NOT_FOUND, "There is no valid capture.");
     }
-    Map<String, int[]> settings = new LinkedHashMap<>();
+    Map<String, Reading> settings = new HashMap<>();
     for (Map.Entry<String, String> setting : CaptureFile.settingPvs().entrySet()) {
-      Reading reading = read(setting.getValue());
-      if (isValid(reading)) {
-        double[] numbers = elements(reading, DataType.DOUBLE).toDoubles();
-        settings.put(setting.getKey(), Arrays.stream(numbers).mapToInt(n -> (int) n).toArray());
-      }
+      settings.put(setting.getKey(), read(setting.getValue()));
     }
-    byte[] samples = new byte[ring.value().length()];
-    elements(ring, DataType.CHAR).bytes().get(samples);
-    Instant time = EpicsTime.toInstant(ring.time());
-    CaptureFile file = new CaptureFile(site.prefix(), board, time, settings, samples);
+    CaptureFile file = new CaptureFile(site.prefix(), board, ring, settings);
     ByteArrayOutputStream content = new ByteArrayOutputStream();
-    if (format.equals("npz")) {
-      file.writeNpz(content);
-    } else {
-      file.writeCsv(content, done -> {});
-    }
+    FileFormat.of("." + format).orElseThrow().write(file.content(), content, done -> {});
+    Instant time = EpicsTime.toInstant(ring.time());
     String stamp = time.toString().replaceAll("[-:]|\\.\\d+", "");
     return Reply.download(board + "-" + stamp + "." + format, content.toByteArray());
   }
@@ -116,9 +104,5 @@ final class Downloads {
 
   private static boolean isValid(Reading reading) {
     return reading.severity() < Severity.INVALID.code();
-  }
-
-  private static Elements elements(Reading reading, DataType type) throws ValueException {
-    return reading.value().toElements(type, Integer.MAX_VALUE, 0);
   }
 }

@@ -31,7 +31,7 @@ const BOARDS = [
 
 /** @param {string} board */
 function downloads(board) {
-  const links = ["npz", "csv"].map((format) =>
+  const links = ["npz", "h5", "csv"].map((format) =>
     el("a", { href: `files/${board}.${format}`, download: "", className: "button" }, `.${format}`),
   );
   const group = div("inline", "Download", ...links);
