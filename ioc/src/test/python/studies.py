@@ -73,7 +73,8 @@ def sweep(seed):
     error = abs(growth - expected)
     close = error <= 0.1 * abs(expected)
     wrong = np.flatnonzero(~close & (error > bound))
-    assert len(wrong) == 0, [(mode, growth[mode], bound[mode], expected[mode]) for mode in wrong]
+    # A bound is 2.5 uncertainties, so among 480 modes chance alone may take one a little past it.
+    assert len(wrong) <= 1 and all(error[wrong] < 2 * bound[wrong]), [(mode, growth[mode], bound[mode], expected[mode]) for mode in wrong]
     # Only mode 0 and its neighbours may drown in the RF noise, and wide bounds must not hide a poor result.
     assert np.isnan(growth).sum() <= 7 and close.sum() >= 300, (np.isnan(growth).sum(), close.sum())
     assert np.nanmin(get("SWEEP:DAMPING") + get("SWEEP:DAMPING_ERROR")) > 0
@@ -83,7 +84,7 @@ def sweep(seed):
     assert first.startswith(f"mode {mode} "), first
     line = (physics.RF + mode * physics.F0 + get("SIM:FS")) / 1e6
     assert abs(float(first.split(": ")[1].split(",")[0]) - line) < 0.002, (first, line)
-    return close.sum(), np.nanmedian(bound), np.isnan(growth).sum()
+    return close.sum(), len(wrong), np.isnan(growth).sum(), np.nanmedian(bound)
 
 
 def best_fir_phase(fs, size, gains_and_delay):
@@ -139,4 +140,5 @@ def outside_scan():
 def check(count):
     results = np.array([(*sweep(seed), phase_scan()) for seed in range(count)])
     outside_scan()
-    print("results: modes within 10%, median bound, modes not measured, error of the best phase:", results.round().tolist())
+    print("modes within 10%, modes past their bound, modes not measured, median bound, error of the best phase:")
+    print(results.round(1))

@@ -29,6 +29,11 @@ public final class SweepRates {
   /** Among 480 modes, noise alone takes a few past their error bound, but none this far past it. */
   private static final double CLEAR = 1.5;
 
+  /**
+   * A growth that twists errs on the fast side until it has settled, by this share of its bound.
+   */
+  private static final double UNSETTLED = 0.5;
+
   /** A mode whose rate differs from the usual one, and by how much in 1/s. */
   private record Source(int mode, double excess) {}
 
@@ -56,8 +61,10 @@ public final class SweepRates {
             (peak, fits) -> {
               int mode = drivenBy(peak, excess(fits.open()));
               sources.add(new Source(mode, excess(fits.open())));
-              if (driven.containsKey(mode)) {
-                chosen.put(mode, fits);
+              DrivenMode own = driven.get(mode);
+              if (own != null) {
+                double bound = fits.open().map(ExponentialFit::errorBound).orElse(0.0);
+                chosen.put(mode, fits.withErrorOf(own.twist() < NO_TWIST ? 0 : UNSETTLED * bound));
               }
             });
     measured.stream()

@@ -1,46 +1,55 @@
 package mbfb.ioc.analysis;
 
-import java.util.Collections;
+import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import mbfb.ioc.analysis.DrivenMode.Fits;
 
-/** Collects the best fits of the modes that grow by themselves, from transients with no drive. */
+/** Collects the fits of the modes that grow by themselves, from transients with no drive. */
 public final class UnstableModes {
   /** The peak of one motion may fall on either of two neighbouring modes. */
   private static final int SAME_MOTION = 1;
 
-  private final Map<Integer, Fits> best = new HashMap<>();
+  private record Sighting(int mode, ExponentialFit open, Optional<ExponentialFit> closed) {}
+
+  private final List<Sighting> sightings = new ArrayList<>();
 
   public void add(GrowDampFit fits) {
     for (int mode : fits.risenModes()) {
-      Optional<ExponentialFit> open =
-          fits.open(mode).filter(fit -> fit.rate() > 0 && fit.hasSign());
-      if (open.isPresent() && isBetter(mode, open.get())) {
-        best.keySet().removeIf(other -> DrivenMode.distance(mode, other) <= SAME_MOTION);
-        best.put(mode, new Fits(open, fits.closed(mode)));
-      }
+      fits.open(mode)
+          .filter(fit -> fit.rate() > 0 && fit.hasSign())
+          .ifPresent(open -> sightings.add(new Sighting(mode, open, fits.closed(mode))));
     }
+    sightings.sort(Comparator.comparingDouble(sighting -> sighting.open().uncertainty()));
   }
 
-  /** Returns each such mode's fits, all of which have a growth. */
+  /**
+   * Returns each such mode's best fits. The growth is that of all its transients together, and as
+   * uncertain as they disagree.
+   */
   public Map<Integer, Fits> fits() {
-    return Collections.unmodifiableMap(best);
+    Map<Integer, Fits> fits = new TreeMap<>();
+    List<Sighting> left = new ArrayList<>(sightings);
+    while (!left.isEmpty()) {
+      Sighting best = left.remove(0);
+      List<Sighting> same =
+          left.stream()
+              .filter(sighting -> DrivenMode.distance(sighting.mode(), best.mode()) <= SAME_MOTION)
+              .toList();
+      left.removeAll(same);
+      ExponentialFit growth = best.open().togetherWith(same.stream().map(Sighting::open).toList());
+      fits.put(best.mode(), new Fits(Optional.of(growth), best.closed()));
+    }
+    return fits;
   }
 
   /** Returns the fit of the mode that grows fastest. */
   public Optional<ExponentialFit> fastest() {
-    return best.values().stream()
+    return fits().values().stream()
         .flatMap(fits -> fits.open().stream())
         .max(Comparator.comparingDouble(ExponentialFit::rate));
-  }
-
-  private boolean isBetter(int mode, ExponentialFit fit) {
-    return best.entrySet().stream()
-        .filter(other -> DrivenMode.distance(mode, other.getKey()) <= SAME_MOTION)
-        .flatMap(other -> other.getValue().open().stream())
-        .allMatch(other -> fit.uncertainty() < other.uncertainty());
   }
 }
