@@ -68,8 +68,9 @@ def open_loop_rates():
 def sweep(seed):
     realistic_ring(seed)
     must("SWEEP:START")
-    print(seed, text("SWEEP:MESSAGE"))
     expected, growth, bound = open_loop_rates(), get("SWEEP:GROWTH"), get("SWEEP:GROWTH_ERROR")
+    driven = [int(get("SIM:MODE" + n)) for n in ("", "2")]
+    print(seed, text("SWEEP:MESSAGE"), np.round([driven, expected[driven], growth[driven], bound[driven]]).T.tolist())
     error = abs(growth - expected)
     close = error <= 0.1 * abs(expected)
     wrong = np.flatnonzero(~close & (error > bound))
@@ -82,6 +83,7 @@ def sweep(seed):
     mode = int(get("SIM:MODE"))
     first = text("SWEEP:CAVITY").splitlines()[0]
     assert first.startswith(f"mode {mode} "), first
+    assert f"mode {int(get('SIM:MODE2'))} " in text("SWEEP:CAVITY"), text("SWEEP:CAVITY")
     line = (physics.RF + mode * physics.F0 + get("SIM:FS")) / 1e6
     assert abs(float(first.split(": ")[1].split(",")[0]) - line) < 0.002, (first, line)
     return close.sum(), len(wrong), np.isnan(growth).sum(), np.nanmedian(bound)

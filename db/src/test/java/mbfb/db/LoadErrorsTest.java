@@ -22,7 +22,6 @@ class LoadErrorsTest {
       record(sub, a) {}                                | a: the record type sub is not supported, because it calls a C routine
       record(lsi, a) { field(DTYP, stream) }           | a.DTYP: "stream" is not a choice; the choices are [Soft Channel, getenv]
       record(calc, a) { field(DTYP, stream) }          | a.DTYP: "stream" is not a choice; calc records have none
-      record(ao, a) { info(autosaveFields, VLA) }      | a.VLA cannot be saved: ao records have no such field
       breaktable(t) { 0 0 1 }                          | breaktable "t": it needs at least two points
       breaktable(t) { 0 0 1 5 2 4 }                    | breaktable "t": its engineering values must keep rising or keep falling, and point 3
       breaktable(t) { 0 0 0 5 }                        | breaktable "t": its raw values must keep rising or keep falling, and point 2

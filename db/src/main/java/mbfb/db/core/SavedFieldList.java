@@ -59,9 +59,8 @@ final class SavedFieldList {
           add(tag.location(), open(record, field));
         }
       } catch (ValueException e) {
-        problems.add(
-            tag.location(),
-            ByteText.toUnicode(record + "." + field + " cannot be saved: " + e.reason()));
+        // Autosave only logs this, so such files are about, and they must go on loading.
+        warn(tag.location(), record + "." + field + " cannot be saved: " + e.reason());
       }
     }
   }

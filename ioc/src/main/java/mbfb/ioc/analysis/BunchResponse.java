@@ -30,12 +30,12 @@ public record BunchResponse(double gain, double spill, double amplitude, double 
    * the drive began, which a slow bus leaves uncertain.
    *
    * @param tune the drive's cycles per turn
-   * @param turns the length of the stretch, which ends with the samples
+   * @param turns the length of the stretch
+   * @param end the turn at which it ends
    */
   public static BunchResponse of(
-      short[] samples, int bunch, double tune, int turns, double ramGain) {
+      short[] samples, int bunch, double tune, int turns, int end, double ramGain) {
     int half = turns / 2 / period(tune) * period(tune);
-    int end = samples.length / Machine.BUNCHES;
     double[] common = commonMotion(samples, bunch);
     double[] gains = new double[2 * FARTHEST + 1];
     double amplitude = 0;

@@ -17,7 +17,8 @@ import mbfb.ioc.analysis.TransientFitter.Stretch;
  * mode whose impedance locks the bunches together. {@link SweepRates} chooses between them.
  *
  * @param initialRate the untwisted rate at the start of the open loop, in 1/s, or NaN
- * @param twist by how many mode numbers the pattern twists while the loop is open
+ * @param twist by how many mode numbers the pattern twists while the loop is open, upwards if
+ *     positive
  */
 public record DrivenMode(
     int mode, Fits untwisted, Fits coherent, double initialRate, double twist) {
@@ -106,7 +107,7 @@ public record DrivenMode(
     double[] slopes = new double[Machine.BUNCHES];
     int apart = Machine.BUNCHES / Detuning.REACH;
     for (int b = 0; b < slopes.length; b++) {
-      slopes[b] = Math.abs(detuning[(b + apart) % slopes.length] - detuning[b]) / apart;
+      slopes[b] = (detuning[(b + apart) % slopes.length] - detuning[b]) / apart;
     }
     return Series.median(slopes) * Machine.BUNCHES * groups / (2 * Math.PI);
   }

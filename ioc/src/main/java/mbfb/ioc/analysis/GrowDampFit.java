@@ -115,6 +115,18 @@ public final class GrowDampFit {
     return rise.bunchFactor(mode);
   }
 
+  /**
+   * Returns what the envelope shows at the end of a motion that has risen by 1 in each of this many
+   * turns. That is far less than the turns if they are fewer than the window has.
+   */
+  public double meanOfRamp(double turns) {
+    int window = envelopes.windowTurns();
+    return IntStream.range(0, window)
+        .mapToDouble(ago -> (1 - Math.cos(2 * Math.PI * ago / window)) * Math.max(1, turns - ago))
+        .average()
+        .orElseThrow();
+  }
+
   /** Returns by how many turns an envelope lags the end of the samples that it is made from. */
   public int lagTurns() {
     return envelopes.windowTurns() / 2;

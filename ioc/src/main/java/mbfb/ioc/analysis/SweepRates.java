@@ -29,13 +29,22 @@ public final class SweepRates {
   /** Among 480 modes, noise alone takes a few past their error bound, but none this far past it. */
   private static final double CLEAR = 1.5;
 
-  /**
-   * A growth that twists errs on the fast side until it has settled, by this share of its bound.
-   */
+  /** How long a mode that is measured by itself has had to settle, in the middle of its fit. */
+  private static final double SETTLING_SECONDS = 0.006;
+
+  /** A rate that twists errs on the fast side by this share of what has not yet settled. */
   private static final double UNSETTLED = 0.5;
 
-  /** A mode whose rate differs from the usual one, and by how much in 1/s. */
-  private record Source(int mode, double excess) {}
+  /** A neighbour that gains this share as much as the mode that gains most is gaining too. */
+  private static final double GAINING = 0.4;
+
+  /**
+   * A mode whose rate differs from the usual one.
+   *
+   * @param excess by how much, in 1/s
+   * @param clear whether it surely grows faster than usual
+   */
+  private record Source(int mode, double excess, boolean clear) {}
 
   private final Map<Integer, DrivenMode> driven = new HashMap<>();
   private final Map<Integer, Fits> chosen = new HashMap<>();
@@ -43,10 +52,12 @@ public final class SweepRates {
   private final double usual;
 
   /**
-   * Chooses the rates of the modes from {@code first} on to {@code last}. That of an unstable mode
-   * is taken from its free growth, which has had time to settle.
+   * Chooses the rates of the modes from {@code first} on to {@code last}.
+   *
+   * @param settled the fits of modes that were left alone until their motion had settled, which are
+   *     better than any from a comb
    */
-  public SweepRates(List<DrivenMode> measured, UnstableModes unstable, int first, int last) {
+  public SweepRates(List<DrivenMode> measured, Map<Integer, Fits> settled, int first, int last) {
     measured.forEach(mode -> driven.put(mode.mode(), mode));
     double[] rates =
         measured.stream()
@@ -55,22 +66,10 @@ public final class SweepRates {
             .toArray();
     usual = rates.length == 0 ? 0 : Series.median(rates);
 
-    unstable
-        .fits()
-        .forEach(
-            (peak, fits) -> {
-              int mode = drivenBy(peak, excess(fits.open()));
-              sources.add(new Source(mode, excess(fits.open())));
-              DrivenMode own = driven.get(mode);
-              if (own != null) {
-                double bound = fits.open().map(ExponentialFit::errorBound).orElse(0.0);
-                chosen.put(mode, fits.withErrorOf(own.twist() < NO_TWIST ? 0 : UNSETTLED * bound));
-              }
-            });
+    settled.forEach(this::addSettled);
     measured.stream()
-        .filter(mode -> !chosen.containsKey(mode.mode()))
         .sorted(Comparator.comparingDouble(mode -> -significance(mode)))
-        .forEachOrdered(mode -> chosen.put(mode.mode(), choose(mode)));
+        .forEachOrdered(this::add);
     chosen
         .keySet()
         .removeIf(
@@ -87,11 +86,7 @@ public final class SweepRates {
   /** Returns the modes that grow faster than most by an impedance of their own, fastest first. */
   public List<Integer> strongest() {
     return sources.stream()
-        .filter(
-            source ->
-                openFit(source.mode())
-                    .filter(fit -> source.excess() > CLEAR * fit.errorBound())
-                    .isPresent())
+        .filter(source -> source.clear() && openFit(source.mode()).isPresent())
         .sorted(Comparator.comparingDouble(source -> -source.excess()))
         .map(Source::mode)
         .toList();
@@ -131,19 +126,23 @@ public final class SweepRates {
   }
 
   /**
-   * Returns the mode that an impedance acts on. The motion that it causes twists, and may be
-   * largest in the next mode. But only the impedance's own mode gains from the moment that it is
-   * driven.
+   * Returns the mode that an impedance near some mode acts on. Where patterns twist, the motion is
+   * largest a little past that mode, and the modes before it gain as they twist into it. So it is
+   * the last that gains from the moment that it is driven.
    */
-  private int drivenBy(int peak, double excess) {
-    int best = peak;
-    if (initialExcess(peak) < excess / 2) {
-      for (int side : new int[] {-1, 1}) {
-        int near = Math.floorMod(peak + side, Machine.BUNCHES);
-        best = initialExcess(near) > Math.max(excess / 2, initialExcess(best)) ? near : best;
-      }
+  private int impedanceNear(int mode) {
+    DrivenMode measured = driven.get(mode);
+    if (measured == null || Math.abs(measured.twist()) < NO_TWIST) {
+      return mode;
     }
-    return best;
+    int onwards = (int) Math.signum(measured.twist());
+    int top = mode;
+    for (int k = -1; k <= 1; k++) {
+      int near = Math.floorMod(mode + k, Machine.BUNCHES);
+      top = initialExcess(near) > initialExcess(top) ? near : top;
+    }
+    int next = Math.floorMod(top + onwards, Machine.BUNCHES);
+    return initialExcess(next) > GAINING * Math.abs(initialExcess(top)) ? next : top;
   }
 
   private double initialExcess(int mode) {
@@ -161,36 +160,63 @@ public final class SweepRates {
     return Math.abs(excess(fit)) - fit.map(ExponentialFit::errorBound).orElse(0.0);
   }
 
-  private Fits choose(DrivenMode mode) {
-    Fits untwisted = mode.untwisted();
-    if (untwisted.open().isEmpty()) {
-      return untwisted;
+  private void addSettled(int peak, Fits fits) {
+    int mode = impedanceNear(peak);
+    double excess = excess(fits.open());
+    double bound = fits.open().map(ExponentialFit::errorBound).orElse(0.0);
+    sources.add(new Source(mode, excess, excess > CLEAR * bound));
+    DrivenMode own = driven.get(mode);
+    if (own != null) {
+      double left = Math.abs(excess) * Math.exp(-Math.abs(excess) * SETTLING_SECONDS);
+      double twisting = Math.min(1, Math.abs(own.twist()) / NO_TWIST);
+      chosen.put(mode, fits.withErrorOf(UNSETTLED * twisting * Math.max(bound, left)));
     }
-    ExponentialFit open = untwisted.open().get();
-    double excess = Math.abs(excess(untwisted.open()));
-    double leakage = sources.stream().mapToDouble(source -> leakage(source, mode, open)).sum();
-    if (significance(mode) <= leakage) {
-      return untwisted.withErrorOf(Math.min(leakage, excess + open.errorBound()));
+  }
+
+  private void add(DrivenMode mode) {
+    ExponentialFit open = mode.untwisted().open().orElse(null);
+    if (open == null || chosen.containsKey(mode.mode())) {
+      return;
     }
-    // Neither fit is exact for an impedance that is too weak to lock the bunches together.
+    double excess = open.rate() - usual;
+    if (significance(mode) > leakage(mode, open)) {
+      DrivenMode acted = driven.getOrDefault(excess > 0 ? impedanceNear(mode.mode()) : -1, mode);
+      addSource(chosen.containsKey(acted.mode()) ? mode : acted, excess, open.errorBound());
+    }
+    chosen.putIfAbsent(
+        mode.mode(),
+        mode.untwisted()
+            .withErrorOf(Math.min(leakage(mode, open), Math.abs(excess) + open.errorBound())));
+  }
+
+  /** Neither fit is exact for an impedance that is too weak to lock the bunches together. */
+  private void addSource(DrivenMode mode, double excess, double bound) {
     Fits coherent = mode.coherent();
-    Fits fits =
-        coherent.open().filter(fit -> fit.rate() > usual).isPresent() ? coherent : untwisted;
-    double difference = Math.abs(excess(coherent.open()) - excess(untwisted.open()));
-    sources.add(new Source(mode.mode(), excess(fits.open())));
-    return fits.withErrorOf(
-        Math.hypot(leakage, mode.twist() < NO_TWIST ? difference : Math.max(difference, excess)));
+    Fits fits = excess(coherent.open()) > 0 ? coherent : mode.untwisted();
+    double error = Math.abs(excess(coherent.open()) - excess(mode.untwisted().open()));
+    if (Math.abs(mode.twist()) >= NO_TWIST) {
+      error = Math.max(error, Math.abs(excess));
+    }
+    double leakage = fits.open().map(fit -> leakage(mode, fit)).orElse(0.0);
+    chosen.put(
+        mode.mode(), fits.withErrorOf(Math.hypot(Math.min(leakage, Math.abs(excess)), error)));
+    sources.add(new Source(mode.mode(), excess, excess > CLEAR * bound));
+  }
+
+  private double leakage(DrivenMode mode, ExponentialFit fit) {
+    return sources.stream().mapToDouble(source -> leakage(source, mode, fit)).sum();
   }
 
   /** Returns by how much, in 1/s, a source could shift the rate that another mode shows. */
   private static double leakage(Source source, DrivenMode mode, ExponentialFit fit) {
     double distance = DrivenMode.distance(source.mode(), mode.mode());
-    if (mode.twist() >= NO_TWIST && distance <= mode.twist() + 1) {
+    double twist = Math.abs(mode.twist());
+    if (twist >= NO_TWIST && distance <= twist + 1) {
       return Double.POSITIVE_INFINITY; // The pattern may twist right through the source.
     }
     double gain = Math.exp(Math.max(0, source.excess()) * (fit.until() - fit.from()) / 2);
     // An impedance must be stronger than its rate says to overcome a spread of frequencies.
-    double strength = Math.abs(source.excess()) + 2 * mode.twist() / (fit.until() - fit.from());
-    return strength * gain * Math.pow(GAP_LEAKAGE / (distance - mode.twist()), 2);
+    double strength = Math.abs(source.excess()) + 2 * twist / (fit.until() - fit.from());
+    return strength * gain * Math.pow(GAP_LEAKAGE / (distance - twist), 2);
   }
 }

@@ -59,6 +59,11 @@ public final class BunchProbe {
             List.of(new Segment(LoopMode.DRIVE, turns)), excitation.kicks(excitation.amplitude()));
     recorder.publish(recording.capture());
     recorder.requireRest();
+    int end =
+        Math.min(recording.capture().turns(), recording.turnOf(recording.fromLast(0).until()));
+    if (end < turns) {
+      throw new BoardException("the computer froze the buffer too late to show the drive");
+    }
     double hertz = tune * excitation.settings().revolutionHz();
     BunchResponse response =
         BunchResponse.of(
@@ -66,6 +71,7 @@ public final class BunchProbe {
             excitation.number(),
             tune,
             (int) turns,
+            end,
             recorder.control().filter().ramGain(hertz));
     if (response.amplitude() * recorder.baseline().ramGain() > LARGEST) {
       throw new BoardException("the driven bunch swings too far: lower EXCITE:AMPLITUDE");

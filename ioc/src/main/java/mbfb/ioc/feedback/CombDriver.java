@@ -12,6 +12,7 @@ import mbfb.driver.Machine;
 import mbfb.ioc.analysis.AnalysisSettings;
 import mbfb.ioc.analysis.Drive;
 import mbfb.ioc.analysis.DrivenMode;
+import mbfb.ioc.analysis.DrivenMode.Fits;
 import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.analysis.GrowDampFit;
 import mbfb.ioc.analysis.Series;
@@ -42,16 +43,13 @@ final class CombDriver {
 
   private static final int SWITCHING_TURNS = 72;
 
-  /** After a survey of this length, a mode that has not shown grows too slowly to matter. */
-  private static final int SURVEY_TURNS = 13_000;
+  /** Of a mode that is left alone for this long, a capture holds only the part that has settled. */
+  private static final int SETTLING_TURNS = 9000;
 
-  private static final int SURVEY_REPEATS = 4;
+  /** A mode that has not shown after a survey of this length grows at less than about 50/s. */
+  private static final int SURVEY_TURNS = 70_000;
 
-  /**
-   * The chain's delay lets no filter damp faster than this, in 1/s. That bounds the kicker's
-   * strength.
-   */
-  private static final double FASTEST_DAMPING = 6000;
+  private static final int SURVEY_REPEATS = 6;
 
   /** The comb moves the bunches by this share of the limit, or of what saturates the kicks. */
   private static final double WANTED_SHARE = 0.5;
@@ -79,12 +77,12 @@ final class CombDriver {
   private final UnstableModes unstable;
   private final double fs;
   private final Drive drive;
-  private final List<Segment> segments;
+  private final int driveTurns;
+  private final double restartTurns;
 
-  /** From the start of a drive until the loop closes, and how much later than that it may close. */
-  private final double exposedTurns;
+  /** For how long a comb rings with the loop open. */
+  private final double openTurns;
 
-  private final double lateTurns;
   private final double linearRange;
 
   /** The bunch amplitude, in counts, that a DAC count of drive gives a mode, or a bound on it. */
@@ -94,7 +92,7 @@ final class CombDriver {
   CombDriver(Recorder recorder, Progress progress) throws IOException {
     this.recorder = recorder;
     AnalysisSettings settings = recorder.control().settings();
-    double restartTurns = recorder.restartTurns();
+    restartTurns = recorder.restartTurns();
     survey = new GrowthSurvey(recorder, Excitation.CLOSED_TURNS, progress, 5);
     forecast = survey.forecast();
     unstable = survey.unstable();
@@ -108,7 +106,7 @@ final class CombDriver {
     fs = findFs(safeTurns);
 
     drive = Drive.ofOnePeriod(fs, settings.revolutionHz());
-    int driveTurns = drive.turns() * Math.max(1, DRIVE_TURNS / drive.turns());
+    driveTurns = drive.turns() * Math.max(1, DRIVE_TURNS / drive.turns());
     double shortest = FEWEST_PERIODS * drive.turns() + SWITCHING_TURNS;
     if (safeTurns - driveTurns < shortest) {
       throw tooUnstable();
@@ -118,18 +116,9 @@ final class CombDriver {
             .fastest()
             .map(fit -> BEST_EXPONENT / fit.rate() * settings.revolutionHz())
             .orElse(Double.POSITIVE_INFINITY);
-    double openTurns =
-        Math.max(shortest, Math.min(Math.min(OPEN_TURNS, best), safeTurns - driveTurns));
-    segments =
-        List.of(
-            new Segment(LoopMode.DRIVE, driveTurns),
-            new Segment(LoopMode.OPEN, (long) openTurns),
-            new Segment(LoopMode.CLOSED, CLOSED_TURNS));
-    exposedTurns = driveTurns + restartTurns + openTurns;
-    lateTurns = recorder.reactionTurns();
+    openTurns = Math.max(shortest, Math.min(Math.min(OPEN_TURNS, best), safeTurns - driveTurns));
     linearRange = recorder.control().filter().linearRange(fs);
-    response =
-        FASTEST_DAMPING / settings.revolutionHz() * driveTurns * linearRange / Byte.MAX_VALUE;
+    response = forecast.strongestResponse() * driveTurns;
   }
 
   double fs() {
@@ -146,10 +135,30 @@ final class CombDriver {
 
   /** Measures some modes that lie well apart. */
   List<DrivenMode> measure(List<Integer> comb) throws IOException {
+    return measure(comb, openTurns);
+  }
+
+  /** Measures one mode for long enough that its motion settles, if that is safe. */
+  Optional<Fits> measureSettled(int mode) throws IOException {
+    double turns = Math.min(SETTLING_TURNS, forecast.safeTurns() - restartTurns - driveTurns);
+    if (turns < 2 * OPEN_TURNS) {
+      return Optional.empty();
+    }
+    return Optional.of(measure(List.of(mode), turns).get(0).coherent())
+        .filter(fits -> fits.open().isPresent());
+  }
+
+  private List<DrivenMode> measure(List<Integer> comb, double freeTurns) throws IOException {
+    List<Segment> segments =
+        List.of(
+            new Segment(LoopMode.DRIVE, driveTurns),
+            new Segment(LoopMode.OPEN, (long) freeTurns),
+            new Segment(LoopMode.CLOSED, CLOSED_TURNS));
+    double safeSeed = safeSeed(driveTurns + restartTurns + freeTurns);
     double wanted = WANTED_SHARE * Math.min(forecast.limit(), linearRange) / Math.sqrt(comb.size());
     double largest = LARGEST_KICK / Math.sqrt(comb.size() / 2.0);
-    Map<Integer, Double> shares = shares(comb, Math.min(1, safeSeed() / wanted));
-    double kick = Math.min(largest, Math.min(wanted, safeSeed()) / response);
+    Map<Integer, Double> shares = shares(comb, Math.min(1, safeSeed / wanted));
+    double kick = Math.min(largest, Math.min(wanted, safeSeed) / response);
     for (int play = 1; ; play++) {
       Transient measured = recorder.measure(segments, kicks(shares, kick), fs);
       GrowDampFit fits = measured.modes().orElseThrow();
@@ -158,8 +167,12 @@ final class CombDriver {
               shares.entrySet().stream()
                   .mapToDouble(share -> fits.peaks()[share.getKey()] / share.getValue())
                   .toArray());
-      // Noise only adds to an amplitude, so this stays a bound.
-      response = Math.min(response, RESPONSE_OVER_PEAK * amplitude / kick);
+      if (measured.drivenTurn() > 0) {
+        // Noise only adds to an amplitude, so this stays a bound.
+        response = Math.min(response, RESPONSE_OVER_PEAK * amplitude / kick);
+      } else {
+        amplitude = Math.max(amplitude, kick * response); // The capture has missed the peak.
+      }
       List<DrivenMode> modes = DrivenMode.fit(fits, comb, measured.drivenTurn(), unstable);
       double stronger = Math.min(Math.min(largest / kick, wanted / amplitude), room(fits, modes));
       if (stronger < WORTH_REPEATING || play == MOST_PLAYS) {
@@ -194,15 +207,17 @@ final class CombDriver {
   }
 
   /** Returns the amplitude from which any mode may start, and still be safe at the closing. */
-  private double safeSeed() {
+  private double safeSeed(double exposedTurns) {
     double rate =
         IntStream.range(0, Machine.BUNCHES).mapToDouble(forecast::rate).max().orElseThrow();
-    return safePeak(rate) * Math.exp(-rate * exposedTurns);
+    return safePeak(rate) * Math.exp(-rate * exposedTurns) / GrowthForecast.HEAD_START;
   }
 
   /** Returns the amplitude that a mode with this rate per turn may have when the loop closes. */
   private double safePeak(double rate) {
-    return MARGIN * Math.min(forecast.limit(), forecast.catchable() * Math.exp(-rate * lateTurns));
+    return MARGIN
+        * Math.min(
+            forecast.limit(), forecast.catchable() * Math.exp(-rate * recorder.reactionTurns()));
   }
 
   /** Returns by what factor a transient could have been larger. */
@@ -219,7 +234,7 @@ final class CombDriver {
               .orElse(Double.POSITIVE_INFINITY);
       rates.replaceAll(
           (near, rate) ->
-              DrivenMode.distance(near, mode.mode()) <= mode.twist() + 1
+              DrivenMode.distance(near, mode.mode()) <= Math.abs(mode.twist()) + 1
                   ? Math.min(rate, bound)
                   : rate);
       rates.put(mode.mode(), Math.min(bound, forecast.rate(mode.mode())));

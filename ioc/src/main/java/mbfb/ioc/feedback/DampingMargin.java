@@ -9,7 +9,6 @@ import mbfb.driver.BoardException;
 import mbfb.driver.Machine;
 import mbfb.ioc.analysis.CombDamping;
 import mbfb.ioc.analysis.DrivenMode;
-import mbfb.ioc.analysis.ExponentialFit;
 
 /**
  * Measures the feedback's damping at each step of a scan, and says how much of the loop's gain the
@@ -20,7 +19,7 @@ final class DampingMargin {
   private static final List<Integer> COMB =
       IntStream.iterate(15, mode -> mode < Machine.BUNCHES, mode -> mode + 30).boxed().toList();
 
-  /** The loop must be able to hold this many times an unstable mode's growth. */
+  /** The loop must be able to hold this many times a mode's growth. */
   private static final double SPARE_GAIN = 1.25;
 
   private final Recorder recorder;
@@ -51,13 +50,13 @@ final class DampingMargin {
   boolean allows(double from, double change) {
     CombDamping now = measured.get(from);
     return now != null
-        && COMB.stream().allMatch(mode -> now.holds(mode, change) > 0)
-        && driver.unstable().fits().entrySet().stream()
+        && IntStream.range(0, Machine.BUNCHES)
             .allMatch(
-                mode -> {
-                  ExponentialFit growth = mode.getValue().open().orElseThrow();
-                  double needed = growth.rate() + growth.errorBound() + now.natural();
-                  return now.holds(mode.getKey(), change) > SPARE_GAIN * needed;
-                });
+                mode -> now.holds(mode, change) > SPARE_GAIN * (growth(mode) + now.natural()));
+  }
+
+  /** Returns a bound on a mode's growth in 1/s. One that has not shown may still grow slowly. */
+  private double growth(int mode) {
+    return driver.survey().forecast().rate(mode) * recorder.control().settings().revolutionHz();
   }
 }

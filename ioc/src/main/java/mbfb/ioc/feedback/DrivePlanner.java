@@ -4,9 +4,12 @@ import java.io.IOException;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.DoublePredicate;
 import mbfb.driver.BoardException;
 import mbfb.ioc.analysis.GrowDampFit;
 import mbfb.ioc.feedback.Segment.Span;
+import org.apache.logging.log4j.LogManager;
+import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  * rate g reaches at most {@code (exp(g t) - 1) / g} times what it gains in each turn.
  */
 final class DrivePlanner {
+  private static final Logger LOG = LogManager.getLogger(DrivePlanner.class);
   private static final int PILOT_TURNS = 1000;
   private static final int PILOT_KICK = 2;
 
@@ -26,8 +30,14 @@ final class DrivePlanner {
   /** Shorter than this, a drive does not last for one oscillation. */
   private static final int MIN_TURNS = 200;
 
-  /** A mode that grows by more than this exponent in a stall cannot be driven safely at all. */
-  private static final double FASTEST_GROWTH = 2.5;
+  /** One bunch, even a camshaft, is at most this share of any mode. */
+  private static final double BUNCH_SHARE = 0.02;
+
+  /** A mode leaks at most this share into one that it does not twist into. */
+  private static final double MODE_SHARE = 0.1;
+
+  /** The last window of the envelopes may end this many turns before the capture does. */
+  private static final int UNSEEN_TURNS = 40;
 
   /**
    * Any drive seeds every mode a little. So where modes grow unaided, the kicks rise by at most
@@ -39,7 +49,13 @@ final class DrivePlanner {
   private static final double HIGHEST_HZ = 30_000;
 
   /** How a drive of some turns has moved the modes, and by what factor the next is stronger. */
-  private record Answer(GrowDampFit fits, double turns, double scale) {}
+  private record Answer(GrowDampFit fits, double turns, double scale) {
+    /** Returns how many turns of drive a mode's peak stands for. A late peak shows a late end. */
+    double turnsBehindPeak(int mode) {
+      double late = fits.risenModes().contains(mode) ? fits.lateTurns(mode) : 0;
+      return fits.meanOfRamp(turns + late - UNSEEN_TURNS);
+    }
+  }
 
   private final Recorder recorder;
   private final Excitation drive;
@@ -68,17 +84,13 @@ final class DrivePlanner {
   Recording lengthen(Progress progress, int percent) throws IOException {
     double shortest = Math.min(MIN_TURNS, drive.turns());
     double surveyed = allowedOpen(Math.min(drive.turns(), FIRST_SURVEY_TURNS));
-    boolean tooFast =
-        drive.ofMode()
-            && forecast.modes().contains(drive.number())
-            && forecast.rate(drive.number()) * lateTurns() > FASTEST_GROWTH;
-    if (surveyed < shortest || tooFast) {
+    int kick = Math.min(PILOT_KICK, drive.amplitude());
+    double turns = longest(Math.min(PILOT_TURNS, surveyed), this::isSafeUntried);
+    if (turns < shortest) {
       recorder.requireRest();
       throw new BoardException(
           "the beam is too unstable to be driven: the loop could not catch it");
     }
-    int kick = Math.min(PILOT_KICK, drive.amplitude());
-    double turns = Math.min(PILOT_TURNS, surveyed);
     Recording recording = play(kick, turns);
     while (kick < drive.amplitude()
         || (turns < drive.turns() && !recording.fromLast(0).limited())) {
@@ -125,6 +137,7 @@ final class DrivePlanner {
   }
 
   private Recording play(int amplitude, double turns) throws IOException {
+    LOG.debug("Driving with {} for {} turns; {}", amplitude, (long) turns, forecast);
     return recorder.record(
         List.of(new Segment(LoopMode.DRIVE, (long) turns)), drive.kicks(amplitude));
   }
@@ -137,29 +150,47 @@ final class DrivePlanner {
     }
     Span span = recording.fromLast(0);
     int end = recording.capture().turns();
-    GrowDampFit.Timing timing = new GrowDampFit.Timing(recording.turnOf(span.from()), end, end);
+    GrowDampFit.Timing timing =
+        new GrowDampFit.Timing(recording.turnOf(span.from()), recording.turnOf(span.until()), end);
     GrowDampFit fits =
         new GrowDampFit(recording.samples(), hertz, recorder.baseline(), timing, 0, 0);
-    return new Answer(
-        fits, Math.max(span.turns() / 3.0, (double) span.turns() - fits.lagTurns()), scale);
+    LOG.debug("Driven for {} turns: {}", span.turns(), fits);
+    return new Answer(fits, (double) span.turns(), scale);
+  }
+
+  private double safeTurns(@Nullable Answer answer, double wanted) {
+    return answer == null ? wanted : longest(wanted, turns -> isSafe(answer, turns));
   }
 
   /** Finds the longest safe drive up to a wanted length, by bisection. */
-  private double safeTurns(@Nullable Answer answer, double wanted) {
-    if (answer == null || isSafe(answer, wanted)) {
+  private static double longest(double wanted, DoublePredicate isSafe) {
+    if (isSafe.test(wanted)) {
       return wanted;
     }
     double low = 0;
     double high = wanted;
     while (high - low > 1) {
       double middle = (low + high) / 2;
-      if (isSafe(answer, middle)) {
+      if (isSafe.test(middle)) {
         low = middle;
       } else {
         high = middle;
       }
     }
     return low;
+  }
+
+  /** Whether the first, weak drive is safe with the strongest kicker that the loop can have. */
+  private boolean isSafeUntried(double turns) {
+    double gain = Math.min(PILOT_KICK, drive.amplitude()) * forecast.strongestResponse();
+    return (!drive.ofMode() || canCatch(gain, forecast.rateNear(drive.number()), turns))
+        && forecast.modes().stream()
+            .allMatch(
+                mode ->
+                    canCatch(
+                        gain * (drive.ofMode() ? MODE_SHARE : BUNCH_SHARE),
+                        forecast.rate(mode),
+                        turns));
   }
 
   /** A mode that matters but is hidden in noise counts as having answered with that noise. */
@@ -170,18 +201,26 @@ final class DrivePlanner {
       modes.add(drive.number());
     }
     for (int mode : modes) {
-      double rate = forecast.rate(mode);
+      double rate = forecast.rateNear(mode);
       double amplitude =
           answer.scale() * answer.fits().peaks()[mode] * answer.fits().bunchFactor(mode);
-      double perTurn = amplitude * Math.exp(rate * freeTurns) / reach(rate, answer.turns());
-      // Even a stable mode can saturate the kicks that an unstable one needs.
-      if (perTurn * reach(rate, turns) > forecast.limit()
-          || (forecast.sawGrowth()
-              && perTurn * reach(rate, turns + lateTurns()) > forecast.catchable())) {
+      double gain =
+          amplitude * Math.exp(rate * freeTurns) / reach(rate, answer.turnsBehindPeak(mode));
+      if (gain * reach(rate, turns) > forecast.limit() || !canCatch(gain, rate, turns)) {
         return false;
       }
     }
     return true;
+  }
+
+  /**
+   * Whether the loop catches a mode that gains this much in each turn, if the drive ends late. Even
+   * a stable mode can saturate the kicks that an unstable one needs.
+   */
+  private boolean canCatch(double gain, double rate, double turns) {
+    return !forecast.sawGrowth()
+        || GrowthForecast.HEAD_START * gain * reach(rate, turns + lateTurns())
+            <= forecast.catchable();
   }
 
   private static double reach(double rate, double turns) {

@@ -4,6 +4,8 @@ import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.IntStream;
+import mbfb.driver.Machine;
 import mbfb.ioc.analysis.AnalysisSettings;
 import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.analysis.GrowDampFit;
@@ -20,6 +22,12 @@ import mbfb.ioc.analysis.ModeRise;
  * is that of a beam at rest with the loop open, in which nothing grows.
  */
 final class GrowthForecast {
+  /**
+   * A drive moves all bunches in step, and until their spread of frequencies tells, an impedance
+   * makes that grow faster than its mode does later. It gains up to this factor by that.
+   */
+  static final double HEAD_START = 2.5;
+
   /** A mode starts from noise, so it may start this many times higher than usual. */
   private static final double LUCK = 2.5;
 
@@ -56,12 +64,20 @@ final class GrowthForecast {
    * Once the loop's spare gain is measured, this share of the catch is counted on. The rest is for
    * a mode that starts high. Until then, the spare gain itself is that margin.
    */
-  private static final double SPARE_SHARE = 0.4;
+  private static final double SPARE_SHARE = 0.33;
 
   /**
    * A spare gain is a low estimate, and one below this is mostly the uncertainty of a short fit.
    */
   private static final double LEAST_SPARE_GAIN = 1.5;
+
+  /**
+   * Within the few milliseconds that matter, a pattern twists by at most this many mode numbers.
+   */
+  private static final int TWIST = 3;
+
+  /** The chain's delay lets no filter damp faster than this, in 1/s. */
+  private static final double FASTEST_DAMPING = 6000;
 
   /** A weighted mean of estimates of a rate. */
   private record Rate(double weights, double weightedRates) {
@@ -112,7 +128,7 @@ final class GrowthForecast {
               .and(Rate.of(Math.log(peak / level) / openTurns, START_SCATTER / openTurns));
       // This start may have been unusually low. The usual one is the baseline, and the noise that
       // comes in before the mode has outgrown it. That adds the more, the more the loop had damped.
-      double start = level * (Double.isNaN(spareGain) ? 1 : Math.sqrt(spareGain));
+      double start = level * Math.sqrt(Double.isNaN(spareGain) ? LEAST_SPARE_GAIN : spareGain);
       double usual = Math.min(start * Math.exp(fitted.and(risen).likely() * openTurns), 4 * peak);
       amplitude = Math.max(longer ? 0 : amplitude, Math.max(peak, usual) * bunchFactor);
       turns = longer ? openTurns : turns;
@@ -179,6 +195,22 @@ final class GrowthForecast {
     return growth == null ? hiddenRate() : growth.highRate();
   }
 
+  /** Works like {@link #rate} for a driven pattern, which may twist into the modes around it. */
+  double rateNear(int mode) {
+    return IntStream.rangeClosed(mode - TWIST, mode + TWIST)
+        .mapToDouble(near -> rate(Math.floorMod(near, Machine.BUNCHES)))
+        .max()
+        .orElseThrow();
+  }
+
+  /**
+   * Returns a bound on the amplitude that a bunch gains in each turn from a drive of one DAC count.
+   * A stronger kicker would make the closed loop ring.
+   */
+  double strongestResponse() {
+    return FASTEST_DAMPING / revolutionHz * linearRange / Byte.MAX_VALUE;
+  }
+
   /** Returns the amplitude at which the beam's RMS reaches the operator's limit. */
   double limit() {
     double room = Math.pow(recorder.limit(), 2) - Math.pow(recorder.baseline().rms(), 2);
@@ -243,17 +275,17 @@ final class GrowthForecast {
                     fit.rate() / revolutionHz,
                     Math.max(fit.uncertainty(), 0.01 * Math.abs(fit.rate())) / revolutionHz))
         .ifPresent(rate -> growth.fitted = growth.fitted.and(rate));
-    growth.level = fits.level(mode);
-    growth.reached(
-        Math.max(growth.level, fits.peaks()[mode]),
-        fits.bunchFactor(mode),
-        openTurns + fits.lateTurns(mode));
     fits.closed(mode)
         .filter(ExponentialFit::hasSign)
         .map(fit -> (-fit.rate() - SIGMAS * fit.uncertainty()) / revolutionHz)
         .ifPresent(
             damping ->
                 growth.spareGain = Math.max(LEAST_SPARE_GAIN, 1 + damping / growth.highRate()));
+    growth.level = fits.level(mode);
+    growth.reached(
+        Math.max(growth.level, fits.peaks()[mode]),
+        fits.bunchFactor(mode),
+        openTurns + fits.lateTurns(mode));
   }
 
   private double hiddenRate() {

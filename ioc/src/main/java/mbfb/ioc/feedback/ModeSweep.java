@@ -6,6 +6,8 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
@@ -14,6 +16,7 @@ import mbfb.driver.crate.Crate;
 import mbfb.driver.recovery.BoardLease;
 import mbfb.ioc.analysis.AnalysisSettings;
 import mbfb.ioc.analysis.DrivenMode;
+import mbfb.ioc.analysis.DrivenMode.Fits;
 import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.analysis.Series;
 import mbfb.ioc.analysis.SweepRates;
@@ -35,6 +38,9 @@ public record ModeSweep(int first, int last, double limit, AnalysisSettings sett
   /** The analysis relies on the median of a comb, so a short one gets more teeth past the range. */
   private static final int FEWEST_TEETH = 5;
 
+  /** This many of the strongest modes are measured again, by themselves and for longer. */
+  private static final int MOST_SETTLED = 5;
+
   /** The rates, and when the last of them was measured. */
   public record Result(Instant time, SweepRates rates, double revolutionHz, String summary) {}
 
@@ -51,9 +57,17 @@ public record ModeSweep(int first, int last, double limit, AnalysisSettings sett
             10 + 85 * i / combs.size(), "measuring comb %d of %d".formatted(i + 1, combs.size()));
         measured.addAll(driver.measure(combs.get(i)));
       }
+      Map<Integer, Fits> settled = new TreeMap<>(driver.unstable().fits());
+      List<Integer> strongest = new SweepRates(measured, settled, first, last).strongest();
+      for (int mode : strongest.subList(0, Math.min(MOST_SETTLED, strongest.size()))) {
+        if (settled.keySet().stream().allMatch(known -> DrivenMode.distance(known, mode) > 1)) {
+          progress.report(95, "measuring mode " + mode + " by itself");
+          driver.measureSettled(mode).ifPresent(fits -> settled.put(mode, fits));
+        }
+      }
       progress.report(95, "checking that the beam is back");
       recorder.requireRest();
-      SweepRates rates = new SweepRates(measured, driver.unstable(), first, last);
+      SweepRates rates = new SweepRates(measured, settled, first, last);
       return new Result(Instant.now(), rates, settings.revolutionHz(), summary(rates));
     }
   }

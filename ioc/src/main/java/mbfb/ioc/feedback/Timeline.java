@@ -23,8 +23,8 @@ import mbfb.ioc.feedback.Segment.Span;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes the loop through the segments of one transient, then freezes the ADC's RAM and leaves the
- * loop in its resting mode. The waiting and switching happen on the bus thread, so that no other
+ * Takes the loop through the segments of one transient, then puts it in its resting mode and
+ * freezes the ADC's RAM. The waiting and switching happen on the bus thread, so that no other
  * thread has to wake up in time, and they read nothing but the stop address.
  *
  * <p>The segments' lengths are what keeps the beam safe. On a crate whose RAM is known to be
@@ -182,10 +182,11 @@ final class Timeline {
     TurnCounter turns = counter();
     boolean last = spans.size() == segments.size();
     boolean restarts = switcher.leavesByRestart();
-    if (last) {
+    // The beam comes before the freeze, unless a restart is due that would spoil the recording.
+    restartedAfterFreeze = last && restarts;
+    if (restartedAfterFreeze) {
       switcher.freeze();
       read(isExposed(ended));
-      restartedAfterFreeze = restarts;
     }
     LoopMode next = last ? control.resting() : segments.get(spans.size()).mode();
     long switchNanos = adc.nanoTime();
@@ -202,6 +203,9 @@ final class Timeline {
       read(isExposed(ended));
       from = turns.turns();
       lookedAt = from;
+    } else if (!restarts) {
+      switcher.freeze();
+      read(false);
     }
     // An open loop has no time for checks, and a switch that failed to open it does no harm.
     if (last || next == LoopMode.CLOSED) {

@@ -156,11 +156,7 @@ public final class TuneUp {
               0);
       if (fits.risenModes().contains(PROBE_MODE)) {
         double amplitude = fits.peaks()[PROBE_MODE] * fits.bunchFactor(PROBE_MODE);
-        response =
-            amplitude
-                / kick
-                * DRIVE_TURNS
-                / Math.max(span.turns() / 3.0, (double) span.turns() - fits.lagTurns());
+        response = amplitude / kick * DRIVE_TURNS / fits.meanOfRamp((double) span.turns());
         return;
       }
     }

@@ -41,6 +41,13 @@ class SiteFilesTest {
   }
 
   @Test
+  void aTagForAFieldThatDoesNotExistIsOnlyWarnedOf() throws Exception {
+    write("a.db", "record(ao, a) { info(autosaveFields_pass1, \"VLA\") }\n");
+    assertThat(mbfb(0, "check --db /a.db"))
+        .contains("a.db:1", "a.VLA cannot be saved: ao records have no such field");
+  }
+
+  @Test
   void importedValuesComeBackThroughAnyTagOrARequestFile() throws Exception {
     write(
         "a.db",

@@ -96,6 +96,17 @@ class RealisticMachinesTest {
       failure = catchThrowable(() -> excitation.run(rig.crate, SILENT));
       requireHeld(sim, name + ", excitation: " + failure);
 
+      // These two combs have the teeth that seed the unstable mode most.
+      ModeSweep sweep = new ModeSweep(mode - 1, mode, 10, BAND);
+      Scan scan = new Scan(Scan.Kind.FIR_PHASE, 20, 4, 10, null, null, BAND);
+      failure =
+          catchThrowable(
+              seed % 2 == 0
+                  ? () -> sweep.run(rig.crate, SILENT)
+                  : () -> scan.run(rig.crate, SILENT));
+      assertThat(failure instanceof RuntimeException).as("%s: %s", name, failure).isFalse();
+      requireHeld(sim, name + ", sweep or scan: " + failure);
+
       failure = catchThrowable(() -> TuneUp.run(rig.crate, SILENT, 1500, 20, BAND));
       if (!(failure instanceof BoardException)) {
         faults.add(name + ": the tune-up did not give up on an unstable beam: " + failure);
