@@ -61,6 +61,16 @@ public final class Baseline {
             .toArray();
   }
 
+  /** Returns the samples that it was made of, which the caller must not change. */
+  public short[] samples() {
+    return samples;
+  }
+
+  /** Returns the one setting of its filter that matters to a baseline. */
+  public int iirGain() {
+    return filter.iirGain();
+  }
+
   /** Returns the RMS of all buckets about their own means. */
   public double rms() {
     return rms;

@@ -11,6 +11,7 @@ public record FitWindow(List<Interval> intervals) {
   public record Interval(double from, double until) {}
 
   boolean contains(double seconds) {
-    return intervals.stream().anyMatch(part -> seconds >= part.from() && seconds <= part.until());
+    return equals(ALL)
+        || intervals.stream().anyMatch(part -> seconds >= part.from() && seconds <= part.until());
   }
 }

@@ -53,8 +53,18 @@ public final class GrowDampFit {
    * @param openFrom the first turn at which the loop was certainly open
    * @param openUntil the last turn at which it was certainly open
    * @param closedFrom the turn from which it was certainly closed until the end
+   * @param window the times that the fits may use
    */
-  public record Timing(int openFrom, int openUntil, int closedFrom) {}
+  public record Timing(int openFrom, int openUntil, int closedFrom, FitWindow window) {
+    public Timing(int openFrom, int openUntil, int closedFrom) {
+      this(openFrom, openUntil, closedFrom, FitWindow.ALL);
+    }
+
+    /** The turn that counts as the time 0. */
+    double closeTurn() {
+      return (openUntil + closedFrom) / 2.0;
+    }
+  }
 
   /** See {@link TransientFitter#TransientFitter} for the parameters. */
   public GrowDampFit(
@@ -71,7 +81,7 @@ public final class GrowDampFit {
     levels = fitter.levels();
     peaks = fitter.peaks();
     openTurn = timing.openFrom();
-    closeTurn = (timing.openUntil() + timing.closedFrom()) / 2.0;
+    closeTurn = timing.closeTurn();
     rise = new ModeRise(peaks, levels);
     for (int mode : rise.candidates()) {
       ExponentialFit growth = growth(mode);
@@ -154,6 +164,15 @@ public final class GrowDampFit {
     return IntStream.range(0, envelopes.size())
         .mapToDouble(point -> envelopes.amplitude(mode, point))
         .toArray();
+  }
+
+  /** Returns all envelopes, with one row of 480 modes for each point. */
+  public float[] map() {
+    float[] map = new float[envelopes.size() * Machine.BUNCHES];
+    for (int i = 0; i < map.length; i++) {
+      map[i] = (float) envelopes.amplitude(i % Machine.BUNCHES, i / Machine.BUNCHES);
+    }
+    return map;
   }
 
   /** Returns both fits at the points that they rest on, and NaN at the others. */

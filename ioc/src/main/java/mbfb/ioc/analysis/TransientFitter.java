@@ -151,13 +151,17 @@ final class TransientFitter {
     return Math.min(sum, CREST_FACTOR * Math.sqrt(squares));
   }
 
-  /** Returns the longest part of some turns in which the swing stays within a range. */
+  /**
+   * Returns the longest part of some turns, in the window, in which the swing stays within a range.
+   */
   private Stretch linearPart(int fromTurn, int untilTurn, double range) {
     int start = (Math.max(0, fromTurn) + Envelopes.GROUP - 1) / Envelopes.GROUP;
     int end = Math.min(untilTurn, envelopes.turns()) / Envelopes.GROUP;
     Stretch longest = new Stretch(0, 0);
     for (int group = start; swing.length > 0 && group < end; group++) {
-      if (swing[envelopes.nearest(group * Envelopes.GROUP)] > FILL_ALLOWANCE * range) {
+      double seconds = (group - timing.closeTurn() / Envelopes.GROUP) / groupHz;
+      if (swing[envelopes.nearest(group * Envelopes.GROUP)] > FILL_ALLOWANCE * range
+          || !timing.window().contains(seconds)) {
         start = group + 1;
       } else if (group - start >= longest.until() - longest.from()) {
         longest = new Stretch(start, group + 1);

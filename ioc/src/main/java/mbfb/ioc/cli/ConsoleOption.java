@@ -68,7 +68,8 @@ final class ConsoleOption {
             records.prefix(),
             Main.version(),
             records.isSimulated(),
-            records.postMortemFolder());
+            records.postMortemFolder(),
+            records.measurementFolder());
     return Optional.of(ConsoleServer.start(site, listen, hosts));
   }
 }

@@ -11,6 +11,7 @@ import mbfb.driver.BoardType;
 import mbfb.driver.crate.BoardLocks;
 import mbfb.driver.recovery.RecoveryJournal;
 import mbfb.ioc.config.ConsoleConfig;
+import mbfb.ioc.config.HistoryConfig;
 import mbfb.ioc.config.IocConfig;
 import mbfb.ioc.device.CrateDevices;
 import mbfb.ioc.device.IocParameters;
@@ -81,6 +82,14 @@ final class Records implements AutoCloseable {
 
   @Nullable Path postMortemFolder() {
     return stateFolder == null ? null : stateFolder.resolve("post-mortem");
+  }
+
+  @Nullable Path measurementFolder() {
+    return stateFolder == null ? null : stateFolder.resolve("measurements");
+  }
+
+  HistoryConfig historyConfig() {
+    return config == null ? HistoryConfig.DEFAULT : config.history();
   }
 
   @Nullable BoardSettings boardSettings() {

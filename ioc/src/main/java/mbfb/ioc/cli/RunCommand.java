@@ -36,7 +36,7 @@ final class RunCommand extends Subcommand {
     try (StopSignal stop = new StopSignal();
         CajLinks links = new CajLinks();
         Records loaded = records.load(links);
-        RunningIoc ioc = new RunningIoc(loaded)) {
+        RunningIoc ioc = new RunningIoc(loaded, links)) {
       if (busPriority != null) {
         CrateDevices devices = loaded.devices();
         if (devices == null) {

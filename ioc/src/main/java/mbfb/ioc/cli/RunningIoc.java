@@ -8,8 +8,11 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import mbfb.db.Database;
+import mbfb.db.core.RemoteChannels;
 import mbfb.driver.bus.BusCounts;
+import mbfb.ioc.config.HistoryConfig;
 import mbfb.ioc.device.CrateDevices;
+import mbfb.ioc.device.HistorySetup;
 import mbfb.ioc.device.IocParameters;
 import mbfb.ioc.putlog.PutLog;
 import mbfb.ioc.putlog.RotatingFile;
@@ -21,6 +24,7 @@ import mbfb.ioc.server.ca.ServerSettings;
 import mbfb.ioc.server.shell.Shell;
 import mbfb.ioc.server.shell.ShellCommands;
 import mbfb.ioc.service.Health;
+import mbfb.ioc.state.FollowedPvs;
 import mbfb.ioc.state.Saver;
 import mbfb.ioc.state.Snapshots;
 import mbfb.ioc.state.StateFolder;
@@ -33,10 +37,12 @@ final class RunningIoc implements AutoCloseable {
 
   private final Deque<AutoCloseable> parts = new ArrayDeque<>();
   private final Records records;
+  private final RemoteChannels remote;
   private final ConnectedClients caClients = new ConnectedClients("Channel Access");
   private PutLog putLog = PutLog.OFF;
 
-  RunningIoc(Records records) {
+  RunningIoc(Records records, RemoteChannels remote) {
+    this.remote = remote;
     this.records = records;
   }
 
@@ -54,6 +60,7 @@ final class RunningIoc implements AutoCloseable {
             ? null
             : closeAtEnd(
                 new Saver(state, Saver.fieldsOf(database), records.boardSettings(), parameters));
+    keepMeasurements();
     records.start(lock);
     if (state != null && saver != null) {
       saver.start();
@@ -82,6 +89,16 @@ final class RunningIoc implements AutoCloseable {
               Main.version()));
     }
     return server;
+  }
+
+  private void keepMeasurements() {
+    CrateDevices devices = records.devices();
+    Path folder = records.measurementFolder();
+    if (devices != null && folder != null) {
+      HistoryConfig config = records.historyConfig();
+      FollowedPvs outside = closeAtEnd(new FollowedPvs(config.pvs(), records.database(), remote));
+      devices.saveMeasurements(new HistorySetup(folder, config.maxBytes(), outside::read));
+    }
   }
 
   void startConsole(ConsoleOption option, PrintWriter out) throws IOException {

@@ -101,6 +101,8 @@ public final class ConfigFile {
     Firmware firmware = top.section("firmware").map(FirmwareSection::read).orElse(Firmware.DEFAULT);
     ConsoleConfig console =
         top.section("console").map(ConsoleConfig::read).orElse(ConsoleConfig.NONE);
+    HistoryConfig history =
+        top.section("history").map(HistoryConfig::read).orElse(HistoryConfig.DEFAULT);
     top.finish();
     problems.throwIfAny();
 
@@ -120,7 +122,7 @@ public final class ConfigFile {
       bus.orElseThrow().problem("base", "base lies above the board at 0x%08X".formatted(lowest));
     }
     problems.throwIfAny();
-    return new IocConfig(prefix, crate, lockDirectory, simulated, console);
+    return new IocConfig(prefix, crate, lockDirectory, simulated, console, history);
   }
 
   static TomlParseResult parse(Path file, Problems problems) throws LoadException {

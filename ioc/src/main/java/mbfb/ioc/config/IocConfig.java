@@ -15,4 +15,5 @@ public record IocConfig(
     CrateSetup crate,
     Path lockDirectory,
     boolean simulated,
-    ConsoleConfig console) {}
+    ConsoleConfig console,
+    HistoryConfig history) {}

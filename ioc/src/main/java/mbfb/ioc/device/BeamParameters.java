@@ -32,6 +32,9 @@ final class BeamParameters {
     latest.add("SUMMARY", BeamResult::summary);
     latest.add("PEAK", result -> result.number(BeamAnalysis::peak));
     latest.add("RMS", result -> result.number(BeamAnalysis::rms));
+    latest.add("PEAK_DEG", result -> settings.inDegrees(result.number(BeamAnalysis::peak)));
+    latest.add("RMS_DEG", result -> settings.inDegrees(result.number(BeamAnalysis::rms)));
+    latest.add("MODES_DEG", result -> settings.inDegrees(result.modes()));
 
     Supplier<DeviceResult> excluded =
         () -> Values.of(BunchList.format(settings.analysis().excludedBunches()));

@@ -99,6 +99,11 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
     feedback.savePostMortemsIn(folder);
   }
 
+  /** Has each measurement saved. Call it before {@link #start}. */
+  public void saveMeasurements(HistorySetup setup) {
+    feedback.saveMeasurements(setup);
+  }
+
   /** Gives each file to load, as a resource beside this class, with its macros. */
   public void templates(String prefix, BiConsumer<String, Map<String, String>> loader) {
     for (BoardType board : BoardType.values()) {
@@ -110,6 +115,7 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
     loader.accept("feedback.substitutions", TemplateMacros.of(prefix));
     loader.accept("sweep.substitutions", TemplateMacros.of(prefix));
     loader.accept("scan.substitutions", TemplateMacros.of(prefix));
+    loader.accept("history.substitutions", TemplateMacros.of(prefix));
     loader.accept("selftest.substitutions", TemplateMacros.of(prefix));
     if (sim != null) {
       loader.accept("sim.substitutions", TemplateMacros.of(prefix));

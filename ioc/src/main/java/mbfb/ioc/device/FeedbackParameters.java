@@ -25,6 +25,7 @@ final class FeedbackParameters implements RingParameters.CaptureListener {
   private final FilterParameters filter;
   private final PostMortemParameters postMortem;
   private final ResponseParameters response;
+  private final HistoryParameters history;
   private final Watchdog watchdog;
   private final WatchdogParameters health;
 
@@ -41,10 +42,13 @@ final class FeedbackParameters implements RingParameters.CaptureListener {
     ProcedureParameters excite = procedure("EXCITE", runner);
     ExcitationParameters excitation = new ExcitationParameters(excite, crate, settings);
     response = new ResponseParameters(excite.group());
-    GrowDampParameters.add(procedure("GD", runner), crate, settings, excitation);
-    TuneUpParameters.add(procedure("TUNEUP", runner), crate, settings);
-    SweepParameters.add(procedure("SWEEP", runner), crate, settings);
-    ScanParameters.add(procedure("SCAN", runner), crate, settings);
+    ParameterGroup kept = new ParameterGroup(completer, ParameterGroup.ErrorDisplay.NONE);
+    groups.put("HISTORY", kept);
+    history = new HistoryParameters(kept, crate, settings, groups);
+    GrowDampParameters.add(measurement("GD", runner), crate, settings, excitation);
+    TuneUpParameters.add(measurement("TUNEUP", runner), crate, settings);
+    SweepParameters.add(measurement("SWEEP", runner), crate, settings);
+    ScanParameters.add(measurement("SCAN", runner), crate, settings);
     procedure("SELFTEST", runner)
         .define(
             SelfTest.NAME,
@@ -55,6 +59,10 @@ final class FeedbackParameters implements RingParameters.CaptureListener {
   /** Each unit's group. */
   Map<String, ParameterGroup> groups() {
     return groups;
+  }
+
+  void saveMeasurements(HistorySetup setup) {
+    history.saveWith(setup);
   }
 
   void savePostMortemsIn(Path folder) {
@@ -110,7 +118,14 @@ final class FeedbackParameters implements RingParameters.CaptureListener {
   }
 
   private ProcedureParameters procedure(String name, Runner runner) {
-    return new ProcedureParameters(unit(name), runner, this::refresh);
+    return new ProcedureParameters(unit(name), runner, this::refresh, job -> job);
+  }
+
+  /** Makes a procedure each of whose runs is saved. */
+  private ProcedureParameters measurement(String name, Runner runner) {
+    ErrorParameter unit = unit(name);
+    return new ProcedureParameters(
+        unit, runner, this::refresh, job -> history.keeping(name, unit.group(), job));
   }
 
   /** A setting can affect any unit. The refresh is queued before the put's completion is. */

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import mbfb.db.device.DeviceResult;
+import mbfb.db.value.ByteText;
 import mbfb.driver.BoardType;
 import mbfb.driver.Field;
 import mbfb.driver.Firmware;
@@ -19,7 +20,10 @@ import mbfb.ioc.analysis.BunchStatistics;
 import mbfb.ioc.analysis.FitWindow;
 import mbfb.ioc.export.CaptureFile;
 import mbfb.ioc.export.DataReader;
+import mbfb.ioc.export.MeasurementFile;
+import mbfb.ioc.export.Results;
 import mbfb.ioc.feedback.PostMortemFolder;
+import mbfb.ioc.feedback.SavedTransient;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -89,6 +93,8 @@ public final class FileAnalysis {
         analysis.capture();
       } else if (file.is(PostMortemFolder.FORMAT, PostMortemFolder.FORMAT_VERSION)) {
         analysis.postMortem();
+      } else if (file.is(MeasurementFile.FORMAT, MeasurementFile.VERSION)) {
+        analysis.measurement();
       } else {
         throw file.foreign();
       }
@@ -127,6 +133,42 @@ public final class FileAnalysis {
     }
   }
 
+  private void measurement() throws IOException {
+    String unit = file.text("procedure");
+    if (!file.text("outcome").equals("done")) {
+      String reason = ByteText.toPrintable(ByteText.fromUnicode(file.text("message")));
+      throw file.problem("has no results, since that run ended with: " + reason);
+    }
+    Firmware firmware = readSettings(file.group(MeasurementFile.SETTINGS));
+    List<SavedTransient> saved =
+        SavedTransient.allOf(file, settings.analysis(), firmware, options.window());
+    Map<String, DeviceResult> stored = Results.read(file.group(MeasurementFile.RESULTS));
+    if (saved.stream().allMatch(SavedTransient::hasSamples)) {
+      Map<String, DeviceResult> computed = recompute(unit, saved);
+      results.putAll(computed);
+      stored.keySet().removeAll(computed.keySet());
+    } else if (!options.equals(Options.NONE)) {
+      throw file.problem("lacks some raw samples, so no option can change its results");
+    }
+    if (!stored.isEmpty()) {
+      notes.accept("these are as the IOC saved them: " + String.join(", ", stored.keySet()));
+    }
+    results.putAll(stored);
+  }
+
+  private Map<String, DeviceResult> recompute(String unit, List<SavedTransient> saved)
+      throws IOException {
+    ParameterGroup group = ParameterGroup.offline();
+    switch (unit) {
+      case "GD" -> GrowDampParameters.recompute(saved, settings, group);
+      case "TUNEUP" -> TuneUpParameters.recompute(saved, group);
+      case "SWEEP" -> SweepParameters.recompute(saved, settings, group);
+      case "SCAN" -> ScanParameters.recompute(saved, group);
+      default -> notes.accept("this release cannot compute the results of " + unit);
+    }
+    return group.results(unit);
+  }
+
   private Capture read(BoardType board, String member) throws IOException {
     if (!options.window().equals(FitWindow.ALL) || options.settings().containsKey("GD:SELECT")) {
       throw file.problem("is not a measurement, so it has no fit to choose a window or a mode for");
@@ -142,9 +184,9 @@ public final class FileAnalysis {
     BunchStatistics statistics = new BunchStatistics(capture.samples());
     boolean afterIir = false;
     if (board == BoardType.ADC) {
-      Firmware firmware = readSettings();
+      Firmware firmware = readSettings(file);
       afterIir = firmware.adcRamAfterIir();
-      ParameterGroup group = new ParameterGroup(Runnable::run, ParameterGroup.ErrorDisplay.NONE);
+      ParameterGroup group = ParameterGroup.offline();
       new BeamParameters(group, settings)
           .show(new BeamResult(capture, statistics, isNew, false, firmware, settings.watching()));
       results.putAll(group.results("BEAM"));
@@ -155,15 +197,15 @@ public final class FileAnalysis {
   }
 
   /** Takes the settings from the file and then from the options, and returns the firmware. */
-  private Firmware readSettings() throws IOException {
+  private Firmware readSettings(DataReader source) throws IOException {
     Map<String, Double> stored = new LinkedHashMap<>();
     for (ProcedureSetting setting : ProcedureSetting.values()) {
-      if (file.has(setting.pv())) {
-        stored.put(setting.pv(), file.number(setting.pv()));
+      if (source.has(setting.pv())) {
+        stored.put(setting.pv(), source.number(setting.pv()));
       }
     }
     try {
-      new Options(stored, file.has(EXCLUDE) ? file.text(EXCLUDE) : null, FitWindow.ALL, null)
+      new Options(stored, source.has(EXCLUDE) ? source.text(EXCLUDE) : null, FitWindow.ALL, null)
           .applyTo(settings);
     } catch (RefusedException e) {
       throw file.problem(String.valueOf(e.getMessage()));
@@ -183,10 +225,10 @@ public final class FileAnalysis {
       notes.accept("the file lacks " + String.join(", ", assumed) + "; the defaults are taken");
     }
     Firmware given = options.firmware();
-    if (given == null && !file.has("adc_ram")) {
+    if (given == null && !source.has("adc_ram")) {
       notes.accept(
           "the file lacks adc_ram; raw samples are assumed, unless --config says otherwise");
     }
-    return file.firmware(given == null ? Firmware.DEFAULT : given);
+    return source.firmware(given == null ? Firmware.DEFAULT : given);
   }
 }

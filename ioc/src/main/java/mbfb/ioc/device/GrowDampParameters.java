@@ -1,6 +1,8 @@
 package mbfb.ioc.device;
 
+import java.io.IOException;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Function;
@@ -16,23 +18,24 @@ import mbfb.driver.crate.Crate;
 import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.feedback.GrowDamp;
 import mbfb.ioc.feedback.ModeRates;
+import mbfb.ioc.feedback.SavedTransient;
 
 /** The parameters of the unit {@code GD}: the grow/damp measurement and its results. */
 final class GrowDampParameters {
   private GrowDampParameters() {}
 
-  static void add(
-      ProcedureParameters procedure,
-      Crate crate,
-      ProcedureSettings settings,
-      ExcitationParameters excitation) {
-    LatestResult<ModeRates> latest = new LatestResult<>(procedure.group(), "not measured yet");
-    addCurves(
-        latest,
+  private static LatestResult<ModeRates> addResults(
+      ParameterGroup group, ProcedureSettings settings) {
+    LatestResult<ModeRates> latest = new LatestResult<>(group, "not measured yet");
+    ToIntFunction<ModeRates> selected =
         found ->
             settings.get(ProcedureSetting.GD_SELECT) < 0
                 ? found.mode()
-                : settings.whole(ProcedureSetting.GD_SELECT));
+                : settings.whole(ProcedureSetting.GD_SELECT);
+    addCurves(latest, selected);
+    latest.add(
+        "ENVELOPE_DEG",
+        found -> settings.inDegrees(Values.of(found.modes().envelope(selected.applyAsInt(found)))));
     latest.add("MODES:AMPLITUDE", found -> Values.of(found.modes().peaks()));
     latest.add("MODES:GROWTH", found -> ratesByMode(found.modes()::open, 1));
     latest.add("MODES:DAMPING", found -> ratesByMode(found.modes()::closed, -1));
@@ -48,6 +51,29 @@ final class GrowDampParameters {
     latest.add("FS", found -> Values.of(found.open().hertz()));
     latest.add("FS_SHIFT", ifDamped((found, fit) -> Values.of(fit.hertz() - found.open().hertz())));
     latest.add("OPEN_TURNS", found -> Values.of((double) found.openTurns()));
+    latest.addLarge("MAP", found -> Values.of(found.modes().map()));
+    return latest;
+  }
+
+  static void recompute(
+      List<SavedTransient> saved, ProcedureSettings settings, ParameterGroup group)
+      throws IOException {
+    show(saved, addResults(group, settings));
+  }
+
+  /** Shows the rates of a saved measurement. */
+  static void show(List<SavedTransient> saved, LatestResult<ModeRates> latest) throws IOException {
+    SavedTransient.lastRates(saved)
+        .ifPresentOrElse(
+            rates -> latest.set(rates, rates.time()), () -> latest.clear("no mode can be fitted"));
+  }
+
+  static void add(
+      ProcedureParameters procedure,
+      Crate crate,
+      ProcedureSettings settings,
+      ExcitationParameters excitation) {
+    LatestResult<ModeRates> latest = addResults(procedure.group(), settings);
     procedure.define(
         GrowDamp.NAME,
         () -> {

@@ -1,7 +1,13 @@
 package mbfb.ioc.device;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
@@ -14,6 +20,7 @@ final class LatestResult<T> {
   private record State<T>(@Nullable T result, @Nullable Instant time, String reason) {}
 
   private final ParameterGroup group;
+  private final List<Consumer<T>> largeViews = new ArrayList<>();
   private volatile State<T> state;
 
   LatestResult(ParameterGroup group, String reason) {
@@ -22,6 +29,7 @@ final class LatestResult<T> {
   }
 
   void set(T result, Instant time) {
+    largeViews.forEach(view -> view.accept(result));
     state = new State<>(result, time, "");
   }
 
@@ -46,6 +54,13 @@ final class LatestResult<T> {
 
   @Nullable T get() {
     return state.result();
+  }
+
+  /** Works like {@link #add} for a view that is costly, and so is made once, with each result. */
+  void addLarge(String name, Function<T, DeviceResult> view) {
+    AtomicReference<DeviceResult> made = new AtomicReference<>(DeviceResult.DONE);
+    largeViews.add(result -> made.set(view.apply(result)));
+    add(name, result -> requireNonNull(made.get()));
   }
 
   /** Adds a parameter that shows a part of the result, with the result's time stamp. */

@@ -61,6 +61,7 @@ final class ParameterGroup {
   private final Map<String, Parameter> parameters = new LinkedHashMap<>();
   private final Map<String, List<ParameterDevice>> devices = new LinkedHashMap<>();
   private final List<String> results = new ArrayList<>();
+  private final List<String> commands = new ArrayList<>();
 
   /** Puts are completed on {@code completer}, because that takes the group's lock. */
   ParameterGroup(Executor completer, ErrorDisplay errors) {
@@ -88,6 +89,19 @@ final class ParameterGroup {
     return values;
   }
 
+  /** Reads the setpoints of all that is writable and not a command, named like the results. */
+  Map<String, DeviceResult> settings(String unit) {
+    Map<String, DeviceResult> values = new LinkedHashMap<>();
+    parameters.forEach(
+        (name, parameter) -> {
+          Parameter.Setting setting = parameter.setting();
+          if (setting != null && !commands.contains(name)) {
+            values.put(unit + ":" + name, setting.setpoint().get());
+          }
+        });
+    return values;
+  }
+
   /** Adds a writable number that is held in the IOC and not in a board. */
   void addSoftSetting(String name, DoubleSupplier getter, NumberAction check, NumberAction setter) {
     Supplier<DeviceResult> reading = () -> Values.of(getter.getAsDouble());
@@ -110,6 +124,7 @@ final class ParameterGroup {
       Supplier<DeviceResult> idle,
       Parameter.Check ready,
       Supplier<CompletableFuture<?>> command) {
+    commands.add(name);
     Parameter.Check check =
         value -> {
           if (RefusedException.checkWhole(name, Values.number(name, value), 0, 1) == 1) {
@@ -127,6 +142,11 @@ final class ParameterGroup {
                     Values.number(name, value) == 1
                         ? command.get()
                         : CompletableFuture.completedFuture(true))));
+  }
+
+  /** Makes a group for results that no record shows. */
+  static ParameterGroup offline() {
+    return new ParameterGroup(Runnable::run, ErrorDisplay.NONE);
   }
 
   Set<String> names() {

@@ -201,6 +201,7 @@ final class PostMortemParameters {
               .save(
                   event,
                   settings.watching(),
+                  settings.get(ProcedureSetting.BEAM_CALIBRATION),
                   crate.firmware(),
                   settings.whole(ProcedureSetting.PM_KEEP))
               .toString();

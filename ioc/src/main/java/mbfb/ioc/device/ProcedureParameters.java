@@ -2,6 +2,7 @@ package mbfb.ioc.device;
 
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.Severity;
@@ -12,12 +13,16 @@ final class ProcedureParameters {
   private final ErrorParameter unit;
   private final Runner runner;
   private final Runnable onReport;
+  private final UnaryOperator<Runner.Job> keeper;
   private volatile Runner.Report report = Runner.Report.NONE;
 
   /** Whether an operator has acknowledged that the last run failed or was refused. */
   private volatile boolean acknowledged;
 
-  ProcedureParameters(ErrorParameter unit, Runner runner, Runnable onReport) {
+  /** {@code keeper} is given each job, and returns the one to run. */
+  ProcedureParameters(
+      ErrorParameter unit, Runner runner, Runnable onReport, UnaryOperator<Runner.Job> keeper) {
+    this.keeper = keeper;
     this.unit = unit;
     this.runner = runner;
     this.onReport = onReport;
@@ -44,7 +49,7 @@ final class ProcedureParameters {
             command,
             () -> Values.of(0),
             value -> runner.requireIdle(),
-            () -> unit.track(() -> runner.start(name, job.get(), this::show)));
+            () -> unit.track(() -> runner.start(name, keeper.apply(job.get()), this::show)));
   }
 
   private DeviceResult state() {

@@ -17,6 +17,8 @@ enum ProcedureSetting {
   BEAM_FS_MIN(100, 32_000, AnalysisSettings.DEFAULT_FS_MIN, false),
   BEAM_FS_MAX(100, 32_000, AnalysisSettings.DEFAULT_FS_MAX, false),
   BEAM_LIMIT(1, 100, 10, false),
+  /** The ADC's counts for one degree of RF phase, or 0 if that is not known. */
+  BEAM_CALIBRATION(0, 10_000, 0, false),
   BEAM_CURRENT_MIN(0, 10_000, 1, false),
   /** Its minimum stands for a current that is not known. */
   BEAM_CURRENT_IN(-1e6, 1e6, -1e6, false),

@@ -3,6 +3,8 @@ package mbfb.ioc.device;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import mbfb.db.device.DeviceResult;
+import mbfb.db.value.AlarmStatus;
 import mbfb.driver.Machine;
 import mbfb.ioc.analysis.AnalysisSettings;
 import mbfb.ioc.feedback.WatchSettings;
@@ -32,6 +34,14 @@ final class ProcedureSettings {
 
   double revolutionHz() {
     return get(ProcedureSetting.BEAM_RF) / Machine.BUNCHES;
+  }
+
+  /** Converts an amplitude, or an array of them, from counts to degrees of RF phase. */
+  DeviceResult inDegrees(DeviceResult counts) {
+    double calibration = get(ProcedureSetting.BEAM_CALIBRATION);
+    return calibration == 0
+        ? Values.unknown(AlarmStatus.UDF, "BEAM:CALIBRATION is not set")
+        : Values.divided(counts, calibration);
   }
 
   AnalysisSettings analysis() {

@@ -1,5 +1,8 @@
 package mbfb.ioc.device;
 
+import java.io.IOException;
+import java.time.Instant;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -13,6 +16,7 @@ import mbfb.ioc.analysis.Estimate;
 import mbfb.ioc.analysis.ScanCurve;
 import mbfb.ioc.feedback.BunchProbe;
 import mbfb.ioc.feedback.Runner;
+import mbfb.ioc.feedback.SavedTransient;
 import mbfb.ioc.feedback.Scan;
 
 /**
@@ -37,11 +41,8 @@ final class ScanParameters {
     this.settings = settings;
     latest = new LatestResult<>(group, "not measured yet");
     latest.add("LEGEND", found -> Values.of(found.kind().legend()));
-    latest.add("SETTINGS", curve(ScanCurve.Point::setting));
-    latest.add("FIGURE", curve(ScanCurve.Point::figure));
-    latest.add("SECOND", curve(ScanCurve.Point::second));
     latest.add("FOUND", found -> Values.of(found.found()));
-    latest.add("BEST", found -> show(found.curve().best()));
+    addCurve(latest, Scan.Result::curve);
 
     Supplier<DeviceResult> name = () -> Values.of(outsidePv);
     Parameter.Write rename =
@@ -82,8 +83,21 @@ final class ScanParameters {
     };
   }
 
-  private static Function<Scan.Result, DeviceResult> curve(ToDoubleFunction<ScanCurve.Point> part) {
-    return found -> Values.of(found.curve().points().stream().mapToDouble(part).toArray());
+  static void recompute(List<SavedTransient> saved, ParameterGroup group) throws IOException {
+    LatestResult<ScanCurve> curve = new LatestResult<>(group, "");
+    addCurve(curve, Function.identity());
+    curve.set(Scan.recompute(saved), Instant.now());
+  }
+
+  private static <T> void addCurve(LatestResult<T> result, Function<T, ScanCurve> curve) {
+    result.add("SETTINGS", curve.andThen(found -> column(found, ScanCurve.Point::setting)));
+    result.add("FIGURE", curve.andThen(found -> column(found, ScanCurve.Point::figure)));
+    result.add("SECOND", curve.andThen(found -> column(found, ScanCurve.Point::second)));
+    result.add("BEST", curve.andThen(found -> show(found.best())));
+  }
+
+  private static DeviceResult column(ScanCurve curve, ToDoubleFunction<ScanCurve.Point> part) {
+    return Values.of(curve.points().stream().mapToDouble(part).toArray());
   }
 
   private static DeviceResult show(Estimate best) {

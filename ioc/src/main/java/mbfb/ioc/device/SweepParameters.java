@@ -1,6 +1,8 @@
 package mbfb.ioc.device;
 
+import java.io.IOException;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Locale;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -13,6 +15,7 @@ import mbfb.ioc.analysis.CavityLines;
 import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.analysis.SweepRates;
 import mbfb.ioc.feedback.ModeSweep;
+import mbfb.ioc.feedback.SavedTransient;
 
 /** The parameters of the unit {@code SWEEP}: the drive/damp of a range of modes. */
 final class SweepParameters {
@@ -23,9 +26,9 @@ final class SweepParameters {
 
   private SweepParameters() {}
 
-  static void add(ProcedureParameters procedure, Crate crate, ProcedureSettings settings) {
-    LatestResult<ModeSweep.Result> latest =
-        new LatestResult<>(procedure.group(), "not measured yet");
+  private static LatestResult<ModeSweep.Result> addResults(
+      ParameterGroup group, ProcedureSettings settings) {
+    LatestResult<ModeSweep.Result> latest = new LatestResult<>(group, "not measured yet");
     addRates(
         latest,
         "GROWTH",
@@ -40,15 +43,30 @@ final class SweepParameters {
     latest.add("FS_SHIFT", found -> Values.of(found.rates().shifts()));
     latest.add("FS_SHIFT_ERROR", found -> Values.of(found.rates().shiftBounds()));
     latest.add("CAVITY", found -> Values.of(cavityLines(found, settings)));
+    return latest;
+  }
+
+  static void recompute(
+      List<SavedTransient> saved, ProcedureSettings settings, ParameterGroup group)
+      throws IOException {
+    ModeSweep.Result result = chosen(settings).recompute(saved);
+    addResults(group, settings).set(result, result.time());
+  }
+
+  private static ModeSweep chosen(ProcedureSettings settings) {
+    return new ModeSweep(
+        settings.whole(ProcedureSetting.SWEEP_FIRST),
+        settings.whole(ProcedureSetting.SWEEP_LAST),
+        settings.get(ProcedureSetting.SWEEP_LIMIT),
+        settings.analysis());
+  }
+
+  static void add(ProcedureParameters procedure, Crate crate, ProcedureSettings settings) {
+    LatestResult<ModeSweep.Result> latest = addResults(procedure.group(), settings);
     procedure.define(
         ModeSweep.NAME,
         () -> {
-          ModeSweep sweep =
-              new ModeSweep(
-                  settings.whole(ProcedureSetting.SWEEP_FIRST),
-                  settings.whole(ProcedureSetting.SWEEP_LAST),
-                  settings.get(ProcedureSetting.SWEEP_LIMIT),
-                  settings.analysis());
+          ModeSweep sweep = chosen(settings);
           return progress -> {
             ModeSweep.Result result = latest.clearOnFailure(() -> sweep.run(crate, progress));
             latest.set(result, result.time());

@@ -45,6 +45,7 @@ final class TemplateMacros {
     macros.put("SPECTRUM_POINTS", text(BeamSpectrum.MAX_POINTS));
     macros.put("RESPONSE_POINTS", text(FilterParameters.RESPONSE_POINTS));
     macros.put("SCAN_POINTS", text(ScanParameters.MAX_POINTS));
+    macros.put("MAP_POINTS", text(GrowDampFit.MAX_POINTS * Machine.BUNCHES));
     macros.put("ENVELOPE_POINTS", text(GrowDampFit.MAX_POINTS));
     return macros;
   }

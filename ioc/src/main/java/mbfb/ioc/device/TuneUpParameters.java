@@ -1,8 +1,11 @@
 package mbfb.ioc.device;
 
+import java.io.IOException;
+import java.util.List;
 import mbfb.driver.crate.Crate;
 import mbfb.ioc.analysis.FirDesign;
 import mbfb.ioc.feedback.ModeRates;
+import mbfb.ioc.feedback.SavedTransient;
 import mbfb.ioc.feedback.TuneUp;
 import mbfb.ioc.feedback.Tuning;
 
@@ -12,8 +15,13 @@ final class TuneUpParameters {
 
   private TuneUpParameters() {}
 
-  static void add(ProcedureParameters procedure, Crate crate, ProcedureSettings settings) {
-    LatestResult<ModeRates> proof = new LatestResult<>(procedure.group(), NOT_RUN);
+  /** Computes the proof again. What the tune-up chose is not a result of one transient. */
+  static void recompute(List<SavedTransient> saved, ParameterGroup group) throws IOException {
+    GrowDampParameters.show(saved, addProof(group));
+  }
+
+  private static LatestResult<ModeRates> addProof(ParameterGroup group) {
+    LatestResult<ModeRates> proof = new LatestResult<>(group, NOT_RUN);
     GrowDampParameters.addCurves(proof, ModeRates::mode);
     proof.add("FS", found -> Values.of(found.open().hertz()));
     proof.add(
@@ -23,6 +31,11 @@ final class TuneUpParameters {
         "DAMPING",
         GrowDampParameters.ifDamped(
             (found, fit) -> GrowDampParameters.withFitAlarm(-fit.rate(), fit)));
+    return proof;
+  }
+
+  static void add(ProcedureParameters procedure, Crate crate, ProcedureSettings settings) {
+    LatestResult<ModeRates> proof = addProof(procedure.group());
     LatestResult<Tuning> latest = new LatestResult<>(procedure.group(), NOT_RUN);
     latest.add("DELAY", found -> Values.of(found.delay()));
     latest.add("LOOP_PHASE", found -> Values.of(found.dampingPhase()));

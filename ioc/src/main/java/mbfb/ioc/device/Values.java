@@ -1,5 +1,7 @@
 package mbfb.ioc.device;
 
+import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.Objects;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
@@ -55,8 +57,24 @@ final class Values {
     return of(Elements.of(numbers));
   }
 
+  static DeviceResult of(float[] numbers) {
+    byte[] bytes = new byte[numbers.length * Float.BYTES];
+    ByteBuffer.wrap(bytes).asFloatBuffer().put(numbers);
+    return of(Elements.wrap(DataType.FLOAT, bytes));
+  }
+
   static DeviceResult of(Elements array) {
     return DeviceResult.of(Value.of(array));
+  }
+
+  /** Divides a number or an array, and keeps its alarm. */
+  static DeviceResult divided(DeviceResult result, double divisor) {
+    Object content = content(result);
+    if (content instanceof Elements array) {
+      double[] quotients = Arrays.stream(array.toDoubles()).map(x -> x / divisor).toArray();
+      return result.withValue(Value.of(Elements.of(quotients)));
+    }
+    return content instanceof Double number ? result.withValue(Value.of(number / divisor)) : result;
   }
 
   static DeviceResult alarmed(

@@ -177,26 +177,28 @@ final class ControlScreens {
     String hertz = "FIR:RESPONSE:FREQ";
     screen
         .panel("Gain from ADC to DAC", 4, 4, 290, 580)
-        .fill(xy(hertz, frequency, line("DAC / ADC counts", "FIR:CHAIN:MAG")));
+        .fill(Plots.withFsMarker(xy(hertz, frequency, line("DAC / ADC counts", "FIR:CHAIN:MAG"))));
     screen
         .panel("Gain of the FIR", 8, 4, 0, 290)
         .fill(
-            xy(
-                hertz,
-                frequency,
-                axis("Gain (tap units)"),
-                line("Loaded", "FIR:RESPONSE:MAG"),
-                line("Preview", "FIR:PREVIEW:MAG")));
+            Plots.withFsMarker(
+                xy(
+                    hertz,
+                    frequency,
+                    axis("Gain (tap units)"),
+                    line("Loaded", "FIR:RESPONSE:MAG"),
+                    line("Preview", "FIR:PREVIEW:MAG"))));
     screen
         .panel("Phase", 8, 4, 290, 580)
         .fill(
-            xy(
-                hertz,
-                frequency,
-                axis("Phase (deg)", -180, 180),
-                line("Loaded", "FIR:RESPONSE:PHASE"),
-                line("Preview", "FIR:PREVIEW:PHASE"),
-                line("ADC to DAC", "FIR:CHAIN:PHASE")));
+            Plots.withFsMarker(
+                xy(
+                    hertz,
+                    frequency,
+                    axis("Phase (deg)", -180, 180),
+                    line("Loaded", "FIR:RESPONSE:PHASE"),
+                    line("Preview", "FIR:PREVIEW:PHASE"),
+                    line("ADC to DAC", "FIR:CHAIN:PHASE"))));
     Xml[][] taps = new Xml[3][Field.TAPS.size()];
     for (int tap = 0; tap < Field.TAPS.size(); tap++) {
       String name = "ADC:FIR:C%02d".formatted(tap);

@@ -58,6 +58,7 @@ public final class DisplayFiles {
       case BEAM -> MeasurementScreens.beam(screen);
       case KICKS -> MeasurementScreens.kicks(screen);
       case MEASUREMENTS -> MeasurementScreens.measurements(screen);
+      case MODES -> MeasurementScreens.modes(screen);
       case SWEEP -> StudyScreens.sweep(screen);
       case SCANS -> StudyScreens.scans(screen);
       case HOUSEKEEPING -> MeasurementScreens.housekeeping(screen);

@@ -143,6 +143,26 @@ final class MeasurementScreens {
         .message(unit + ":MESSAGE", 3);
   }
 
+  static void modes(Screen screen) {
+    screen
+        .panel("Degrees of RF phase", 0, 4, 0, 240)
+        .setting("Calibration", "BEAM:CALIBRATION")
+        .value("Beam RMS", "BEAM:RMS_DEG")
+        .value("Peak", "BEAM:PEAK_DEG")
+        .setting("Mode to plot", "GD:SELECT")
+        .value("Strongest mode", "GD:MODE");
+    screen
+        .panel("Modes of the last capture", 0, 4, 240, 480)
+        .fill(xy("", Plots.MODE, Plots.bars("Amplitude", "BEAM:MODES_DEG")));
+    screen
+        .panel("Grow/damp, in degrees", 0, 4, 480, 720)
+        .fill(xy("GD:TIME", Plots.TIME, dots("Amplitude", "GD:ENVELOPE_DEG")));
+    screen.panel("All modes in the last grow/damp (counts)", 4, 8, 0, 420).fill(Plots.modeMap());
+    screen
+        .panel("Grow/damp and its fit, on a logarithmic scale", 4, 8, 420, 720)
+        .fill(Plots.envelope("GD", new Plots.Axis("Amplitude (counts)", 0.01, 100, true)));
+  }
+
   static void housekeeping(Screen screen) {
     Controls controls = screen.controls();
     screen
@@ -174,11 +194,16 @@ final class MeasurementScreens {
         .value("Settings that differ", "SNAPSHOT:DIFFERENCES")
         .fill(Widgets.message("SNAPSHOT:REPORT"));
     screen
-        .panel("Automatic saving", 8, 4, 0, 240)
+        .panel("Saved measurements", 8, 4, 170, 390)
+        .row(label("Number, size"), readout("HISTORY:COUNT"), readout("HISTORY:SIZE"))
+        .message("HISTORY:MESSAGE", 3)
+        .fill(Widgets.message("HISTORY:FILE"));
+    screen
+        .panel("Automatic saving", 8, 4, 0, 170)
         .row(controls.command("Save now", "STATE:SAVE"))
         .fill(Widgets.message("STATE:STATUS"));
     screen
-        .panel("IOC", 8, 4, 240, 720)
+        .panel("IOC", 8, 4, 390, 720)
         .value("Host", "IOC:HOSTNAME")
         .value("Version", "IOC:VERSION")
         .value("Uptime", "IOC:UPTIME")
@@ -186,6 +211,6 @@ final class MeasurementScreens {
         .value("CA clients", "IOC:CA_CLNT_CNT")
         .value("Bus errors", "IOC:BUS:ERRORS")
         .row(label("Access rules"))
-        .message("IOC:ACF_STATUS", 4);
+        .message("IOC:ACF_STATUS", 3);
   }
 }

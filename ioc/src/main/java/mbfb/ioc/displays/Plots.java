@@ -27,6 +27,7 @@ final class Plots {
 
   static final Axis BUNCH = axis("Bunch", 0, Machine.BUNCHES);
   static final Axis MODE = axis("Coupled-bunch mode", 0, Machine.BUNCHES);
+  static final Axis TIME = axis("Time from closing the loop (ms)");
 
   private Plots() {}
 
@@ -74,10 +75,14 @@ final class Plots {
 
   /** A mode's amplitude with its fits, from the procedure {@code unit}. */
   static Xml envelope(String unit) {
+    return envelope(unit, axis("Amplitude (counts)"));
+  }
+
+  static Xml envelope(String unit, Axis amplitude) {
     return xy(
         unit + ":TIME",
-        axis("Time from closing the loop (ms)"),
-        axis("Amplitude (counts)"),
+        TIME,
+        amplitude,
         dots("Measured", unit + ":ENVELOPE"),
         line("Fit", unit + ":FIT"));
   }
@@ -105,6 +110,36 @@ final class Plots {
         .with("interpolation", 0)
         .add(withFonts(limits("x_axis", BUNCH)))
         .add(withFonts(limits("y_axis", axis("Turns before the end", 0, MAP_TURNS))));
+  }
+
+  /** The last grow/damp's modes against time. A rule gives the image as many rows as it has. */
+  static Xml modeMap() {
+    Xml rows =
+        new Xml("rule")
+            .attribute("name", "rows")
+            .attribute("prop_id", "data_height")
+            .attribute("out_exp", true)
+            .add(new Xml("exp").attribute("bool_exp", "pvInt0 > 0").with("expression", "pvInt0"))
+            .with("pv_name", pv("GD:TIME.NORD"));
+    return widget("image", "GD:MAP")
+        .with("pv_name", pv("GD:MAP"))
+        .with("data_width", Machine.BUNCHES)
+        .with("data_height", 1)
+        .with("autoscale", true)
+        .with("interpolation", 0)
+        .add(withFonts(limits("x_axis", MODE)))
+        .add(withFonts(limits("y_axis", axis("Time before the end (% of the record)", 0, 100))))
+        .with("rules", rows);
+  }
+
+  /** Marks the frequency that the loaded filter is meant for, on a plot against hertz. */
+  static Xml withFsMarker(Xml plot) {
+    return plot.with(
+        "marker",
+        new Xml("marker")
+            .with("color", colour(0x566274))
+            .with("pv_name", pv("FIR:LOOP_FREQ_RBV"))
+            .with("interactive", false));
   }
 
   private static Xml trace(Trace trace, int index) {

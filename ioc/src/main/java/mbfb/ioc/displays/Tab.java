@@ -10,6 +10,7 @@ enum Tab {
   BEAM,
   KICKS,
   MEASUREMENTS,
+  MODES,
   SWEEP,
   SCANS,
   HOUSEKEEPING;

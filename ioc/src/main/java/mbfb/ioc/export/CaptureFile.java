@@ -30,7 +30,7 @@ public final class CaptureFile {
   private static final Set<Field> CHANGED_BY_CAPTURES = Set.of(Field.COMMUTE, Field.FPDP_RESET);
 
   private static final List<String> REALS =
-      List.of("BEAM:RF", "BEAM:FS_MIN", "BEAM:FS_MAX", "FIR:LOOP_FREQ");
+      List.of("BEAM:RF", "BEAM:FS_MIN", "BEAM:FS_MAX", "BEAM:CALIBRATION", "FIR:LOOP_FREQ");
   private static final String LONG_TEXT = ".VAL$";
 
   private final DataFile content = new DataFile(FORMAT, VERSION);

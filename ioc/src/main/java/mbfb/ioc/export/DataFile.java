@@ -21,7 +21,7 @@ import mbfb.driver.Registers;
 public final class DataFile {
   private final Map<String, Member> members = new LinkedHashMap<>();
 
-  /** Starts a part of a file, for {@link Hdf5Writer#append}. */
+  /** Starts a part of a file, such as a {@link #group}. */
   public DataFile() {}
 
   /** Starts a file with the members {@code format} and {@code format_version}. */
@@ -84,6 +84,13 @@ public final class DataFile {
         .text("tap_order", firmware.oldestTapFirst() ? "oldest_first" : "newest_first")
         .integer("iir_shift", firmware.iirShift())
         .integer("fir_shift", firmware.firShift());
+  }
+
+  /** Adds the members of a part, as a group. */
+  @CanIgnoreReturnValue
+  public DataFile group(String name, DataFile part) {
+    part.members.forEach((inner, member) -> add(name + "/" + inner, member));
+    return this;
   }
 
   /** Writes a NumPy archive, and closes {@code out}. */

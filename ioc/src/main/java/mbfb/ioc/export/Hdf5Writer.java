@@ -35,7 +35,7 @@ import java.util.Map;
  * data on the disk, and {@link #finish} has jHDF add the groups and the headers that point to them.
  * The file is valid only after that. Use a writer on one thread at a time.
  */
-public final class Hdf5Writer implements Closeable {
+final class Hdf5Writer implements Closeable {
   /** The attribute of each dataset that holds the CRC-32 of its bytes. HDF5 checks only headers. */
   static final String CHECKSUM = "crc32";
 
@@ -53,7 +53,7 @@ public final class Hdf5Writer implements Closeable {
   private long end = FRONT_BYTES;
 
   /** Starts a file, in place of any that has the name. */
-  public Hdf5Writer(Path path) throws IOException {
+  Hdf5Writer(Path path) throws IOException {
     this.path = path;
     Files.write(path, new byte[0]);
     file = new RandomAccessFile(path.toFile(), "rw");
@@ -63,7 +63,7 @@ public final class Hdf5Writer implements Closeable {
   static void write(DataFile content, OutputStream out) throws IOException {
     Path draft = Files.createTempFile("mbfb-", ".h5");
     try (Hdf5Writer writer = new Hdf5Writer(draft)) {
-      writer.append("", content);
+      writer.append(content);
       writer.finish();
       Files.copy(draft, out);
     } finally {
@@ -72,10 +72,10 @@ public final class Hdf5Writer implements Closeable {
   }
 
   /**
-   * Writes some members, with a prefix to their names. If that fails, the file is as it was before.
-   * An interrupt does not disturb it.
+   * Writes some members. If that fails, the file is as it was before. An interrupt does not disturb
+   * it.
    */
-  public void append(String prefix, DataFile part) throws IOException {
+  void append(DataFile part) throws IOException {
     Map<String, Placed> added = new LinkedHashMap<>();
     long address = end;
     try {
@@ -91,7 +91,7 @@ public final class Hdf5Writer implements Closeable {
         }
         long size = file.getFilePointer() - address;
         added.put(
-            prefix + entry.getKey(),
+            entry.getKey(),
             new Placed(
                 example(member),
                 DataSpace.fromObject(ofShape(member.shape(), 0)),
@@ -110,12 +110,12 @@ public final class Hdf5Writer implements Closeable {
   }
 
   /** The bytes that the file has so far. */
-  public long size() {
+  long size() {
     return end;
   }
 
   /** Completes the file, and returns when it is on the disk. An interrupt makes it fail. */
-  public void finish() throws IOException {
+  void finish() throws IOException {
     try (WritableHdfFile root = HdfFile.write(path)) {
       Map<String, WritableGroup> groups = new HashMap<>(Map.of("", root));
       placed.forEach(

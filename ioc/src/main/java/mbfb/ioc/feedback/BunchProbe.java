@@ -3,10 +3,12 @@ package mbfb.ioc.feedback;
 import java.io.IOException;
 import java.util.List;
 import mbfb.driver.BoardException;
+import mbfb.driver.Machine;
 import mbfb.ioc.analysis.AnalysisSettings;
 import mbfb.ioc.analysis.BunchResponse;
 import mbfb.ioc.analysis.Drive;
 import mbfb.ioc.analysis.ScanCurve;
+import mbfb.ioc.export.DataReader;
 import org.jspecify.annotations.Nullable;
 
 /** Drives one bunch in the same way at each step of a timing scan, and measures its answer. */
@@ -65,6 +67,12 @@ public final class BunchProbe {
       throw new BoardException("the computer froze the buffer too late to show the drive");
     }
     double hertz = tune * excitation.settings().revolutionHz();
+    recorder
+        .notes()
+        .integer("bunch", excitation.number())
+        .real("tune", tune)
+        .integer("turns", turns)
+        .integer("end", end);
     BunchResponse response =
         BunchResponse.of(
             recording.samples(),
@@ -76,6 +84,24 @@ public final class BunchProbe {
     if (response.amplitude() * recorder.baseline().ramGain() > LARGEST) {
       throw new BoardException("the driven bunch swings too far: lower EXCITE:AMPLITUDE");
     }
+    return point(setting, response);
+  }
+
+  static ScanCurve.Point recompute(SavedTransient saved, double setting) throws IOException {
+    DataReader notes = saved.notes();
+    double tune = notes.number("tune");
+    return point(
+        setting,
+        BunchResponse.of(
+            notes.samples("samples"),
+            notes.whole("bunch", 0, Machine.BUNCHES - 1),
+            tune,
+            (int) notes.number("turns"),
+            (int) notes.number("end"),
+            saved.filter().ramGain(tune * saved.revolutionHz())));
+  }
+
+  private static ScanCurve.Point point(double setting, BunchResponse response) {
     return new ScanCurve.Point(setting, response.gain(), response.noise(), response.spill());
   }
 }

@@ -161,6 +161,7 @@ final class CombDriver {
     double kick = Math.min(largest, Math.min(wanted, safeSeed) / response);
     for (int play = 1; ; play++) {
       Transient measured = recorder.measure(segments, kicks(shares, kick), fs);
+      recorder.notes().array(SavedTransient.COMB, comb.stream().mapToInt(mode -> mode).toArray());
       GrowDampFit fits = measured.modes().orElseThrow();
       double amplitude =
           Series.median(

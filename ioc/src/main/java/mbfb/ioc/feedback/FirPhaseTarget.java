@@ -7,6 +7,7 @@ import mbfb.ioc.analysis.CombDamping;
 import mbfb.ioc.analysis.FirDesign;
 import mbfb.ioc.analysis.LoopFilter;
 import mbfb.ioc.analysis.ScanCurve;
+import mbfb.ioc.analysis.UnstableModes;
 import org.apache.commons.numbers.complex.Complex;
 
 /**
@@ -57,7 +58,18 @@ final class FirPhaseTarget implements ScanTarget {
 
   @Override
   public ScanCurve.Point measure(double degrees) throws IOException {
-    CombDamping damping = margin.measure(degrees);
+    return point(degrees, margin.measure(degrees));
+  }
+
+  static ScanCurve.Point recompute(SavedTransient saved, UnstableModes unstable, double degrees)
+      throws IOException {
+    return point(
+        degrees,
+        CombDamping.of(saved.comb(unstable), saved.filter(), saved.revolutionHz())
+            .orElseThrow(() -> saved.notes().problem("a step's damping cannot be fitted")));
+  }
+
+  private static ScanCurve.Point point(double degrees, CombDamping damping) {
     return new ScanCurve.Point(degrees, damping.mean(), damping.uncertainty(), damping.shift());
   }
 

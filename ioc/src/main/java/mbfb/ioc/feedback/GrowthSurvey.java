@@ -121,6 +121,7 @@ final class GrowthSurvey {
     List<Segment> segments =
         List.of(new Segment(LoopMode.OPEN, planned), new Segment(LoopMode.CLOSED, closedTurns));
     Transient measured = recorder.measure(segments, new byte[0], OptionalInt.empty());
+    recorder.notes().integer(SavedTransient.SURVEY, 1);
     forecast.add(measured);
     measured.modes().ifPresent(unstable::add);
     LOG.debug(

@@ -20,6 +20,7 @@ import mbfb.ioc.analysis.DrivenMode.Fits;
 import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.analysis.Series;
 import mbfb.ioc.analysis.SweepRates;
+import mbfb.ioc.analysis.UnstableModes;
 
 /**
  * Measures the rates of every mode in a range, by driving the modes in combs and watching each comb
@@ -70,6 +71,23 @@ public record ModeSweep(int first, int last, double limit, AnalysisSettings sett
       SweepRates rates = new SweepRates(measured, settled, first, last);
       return new Result(Instant.now(), rates, settings.revolutionHz(), summary(rates));
     }
+  }
+
+  /** Computes the result again from the transients that a run of this sweep recorded. */
+  public Result recompute(List<SavedTransient> transients) throws IOException {
+    UnstableModes unstable = SavedTransient.unstable(transients);
+    List<DrivenMode> measured = new ArrayList<>();
+    Map<Integer, Fits> settled = new TreeMap<>(unstable.fits());
+    for (SavedTransient saved : transients) {
+      List<DrivenMode> comb = saved.isUsed() ? saved.comb(unstable) : List.of();
+      if (comb.size() != 1) {
+        measured.addAll(comb);
+      } else if (comb.get(0).coherent().open().isPresent()) {
+        settled.put(comb.get(0).mode(), comb.get(0).coherent());
+      }
+    }
+    SweepRates rates = new SweepRates(measured, settled, first, last);
+    return new Result(Instant.now(), rates, settings.revolutionHz(), "");
   }
 
   private int size() {

@@ -38,7 +38,8 @@ public final class PostMortemFolder {
   }
 
   /** Writes a file, and only then deletes the oldest until {@code keep} are left. */
-  public Path save(PostMortem event, WatchSettings settings, Firmware firmware, int keep)
+  public Path save(
+      PostMortem event, WatchSettings settings, double calibration, Firmware firmware, int keep)
       throws IOException {
     AnalysisSettings analysis = settings.analysis();
     DataFile archive =
@@ -52,6 +53,7 @@ public final class PostMortemFolder {
             .real("BEAM:FS_MAX", analysis.fsMax())
             .text("BEAM:EXCLUDE", BunchList.format(analysis.excludedBunches()))
             .real("BEAM:CURRENT", settings.current())
+            .real("BEAM:CALIBRATION", calibration)
             .real("FIR:LOOP_FREQ", settings.loopHz())
             .firmware(firmware);
     event.captures().forEach((board, capture) -> add(archive, board, capture));

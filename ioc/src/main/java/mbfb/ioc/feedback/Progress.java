@@ -13,4 +13,9 @@ public interface Progress {
    * Says for how many seconds at most the loop could not have been closed in the last transient.
    */
   default void reacted(double seconds) {}
+
+  /** Where the procedure's recordings are kept. By default they are not. */
+  default TransientLog transients() {
+    return new TransientLog((name, samples) -> {});
+  }
 }

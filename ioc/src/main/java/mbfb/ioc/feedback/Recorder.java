@@ -17,6 +17,7 @@ import mbfb.driver.crate.Crate;
 import mbfb.ioc.analysis.Baseline;
 import mbfb.ioc.analysis.GrowDampFit;
 import mbfb.ioc.analysis.LoopFilter;
+import mbfb.ioc.export.DataFile;
 import mbfb.ioc.feedback.Segment.Span;
 import org.jspecify.annotations.Nullable;
 
@@ -174,7 +175,9 @@ final class Recorder {
     if (control.resting() == LoopMode.CLOSED) {
       progress.beforeOpening();
     }
-    return run(all, baseline.ramGain(), true);
+    Recording recording = run(all, baseline.ramGain(), true);
+    progress.transients().add(recording, all, baseline);
+    return recording;
   }
 
   /**
@@ -210,7 +213,16 @@ final class Recorder {
                 closes
                     ? recording.turnOf(recording.fromLast(0).from()) + SWITCH_TURNS
                     : recording.capture().turns());
-        return Transient.analyse(recording, open, timing, driven, fs, this);
+        Span first = recording.spans().get(1);
+        int drivenTurn = recording.turnOf((first.from() + first.until()) / 2);
+        TransientPlan plan =
+            new TransientPlan(timing, driven, fs, drivenTurn, open.turns(), open.limited(), limit);
+        plan.addTo(notes());
+        Capture capture = recording.capture();
+        LoopFilter filter =
+            LoopFilter.of(
+                capture.registers(), control.firmware(), control.settings().revolutionHz());
+        return Transient.analyse(capture, plan, baseline, filter);
       }
     }
     throw new BoardException(
@@ -219,8 +231,14 @@ final class Recorder {
             + " attempts: the computer or the bus is too slow for so long a damping");
   }
 
-  /** Shows a recording in the ADC's ring buffer PVs. */
+  /** Returns what is saved with the newest recording, for a procedure to add to. */
+  DataFile notes() {
+    return progress.transients().notes();
+  }
+
+  /** Shows a recording in the ADC's ring buffer PVs, as one that the result rests on. */
   void publish(Capture capture) {
+    progress.transients().markUsed(capture);
     control.ring(BoardType.ADC).publish(capture);
   }
 

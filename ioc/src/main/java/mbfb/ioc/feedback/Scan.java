@@ -11,6 +11,7 @@ import mbfb.driver.recovery.BoardLease;
 import mbfb.ioc.analysis.AnalysisSettings;
 import mbfb.ioc.analysis.Estimate;
 import mbfb.ioc.analysis.ScanCurve;
+import mbfb.ioc.analysis.UnstableModes;
 
 /**
  * Steps one setting to either side of its present value, measures at each step, and puts the
@@ -31,6 +32,9 @@ public record Scan(
     OutsidePv.Opener outside,
     AnalysisSettings settings) {
   public static final String NAME = "a scan";
+
+  /** The note of the transient that a point comes from. */
+  private static final String SETTING = "setting";
 
   /** What is stepped. */
   public enum Kind {
@@ -67,7 +71,7 @@ public record Scan(
       LoopControl control = new LoopControl(crate, lease, settings, BoardType.values());
       try (ScanTarget target = target(crate, control, progress)) {
         List<ScanCurve.Point> points = new ArrayList<>();
-        points.add(target.measure(target.found()));
+        points.add(measure(target, target.found(), progress));
         boolean whole = walk(target, 1, points, progress);
         whole &= walk(target, -1, points, progress);
         ScanCurve curve = new ScanCurve(points);
@@ -75,6 +79,29 @@ public record Scan(
             Instant.now(), kind, curve, target.found(), summary(curve, target.found(), whole));
       }
     }
+  }
+
+  /** Computes the curve again from the transients that a scan recorded. */
+  public static ScanCurve recompute(List<SavedTransient> transients) throws IOException {
+    UnstableModes unstable = SavedTransient.unstable(transients);
+    List<ScanCurve.Point> points = new ArrayList<>();
+    for (SavedTransient saved : transients) {
+      if (saved.notes().has(SETTING)) {
+        double setting = saved.notes().number(SETTING);
+        points.add(
+            saved.notes().has(SavedTransient.COMB)
+                ? FirPhaseTarget.recompute(saved, unstable, setting)
+                : BunchProbe.recompute(saved, setting));
+      }
+    }
+    return new ScanCurve(points);
+  }
+
+  private static ScanCurve.Point measure(ScanTarget target, double value, Progress progress)
+      throws IOException {
+    ScanCurve.Point point = target.measure(value);
+    progress.transients().notes().real(SETTING, point.setting());
+    return point;
   }
 
   private ScanTarget target(Crate crate, LoopControl control, Progress progress)
@@ -104,7 +131,7 @@ public record Scan(
           String.format(Locale.ROOT, "measuring at the %s %.5g", kind.title, next));
       target.set(next);
       at = next;
-      points.add(target.measure(at));
+      points.add(measure(target, at, progress));
     }
     if (taken > 0) {
       target.set(target.found());

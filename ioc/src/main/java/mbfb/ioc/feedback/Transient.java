@@ -9,7 +9,6 @@ import mbfb.ioc.analysis.Baseline;
 import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.analysis.GrowDampFit;
 import mbfb.ioc.analysis.LoopFilter;
-import mbfb.ioc.feedback.Segment.Span;
 
 /**
  * One recorded transient, with the fits of all modes that moved.
@@ -33,27 +32,20 @@ record Transient(
   /** A mode faster than this, in 1/s, may get no safe transient long enough for a precise fit. */
   private static final double FAST = 700;
 
+  /** The filter is the one that was loaded during the capture. */
   static Transient analyse(
-      Recording recording,
-      Span open,
-      GrowDampFit.Timing timing,
-      OptionalInt driven,
-      OptionalDouble knownFs,
-      Recorder recorder) {
-    Capture capture = recording.capture();
-    Baseline baseline = recorder.baseline();
-    LoopControl control = recorder.control();
+      Capture capture, TransientPlan plan, Baseline baseline, LoopFilter filter) {
+    GrowDampFit.Timing timing = plan.timing();
+    OptionalInt driven = plan.driven();
     // A driven mode is largest where the open loop begins, and a growing one where it ends.
     int until =
         driven.isPresent()
             ? Math.max(0, timing.openFrom()) + 2 * PAST_PEAK_TURNS
             : (timing.openUntil() + timing.closedFrom()) / 2 + PAST_PEAK_TURNS;
     OptionalDouble fs =
-        knownFs.isPresent()
-            ? knownFs
+        plan.knownFs().isPresent()
+            ? plan.knownFs()
             : baseline.findLine(capture.samples(), timing.openFrom(), until, driven);
-    LoopFilter filter =
-        LoopFilter.of(capture.registers(), control.firmware(), control.settings().revolutionHz());
     Optional<GrowDampFit> modes =
         fs.stream()
             .mapToObj(
@@ -63,12 +55,11 @@ record Transient(
                         hertz,
                         baseline,
                         timing,
-                        Math.min(2 * recorder.limit(), Byte.MAX_VALUE / filter.ramGain(hertz)),
+                        Math.min(2 * plan.limit(), Byte.MAX_VALUE / filter.ramGain(hertz)),
                         filter.linearRange(hertz)))
             .findFirst();
-    Span first = recording.spans().get(1);
-    int drivenTurn = recording.turnOf((first.from() + first.until()) / 2);
-    return new Transient(capture, modes, driven, drivenTurn, open.turns(), open.limited());
+    return new Transient(
+        capture, modes, driven, plan.drivenTurn(), plan.openTurns(), plan.limited());
   }
 
   @Override

@@ -207,6 +207,16 @@ class ConfigFileTest {
   }
 
   @Test
+  void readsTheHistory() throws Exception {
+    assertThat(read(MMAP).history()).isEqualTo(new HistoryConfig(4_000_000_000L, List.of()));
+    assertThat(
+            read(MMAP + "[history]\nmax_megabytes = 50\npvs = ['A:B', 'C.EGU', 'A:B']").history())
+        .isEqualTo(new HistoryConfig(50_000_000, List.of("A:B", "C.EGU")));
+    assertThatThrownBy(() -> read(MMAP + "[history]\nmax_megabytes = 0\npvs = ['A B']"))
+        .hasMessageContainingAll(":15: max_megabytes", ":16: pvs must be PV names");
+  }
+
+  @Test
   void boardsThatOverlapAreRefused() {
     assertThatThrownBy(() -> read(MMAP.replace("slot = 6\nsw3 = 4", "slot = 11\nsw3 = 5")))
         .hasMessageContaining("overlaps the ADC");

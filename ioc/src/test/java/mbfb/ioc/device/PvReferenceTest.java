@@ -70,6 +70,7 @@ class PvReferenceTest {
             + table("Scans", name -> name.startsWith("SCAN:"))
             + table("Excitation", name -> name.startsWith("EXCITE:"))
             + table("Tune-up", name -> name.startsWith("TUNEUP:"))
+            + table("Past measurements", name -> name.startsWith("HISTORY:"))
             + table("Post-mortem", name -> name.startsWith("PM:"))
             + table("Self-test", name -> name.startsWith("SELFTEST:"))
             + table("Simulator", name -> name.startsWith("SIM:"))

@@ -13,6 +13,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import mbfb.ioc.displays.OperatorPvs;
+import mbfb.ioc.export.MeasurementFolder;
 import mbfb.ioc.server.console.ConsoleSocket;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
@@ -130,6 +131,60 @@ class ConsoleIT {
     eventually(() -> assertThat(number("GD:GROWTH")).isBetween(0.8 * growth, 1.2 * growth));
     eventually(() -> assertThat(number("GD:MODE")).isEqualTo(mode));
     eventually(() -> assertThat(tracePixels(of("GD:ENVELOPE"))).isGreaterThan(500));
+
+    browser.click("Measurements");
+    browser.click("Grow/damp");
+    eventually(() -> assertThat(tracePixels(of("GD:MAP"))).isGreaterThan(20));
+    assertThat(ca.put("MBFB:BEAM:CALIBRATION", 4)).isTrue();
+    eventually(
+        () ->
+            assertThat(browser.each(of("GD:ENVELOPE") + " .canvas", "e.ariaLabel"))
+                .singleElement()
+                .asString()
+                .contains("(deg)"));
+    assertThat(ca.put("MBFB:BEAM:CALIBRATION", 0)).isTrue();
+    browser.click("Filter");
+    eventually(
+        () ->
+            assertThat(browser.find(of("FIR:RESPONSE:MAG")).getDomAttribute("data-marker"))
+                .matches("fs 6\\d{3} Hz, at .*"));
+  }
+
+  @Test
+  void runsAShortSweepAndReopensItWithAnotherOverlaid() throws Exception {
+    browser.click("Measurements");
+    browser.click("Sweep");
+    for (String end : List.of("SWEEP:FIRST", "SWEEP:LAST")) {
+      type(end, "300", Keys.ENTER);
+      awaitIdle();
+    }
+    browser.click("Start");
+    browser.click("Go ahead");
+    eventually(() -> assertThat(shown("SWEEP:STATE")).isEqualTo("Done"));
+    Path saved =
+        new MeasurementFolder(folder.resolve("sim/measurements")).newestFirst().get(0).path();
+    Files.createLink(saved.resolveSibling("20200101T000000.000Z-SWEEP.h5"), saved);
+
+    browser.click("History");
+    eventually(
+        () -> assertThat(browser.find(".saved").getText()).contains("Sweep", "1 of 1 modes"));
+    browser.click("Open");
+    eventually(() -> assertThat(tracePixels("main")).isGreaterThan(20));
+    assertThat(browser.each(".saved-values tr", "e.innerText")).contains("SWEEP:FIRST\t300");
+    browser.find(".saved:last-child button:last-child").click();
+    eventually(() -> assertThat(browser.each(".legend span", "e.textContent")).hasSize(6));
+    assertThat(browser.each(".saved-values th", "e.textContent"))
+        .as("only the settings that differ")
+        .contains("SWEEP:CAVITY")
+        .doesNotContain("SWEEP:FIRST");
+
+    WebElement link = browser.find(".saved a");
+    Path file = folder.resolve("sweep.h5");
+    ConsoleSocket.HTTP.send(
+        HttpRequest.newBuilder(URI.create(link.getDomProperty("href"))).build(),
+        BodyHandlers.ofFile(file));
+    assertThat(Files.mismatch(file, saved)).isEqualTo(-1);
+    browser.click("Grow/damp");
   }
 
   @Test
@@ -173,9 +228,12 @@ class ConsoleIT {
 
   /** Counts the coloured pixels of a chart, whose axes and grid are grey. */
   private static int tracePixels(String chart) {
+    // Chromium warns of a canvas that is read twice, so each reading takes a copy.
     String count =
-        "e.getContext('2d').getImageData(0, 0, e.width, e.height).data"
-            + ".filter((red, i, all) => i % 4 == 0 && Math.abs(red - all[i + 2]) > 60).length";
+        """
+        (copy => (copy.drawImage(e, 0, 0), copy.getImageData(0, 0, e.width, e.height).data))(
+          new OffscreenCanvas(e.width, e.height).getContext('2d')
+        ).filter((red, i, all) => i % 4 == 0 && Math.abs(red - all[i + 2]) > 60).length""";
     return browser.each(chart + " .uplot canvas", count).stream().mapToInt(Integer::parseInt).sum();
   }
 
@@ -226,8 +284,11 @@ class ConsoleIT {
             "Simulator",
             "PVs",
             "Measurements",
+            "Sweep",
+            "Scans",
             "Tune-up",
             "Excitation",
+            "History",
             "Post-mortems",
             "Snapshots");
     for (String page : pages) {
@@ -238,7 +299,7 @@ class ConsoleIT {
                 .contains(page);
             assertThat(browser.each("main [data-pv]", "e.dataset.state"))
                 .as(page)
-                .hasSizeGreaterThan(5)
+                .hasSizeGreaterThan(2)
                 .doesNotContain("offline");
           });
       assertThat(

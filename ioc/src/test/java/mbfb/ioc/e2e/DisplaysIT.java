@@ -33,6 +33,9 @@ class DisplaysIT {
           "beam.bob",
           "kicks.bob",
           "measurements.bob",
+          "modes.bob",
+          "sweep.bob",
+          "scans.bob",
           "housekeeping.bob");
 
   /** With a character that XML must escape. */

@@ -12,13 +12,15 @@ import org.jspecify.annotations.Nullable;
  * The IOC that a console shows.
  *
  * @param postMortems the folder of the post-mortem files, or null if they are not saved
+ * @param measurements the same for the measurements
  */
 public record ConsoleSite(
     ServedDatabase served,
     String prefix,
     String version,
     boolean simulated,
-    @Nullable Path postMortems) {
+    @Nullable Path postMortems,
+    @Nullable Path measurements) {
 
   /** A browser has no user name, and no host name that could be trusted. */
   static Client clientAt(String address) {

@@ -6,7 +6,6 @@ import com.google.gson.JsonArray;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.HashMap;
@@ -25,16 +24,19 @@ import mbfb.ioc.export.FileFormat;
 import mbfb.ioc.feedback.PostMortemFolder;
 import mbfb.ioc.server.ClientSession;
 
-/** Serves the last captures and the post-mortems as files, to a client that may read their PVs. */
+/** Serves captures, post-mortems and measurements as files, to a client that may read their PVs. */
 final class Downloads {
   static final String PATH = "/files/";
   private static final Pattern CAPTURE = Pattern.compile(PATH + "(ADC|DAC)\\.(npz|h5|csv)");
   private static final String POST_MORTEMS = PATH + "post-mortem/";
+  private static final String MEASUREMENTS = PATH + "measurements/";
 
   private final ConsoleSite site;
   private final ClientSession session;
+  private final PastMeasurements measurements;
 
-  Downloads(ConsoleSite site, ClientSession session) {
+  Downloads(ConsoleSite site, ClientSession session, PastMeasurements measurements) {
+    this.measurements = measurements;
     this.site = site;
     this.session = session;
   }
@@ -44,6 +46,10 @@ final class Downloads {
     try {
       if (capture.matches()) {
         return capture(BoardType.valueOf(capture.group(1)), capture.group(2));
+      }
+      if (path.startsWith(MEASUREMENTS)) {
+        requireReadable("HISTORY:FILE", "ADC:RING:DATA");
+        return measurements.at(path.substring(MEASUREMENTS.length()));
       }
       return path.startsWith(POST_MORTEMS)
           ? postMortem(path.substring(POST_MORTEMS.length()))
@@ -75,23 +81,27 @@ final class Downloads {
    * list, and never used as a path.
    */
   private Reply postMortem(String name) throws IOException, ValueException {
-    // A post-mortem holds what these PVs showed, so the client must be allowed to read them.
-    for (String shown : List.of("PM:FILE", "ADC:RING:DATA", "DAC:RING:DATA")) {
-      Reading unused = read(shown);
-    }
+    requireReadable("PM:FILE", "ADC:RING:DATA", "DAC:RING:DATA");
     Path folder = site.postMortems();
     JsonArray names = new JsonArray();
     for (Path file :
         folder == null ? List.<Path>of() : new PostMortemFolder(folder).newestFirst()) {
       String own = String.valueOf(file.getFileName());
       if (own.equals(name)) {
-        return Reply.download(own, Files.readAllBytes(file));
+        return Reply.download(file);
       }
       names.add(own);
     }
     return name.isEmpty()
         ? Reply.of("application/json", names.toString().getBytes(UTF_8))
         : Reply.notFound();
+  }
+
+  /** A file holds what these PVs showed, so the client must be allowed to read them. */
+  private void requireReadable(String... names) throws ValueException {
+    for (String name : names) {
+      Reading unused = read(name);
+    }
   }
 
   private Reading read(String name) throws ValueException {

@@ -31,6 +31,8 @@ final class Reduction {
     return switch (view) {
       case MOTION -> map(array, turns, false);
       case ENVELOPE -> map(array, turns, true);
+      case ROWS ->
+          first(array, Math.min(array.length() / Machine.BUNCHES, MAX_ROWS) * Machine.BUNCHES);
       case BRIEF, TRACE -> trace(array);
     };
   }
@@ -41,11 +43,7 @@ final class Reduction {
   private static Reduction trace(Elements array) {
     int length = array.length();
     if (length <= MAX_POINTS) {
-      float[] all = new float[length];
-      for (int i = 0; i < length; i++) {
-        all[i] = (float) array.getDouble(i);
-      }
-      return new Reduction(all, 1, 0);
+      return first(array, length);
     }
     int step = divideRoundingUp(length, MAX_POINTS);
     float[] extremes = new float[2 * divideRoundingUp(length, 2 * step)];
@@ -61,6 +59,14 @@ final class Reduction {
       extremes[point + 1] = (float) highest;
     }
     return new Reduction(extremes, step, 0);
+  }
+
+  private static Reduction first(Elements array, int length) {
+    float[] all = new float[length];
+    for (int i = 0; i < length; i++) {
+      all[i] = (float) array.getDouble(i);
+    }
+    return new Reduction(all, 1, 0);
   }
 
   /** Rows end at the newest turn; old turns that do not fill a row are left out. */

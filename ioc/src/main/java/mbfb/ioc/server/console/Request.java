@@ -25,7 +25,9 @@ sealed interface Request {
     /** Turns by bunches: the mean over each row's turns, less the bunch's own mean. */
     MOTION,
     /** Turns by bunches: the RMS over each row's turns, about the bunch's own mean. */
-    ENVELOPE
+    ENVELOPE,
+    /** Rows of 480 numbers, as they are. Of too many rows, the first are sent. */
+    ROWS
   }
 
   /** Starts a monitor. A view of turns by bunches shows the newest {@code turns}, or all for 0. */
@@ -104,6 +106,7 @@ sealed interface Request {
       case "brief" -> View.BRIEF;
       case "trace" -> View.TRACE;
       case "motion" -> View.MOTION;
+      case "rows" -> View.ROWS;
       case "envelope" -> View.ENVELOPE;
       default -> throw new MalformedException("there is no such view");
     };

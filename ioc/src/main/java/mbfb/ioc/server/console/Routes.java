@@ -46,11 +46,13 @@ final class Routes implements AutoCloseable {
   private final ConsoleSite site;
   private final SiteGuard guard;
   private final Catalogue catalogue;
+  private final PastMeasurements measurements;
 
   Routes(ConsoleSite site, SiteGuard guard) {
     this.site = site;
     this.guard = guard;
     this.catalogue = new Catalogue(site);
+    this.measurements = new PastMeasurements(site.measurements());
   }
 
   void attachTo(ChannelPipeline pipeline) {
@@ -111,7 +113,7 @@ final class Routes implements AutoCloseable {
 
   private Reply download(Client client, String path) throws IOException {
     try (ClientSession session = site.served().connect(client)) {
-      return new Downloads(site, session).at(path);
+      return new Downloads(site, session, measurements).at(path);
     }
   }
 

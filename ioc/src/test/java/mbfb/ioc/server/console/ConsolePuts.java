@@ -10,7 +10,7 @@ public final class ConsolePuts implements Session.Peer {
 
   /** Puts text, and returns whether the browser is told of a failure. */
   public static boolean fails(ServedDatabase served, String pv, String text) {
-    ConsoleSite site = new ConsoleSite(served, "", "1.0", false, null);
+    ConsoleSite site = new ConsoleSite(served, "", "1.0", false, null, null);
     ConsolePuts browser = new ConsolePuts();
     Session session =
         new Session(site, new Catalogue(site), ConsoleSite.clientAt("127.0.0.1"), browser);

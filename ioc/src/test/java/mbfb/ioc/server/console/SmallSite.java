@@ -52,7 +52,8 @@ final class SmallSite implements AutoCloseable {
         "",
         "1.0",
         false,
-        folder);
+        folder,
+        null);
   }
 
   void applyRules(String rules) throws Exception {

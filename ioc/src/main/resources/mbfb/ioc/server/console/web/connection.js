@@ -24,7 +24,7 @@ import { UNKNOWN } from "./pv.js";
  * @property {string} acknowledgePv The command that clears its alarm; empty if there is none.
  */
 
-/** @typedef {{ view: "brief" | "trace" | "motion" | "envelope", turns?: number }} View */
+/** @typedef {{ view: "brief" | "trace" | "motion" | "envelope" | "rows", turns?: number }} View */
 /** @typedef {{ name: string, type: string, description: string }} Found */
 /** @typedef {{ error?: string, total?: number, records?: Found[] }} Reply */
 /** @typedef {Partial<Pv> & Reply & { id: number, ioc?: Ioc }} Message */

@@ -1,6 +1,7 @@
 import { card, div, el, viewMenu } from "../dom.js";
 import { isValid } from "../pv.js";
 import { region, watch } from "../scope.js";
+import { amplitude, calibrated } from "../widgets/calibration.js";
 import { command } from "../widgets/controls.js";
 import { heatMap } from "../widgets/heat-map.js";
 import { fromZero, LOGARITHMIC, modesPlot, plot } from "../widgets/plot.js";
@@ -73,10 +74,11 @@ function captureCards(board) {
     y: "Sample (counts)",
     lines: [{ label: "Sample", pv: `${board}:RING:HISTORY` }],
   });
+  const calibration = inlineSetting("Calibration", "BEAM:CALIBRATION", "counts/deg");
   return [
     mapCard(board),
     card(["Mean of each bunch", div("inline", "Clipping", readout(`${board}:CLIPPING`))], mean),
-    card("RMS of each bunch", rms),
+    card(["RMS of each bunch", calibration], rms),
     card(["One bunch", inlineSetting("Bunch", `${board}:RING:BUNCH`)], history),
   ];
 }
@@ -85,15 +87,18 @@ function spectrumCard() {
   const host = div("stack");
   const fill = region(host);
   const spectrum = (/** @type {number} */ xMax) =>
-    plot({
-      x: "Frequency (kHz)",
-      y: "Amplitude (counts)",
-      xPv: "BEAM:SPECTRUM:FREQ",
-      xFactor: 1e-3,
-      xMax,
-      yScale: LOGARITHMIC,
-      lines: [{ label: "Amplitude", pv: "BEAM:SPECTRUM" }],
-    });
+    calibrated(({ name, perCount }) =>
+      plot({
+        x: "Frequency (kHz)",
+        y: `Amplitude (${name})`,
+        yFactor: perCount,
+        xPv: "BEAM:SPECTRUM:FREQ",
+        xFactor: 1e-3,
+        xMax,
+        yScale: LOGARITHMIC,
+        lines: [{ label: "Amplitude", pv: "BEAM:SPECTRUM" }],
+      }),
+    );
   const menu = viewMenu("Span", SPANS, (xMax) => fill(() => [spectrum(xMax)]));
   const band = div(
     "inline",
@@ -116,8 +121,8 @@ export function beam() {
     fillCards(() => captureCards(board));
   });
   const summary = largeValues({
-    "Beam RMS": "BEAM:RMS",
-    Peak: "BEAM:PEAK",
+    "Beam RMS": amplitude("BEAM:RMS"),
+    Peak: amplitude("BEAM:PEAK"),
     "Synchrotron frequency": "BEAM:FS",
     "Strongest mode": "BEAM:TOP_MODE",
   });

@@ -75,6 +75,7 @@ function response(wholeChain, part) {
     yScale: part === "MAG" ? fromZero(1e-6) : FULL_CIRCLE,
     phase: part === "PHASE",
     hideTime: true,
+    markFs: true,
     lines: wholeChain
       ? [{ label: "Chain", pv: `FIR:CHAIN:${part}` }]
       : [

@@ -1,13 +1,48 @@
-import { button, card, div, el } from "../dom.js";
+import { button, card, div, el, viewMenu } from "../dom.js";
 import { fullName, region, watch } from "../scope.js";
+import { calibrated } from "../widgets/calibration.js";
 import { command, picker } from "../widgets/controls.js";
-import { heatMap } from "../widgets/heat-map.js";
-import { fromZero, plot, transientPlot } from "../widgets/plot.js";
+import { heatMap, liveModeMap } from "../widgets/heat-map.js";
+import { ENVELOPE_SCALES, fromZero, plot, transientPlot } from "../widgets/plot.js";
 import { procedureCard } from "../widgets/procedure.js";
 import { valueList, largeValues, message } from "../widgets/readouts.js";
 import { inlineSetting, settings } from "../widgets/settings.js";
+import { history } from "./history.js";
 import { scans } from "./scans.js";
 import { sweep } from "./sweep.js";
+
+/**
+ * @param {"GD" | "TUNEUP"} procedure
+ * @param {Node} results
+ */
+function resultCard(procedure, results) {
+  const host = div("stack");
+  const fill = region(host);
+  const menu = viewMenu("Scale", ENVELOPE_SCALES, (logarithmic) =>
+    fill(() => [transientPlot(procedure, logarithmic)]),
+  );
+  return card(["Result", menu], results, host);
+}
+
+function modesCard() {
+  const rates = () =>
+    plot({
+      x: "Coupled-bunch mode",
+      y: "Net rate (1/s)",
+      lines: [
+        { label: "Growth", pv: "GD:MODES:GROWTH", style: "dots" },
+        { label: "Damping", pv: "GD:MODES:DAMPING", style: "dots" },
+      ],
+    });
+  /** @type {[string, () => Node][]} */
+  const views = [
+    ["Amplitude against time", liveModeMap],
+    ["Rates of those that rose", rates],
+  ];
+  const host = div("stack");
+  const fill = region(host);
+  return card(["All modes", viewMenu("View", views, (view) => fill(() => [view()]))], host);
+}
 
 function growDamp() {
   const settingPvs = {
@@ -18,14 +53,6 @@ function growDamp() {
     "Excite first": "GD:DRIVE",
     "Mode to plot": "GD:SELECT",
   };
-  const rates = plot({
-    x: "Coupled-bunch mode",
-    y: "Net rate (1/s)",
-    lines: [
-      { label: "Growth", pv: "GD:MODES:GROWTH", style: "dots" },
-      { label: "Damping", pv: "GD:MODES:DAMPING", style: "dots" },
-    ],
-  });
   const results = largeValues({
     Mode: "GD:MODE",
     Growth: "GD:GROWTH",
@@ -38,11 +65,7 @@ function growDamp() {
   const purpose = "Opens and closes the loop, and fits each mode's rates.";
   return [
     procedureCard("Grow/damp", "GD", settingPvs, purpose),
-    div(
-      "column",
-      card("Result", results, transientPlot("GD")),
-      card("Each mode that rose above the noise", rates),
-    ),
+    div("column", resultCard("GD", results), modesCard()),
   ];
 }
 
@@ -58,7 +81,7 @@ function tuneUp() {
     "Damping, loop open": "TUNEUP:OPEN_DAMPING",
     "Damping, loop closed": "TUNEUP:DAMPING",
   });
-  return [procedure, card("Result", results, transientPlot("TUNEUP"))];
+  return [procedure, resultCard("TUNEUP", results)];
 }
 
 function excitation() {
@@ -77,12 +100,15 @@ function excitation() {
     "Beam RMS": "EXCITE:BEAM_RMS",
     "Strongest mode": "EXCITE:TOP_MODE",
   });
-  const rms = plot({
-    x: "Bunch",
-    y: "RMS (counts)",
-    yScale: fromZero(2),
-    lines: [{ label: "RMS", pv: "EXCITE:BUNCH_RMS" }],
-  });
+  const rms = calibrated(({ name, perCount }) =>
+    plot({
+      x: "Bunch",
+      y: `RMS (${name})`,
+      yFactor: perCount,
+      yScale: fromZero(2 * perCount),
+      lines: [{ label: "RMS", pv: "EXCITE:BUNCH_RMS" }],
+    }),
+  );
   return [
     procedureCard("Excitation", "EXCITE", settingPvs, purpose),
     card("The last excitation", results, message("EXCITE:SUMMARY"), rms),
@@ -181,6 +207,7 @@ const PARTS = [
   { title: "Scans", build: scans },
   { title: "Tune-up", build: tuneUp },
   { title: "Excitation", build: excitation },
+  { title: "History", build: history },
   { title: "Post-mortems", build: postMortems },
   { title: "Snapshots", build: snapshots },
 ];

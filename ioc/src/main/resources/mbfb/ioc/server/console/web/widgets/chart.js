@@ -11,6 +11,7 @@ import { colour } from "../theme.js";
  * @typedef {object} Line
  * @property {string} label
  * @property {"line" | "bold" | "dashes" | "bars" | "dots" | "none"} [style]
+ * @property {number} [colour] Which of the theme's colours it has, from 0; by default the next.
  */
 
 /**
@@ -38,8 +39,8 @@ function format(number) {
  * @param {number} rem
  * @returns {uPlot.Series}
  */
-function series({ label, style = "line" }, index, rem) {
-  const stroke = colour(`trace-${index + 1}`);
+function series({ label, style = "line", colour: chosen }, index, rem) {
+  const stroke = colour(`trace-${(chosen ?? index) + 1}`);
   const common = { label, stroke, width: rem / 8, points: { show: false } };
   switch (style) {
     case "bars":
@@ -123,6 +124,40 @@ function options({ x, y, lines, integerX, xScale, yScale, hooks }) {
   };
 }
 
+/**
+ * @param {Line} line
+ * @param {number} index
+ */
+function legendEntry({ label, style, colour: chosen }, index) {
+  const entry = el("span", style, label);
+  entry.style.setProperty("--trace", `var(--trace-${(chosen ?? index) + 1})`);
+  return entry;
+}
+
+/**
+ * @param {uPlot} plot
+ * @param {{ x: number, label: string }} marker
+ */
+function drawMarker(plot, { x, label }) {
+  const { ctx, bbox } = plot;
+  const left = plot.valToPos(x, "x", true);
+  if (left >= bbox.left && left <= bbox.left + bbox.width) {
+    const gap = 4 * devicePixelRatio;
+    ctx.save();
+    ctx.strokeStyle = ctx.fillStyle = colour("text");
+    ctx.lineWidth = devicePixelRatio;
+    ctx.setLineDash([gap, gap]);
+    ctx.beginPath();
+    ctx.moveTo(left, bbox.top);
+    ctx.lineTo(left, bbox.top + bbox.height);
+    ctx.stroke();
+    ctx.textAlign = "left";
+    ctx.textBaseline = "bottom";
+    ctx.fillText(label, left + gap, bbox.top + bbox.height - gap);
+    ctx.restore();
+  }
+}
+
 export class Chart {
   #box = div("canvas");
   #overlay = el("span");
@@ -130,6 +165,7 @@ export class Chart {
   #pointer = el("span", "pointer");
   #note = el("span", "note");
   #zoomed = false;
+  #marker = { x: NaN, label: "" };
 
   /** @type {uPlot | undefined} */
   #plot;
@@ -142,7 +178,7 @@ export class Chart {
     this.shape = shape;
     this.#data = [[], ...shape.lines.map(() => [])];
     if (shape.lines.length > 1) {
-      this.#legend.append(...shape.lines.map(({ label, style }) => el("span", style, label)));
+      this.#legend.append(...shape.lines.map(legendEntry));
     }
     this.caption = div("caption", this.#legend, this.#pointer, this.#note);
     this.element = div("chart", this.caption, this.#box, div("overlay", this.#overlay));
@@ -167,6 +203,7 @@ export class Chart {
     const hooks = {
       setSelect: [() => (this.#zoomed = true)],
       setCursor: [(plot) => (this.#pointer.textContent = this.#valuesAt(plot.cursor.idx))],
+      draw: [(plot) => drawMarker(plot, this.#marker)],
       ...this.shape.hooks,
     };
     const size = { width: this.#box.clientWidth, height: this.#box.clientHeight };
@@ -199,6 +236,17 @@ export class Chart {
     if (this.#zoomed) {
       this.#plot?.redraw();
     }
+  }
+
+  /**
+   * Draws a labelled vertical line, or none for NaN.
+   * @param {number} x
+   * @param {string} label
+   */
+  mark(x, label) {
+    this.#marker = { x, label };
+    this.element.dataset.marker = Number.isNaN(x) ? "" : label;
+    this.#plot?.redraw(false);
   }
 
   /** @param {Pv} pv */
