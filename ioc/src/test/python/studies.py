@@ -139,8 +139,49 @@ def outside_scan():
     assert (get("SCAN:BEST"), get("SIM:DELAY_RBV")) == (400, 401), text("SCAN:MESSAGE")
 
 
-def check(count):
+def numbers_last(seed, restarts):
+    """The train's head and the camshaft, which moves most, keep their numbers from start to start."""
+    random = np.random.default_rng(seed)
+    train, first = int(random.integers(360, 425)), int(random.integers(BUNCHES))
+    must("SIM:START_SEED", seed + 1)
+    realistic_ring(seed)
+    for name, value in {"SIM:FILLED": train, "SIM:OFFSET": random.uniform(10, 70), "FILL:FIRST": first}.items():
+        must(name, value)
+    must("FILL:START")
+    must("FILL:AUTO", 1)
+    camshaft, offsets = (int(get("SIM:CAMSHAFT")) + first) % BUNCHES, set()
+    for _ in range(restarts):
+        must("FB:START")
+        assert get("FILL:NUMBERED") == 1, text("FILL:MESSAGE")
+        must("ADC:RING:CAPTURE")
+        means = abs(get("ADC:RING:MEAN"))
+        assert means[first - 1] < 0.2 and means[first] > 2, (first, np.roll(means, 3 - first)[:6])
+        assert get("ADC:RING:RMS").argmax() == camshaft == get("FILL:BUNCH_SELECT_RBV")
+        offsets.add(get("ADC:RING:BUNCH_OFFSET_RBV"))
+    assert len(offsets) > restarts / 2, offsets
+    must("FILL:AUTO", 0)
+
+
+def noise():
+    """One capture of each board: the spectra are numpy's, and fs is the simulator's."""
+    must("SIM:PRESET:PLAIN")
+    must("SIM:STEP", 10_000)
+    must("NOISE:COUNT", 1)
+    must("NOISE:START")
+    for board, name in (("ADC", "NOISE:BEAM"), ("DAC", "NOISE:KICKS")):
+        hertz, expected = physics.spectrum(get(board + ":RING:DATA").reshape(-1, BUNCHES)[-8192:].astype(float))
+        # The IOC averages eight turns first, which folds a little of the higher frequencies down.
+        assert np.allclose(get(name)[2:128], expected[2:128], rtol=0.05, atol=0.005), name
+    assert np.allclose(get("NOISE:FREQ"), hertz[:256])
+    error = abs(get("NOISE:FS") - get("SIM:FS"))
+    assert get("NOISE:FS.SEVR") < 3 and error <= 2 * get("NOISE:FS_ERROR"), text("NOISE:MESSAGE")
+
+
+def check(count, restarts):
     results = np.array([(*sweep(seed), phase_scan()) for seed in range(count)])
     outside_scan()
+    for seed in range(count):
+        numbers_last(seed, restarts)
+    noise()
     print("modes within 10%, modes past their bound, modes not measured, median bound, error of the best phase:")
     print(results.round(1))

@@ -148,6 +148,7 @@ public final class AdcBoard extends Board {
       hidden = hidden.withDelayInForce(same ? OptionalInt.empty() : OptionalInt.of(inForce));
     } else if (register == Register.DELAY_TRIGGER
         && Field.DELAY_TRIGGER.extract(word) > Field.DELAY_TRIGGER.extract(before)) {
+      noteRenumbering();
       hidden = hidden.withDelayInForce(OptionalInt.empty());
     }
   }

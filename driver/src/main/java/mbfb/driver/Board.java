@@ -7,6 +7,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import mbfb.driver.bus.VmeBus;
 
@@ -27,6 +28,7 @@ public abstract sealed class Board permits AdcBoard, DacBoard {
   private volatile BoardAddress address;
   private int interruptions;
   private long interruptedNanos;
+  private final AtomicInteger renumberings = new AtomicInteger();
 
   Board(BoardType type, VmeBus bus, BoardAddress address) {
     this.type = type;
@@ -110,7 +112,13 @@ public abstract sealed class Board permits AdcBoard, DacBoard {
       words[Registers.index(register)] = read(register);
     }
     checkIdentity();
-    return new Registers(words, false);
+    Registers reading = new Registers(words, false);
+    if (!reading.isEnabled()
+        || !reading.isSet(Field.CLOCK_LOCK)
+        || !RamLayout.isWholeTurns(reading.get(Field.LAST_ADDR))) {
+      noteRenumbering();
+    }
+    return reading;
   }
 
   /**
@@ -182,7 +190,22 @@ public abstract sealed class Board permits AdcBoard, DacBoard {
     if (register == Register.CONTROL || register == Register.LAST_ADDR) {
       noteInterruption();
     }
+    if (register == Register.CONTROL && Field.ACQ_ENABLE.extract(word ^ before) != 0) {
+      noteRenumbering();
+    }
     bus.write(addressOf(register), word);
+  }
+
+  void noteRenumbering() {
+    renumberings.incrementAndGet();
+  }
+
+  /**
+   * Returns a count that rises whenever the bunches may have changed their places in the RAM, and
+   * for as long as the board does not keep count of them. Any thread may call this.
+   */
+  public int renumberings() {
+    return renumberings.get();
   }
 
   /** Notes that the board's recording may have paused or restarted, which leaves a seam in it. */

@@ -2,6 +2,7 @@ package mbfb.driver.crate;
 
 import java.nio.ByteBuffer;
 import java.time.Instant;
+import java.util.Arrays;
 import mbfb.driver.Field;
 import mbfb.driver.Machine;
 import mbfb.driver.RamLayout;
@@ -14,6 +15,7 @@ public final class Capture {
   private final Registers registers;
   private final byte[] raw;
   private final short[] samples;
+  private final int bunchOffset;
 
   /**
    * Puts a RAM image into time order.
@@ -31,6 +33,7 @@ public final class Capture {
       SampleFormat format) {
     this.time = time;
     this.registers = registers;
+    this.bunchOffset = bunchOffset;
     raw = new byte[image.length * Integer.BYTES];
     ByteBuffer.wrap(raw).asIntBuffer().put(image);
 
@@ -51,10 +54,27 @@ public final class Capture {
 
   /** Takes over whole turns that were read from a file. Such a capture has no {@link #raw} RAM. */
   public Capture(Instant time, Registers registers, short[] samples) {
+    this(time, registers, samples, 0);
+  }
+
+  private Capture(Instant time, Registers registers, short[] samples, int bunchOffset) {
     this.time = time;
     this.registers = registers;
     this.samples = samples;
+    this.bunchOffset = bunchOffset;
     raw = new byte[0];
+  }
+
+  /** Returns at most this many of the newest turns, as a capture with no {@link #raw} RAM. */
+  public Capture newest(int turns) {
+    int from = Math.max(0, turns() - turns) * Machine.BUNCHES;
+    return new Capture(
+        time, registers, Arrays.copyOfRange(samples, from, samples.length), bunchOffset);
+  }
+
+  /** The place in a turn of the RAM that is bunch 0 of the {@link #samples}. */
+  public int bunchOffset() {
+    return bunchOffset;
   }
 
   /** When the reading began, which for a recording board is just after its newest turn. */

@@ -152,6 +152,11 @@ public final class Crate implements AutoCloseable {
     return pair.adc().hiddenState().delayInForce();
   }
 
+  /** Returns a count that rises whenever either board may have numbered the bunches anew. */
+  public int renumberings() {
+    return pair.adc().renumberings() + pair.dac().renumberings();
+  }
+
   /**
    * Writes one setting, or with {@link Field#RESET} resets a board, for a command that does not
    * {@link #open} the crate. It restores nothing, but the journal learns of the write, so that the

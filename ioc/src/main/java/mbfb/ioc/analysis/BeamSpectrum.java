@@ -48,7 +48,7 @@ public final class BeamSpectrum {
   private static final double LINE_DEPTH = 20;
 
   /** Where the IIR passes less than this share of its nominal gain, the RAM holds only rounding. */
-  private static final double STOP_BAND = 0.25;
+  static final double STOP_BAND = 0.25;
 
   /**
    * This many buckets are transformed together, so that their histories stay in the CPU's cache.
@@ -306,7 +306,7 @@ public final class BeamSpectrum {
    * Applies a Hann window with a mean of 1. In the frequency domain, that is a weighted sum of
    * three neighbouring bins.
    */
-  private static float hann(float[] bins, int index) {
+  static float hann(float[] bins, int index) {
     return bins[index] - 0.5f * (bins[index - 2] + bins[index + 2]);
   }
 

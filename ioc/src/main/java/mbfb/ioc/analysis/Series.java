@@ -29,6 +29,14 @@ public final class Series {
     return sorted[sorted.length / 2];
   }
 
+  static double dot(double[] one, double[] other) {
+    double sum = 0;
+    for (int i = 0; i < one.length; i++) {
+      sum += one[i] * other[i];
+    }
+    return sum;
+  }
+
   /** Returns how many bins from its highest a peak lies, by a parabola through the logarithms. */
   static double peakOffset(double before, double peak, double after) {
     double left = Math.log(before / peak);

@@ -58,7 +58,14 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
     this.sim = sim;
     crate = new Crate(setup);
     Worker completer = worker("put-completion");
-    feedback = new FeedbackParameters(crate, worker("procedure"), worker("beam-watch"), completer);
+    List<ParameterGroup> rings = new ArrayList<>();
+    feedback =
+        new FeedbackParameters(
+            crate,
+            worker("procedure"),
+            worker("beam-watch"),
+            completer,
+            () -> rings.forEach(ParameterGroup::refresh));
     feedback.groups().forEach(this::add);
     Worker timer = worker("watchdog");
     subscriptions.add(() -> feedback.start(timer));
@@ -66,11 +73,12 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
       LiveBoard board = crate.board(type);
       BoardParameters registers = new BoardParameters(board, completer);
       RingParameters.CaptureListener listener =
-          type == BoardType.ADC ? feedback : new RingParameters.CaptureListener() {};
+          type == BoardType.ADC ? feedback : feedback.kickListener();
       RingParameters ring =
           new RingParameters(crate, type, worker(type + "-ring"), completer, registers, listener);
       add(type.name(), registers.group());
       add(type.name(), ring.group());
+      rings.add(ring.group());
       subscriptions.add(
           () -> {
             board.ring().addListener(ring::show);
@@ -115,6 +123,8 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
     loader.accept("feedback.substitutions", TemplateMacros.of(prefix));
     loader.accept("sweep.substitutions", TemplateMacros.of(prefix));
     loader.accept("scan.substitutions", TemplateMacros.of(prefix));
+    loader.accept("noise.substitutions", TemplateMacros.of(prefix));
+    loader.accept("fill.substitutions", TemplateMacros.of(prefix));
     loader.accept("history.substitutions", TemplateMacros.of(prefix));
     loader.accept("selftest.substitutions", TemplateMacros.of(prefix));
     if (sim != null) {

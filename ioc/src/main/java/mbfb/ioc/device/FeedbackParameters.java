@@ -26,10 +26,14 @@ final class FeedbackParameters implements RingParameters.CaptureListener {
   private final PostMortemParameters postMortem;
   private final ResponseParameters response;
   private final HistoryParameters history;
+  private final NoiseParameters noise;
+  private final FillParameters fill;
   private final Watchdog watchdog;
   private final WatchdogParameters health;
 
-  FeedbackParameters(Crate crate, Worker procedures, Worker watcher, Executor completer) {
+  /** {@code showOffsets} brings the records of both boards' bunch offsets up to date. */
+  FeedbackParameters(
+      Crate crate, Worker procedures, Worker watcher, Executor completer, Runnable showOffsets) {
     this.crate = crate;
     this.completer = completer;
     Runner runner = new Runner(crate, procedures);
@@ -49,6 +53,9 @@ final class FeedbackParameters implements RingParameters.CaptureListener {
     TuneUpParameters.add(measurement("TUNEUP", runner), crate, settings);
     SweepParameters.add(measurement("SWEEP", runner), crate, settings);
     ScanParameters.add(measurement("SCAN", runner), crate, settings);
+    noise = new NoiseParameters(procedure("NOISE", runner), crate, settings);
+    fill = new FillParameters(procedure("FILL", runner), crate, settings, showOffsets);
+    runner.setNumbering(fill);
     procedure("SELFTEST", runner)
         .define(
             SelfTest.NAME,
@@ -91,19 +98,41 @@ final class FeedbackParameters implements RingParameters.CaptureListener {
       watchdog.show(capture, result.misreading(), watching);
       health.refresh();
     }
+    noise.add(BoardType.ADC, capture, statistics, isNew, result.misreading());
+    if (isNew && result.misreading().isEmpty()) {
+      fill.check(capture, statistics);
+    }
+  }
+
+  /** Returns the listener for the DAC's captures. This object is that for the ADC's. */
+  RingParameters.CaptureListener kickListener() {
+    return new RingParameters.CaptureListener() {
+      @Override
+      public void show(Capture capture, BunchStatistics statistics, boolean isNew) {
+        noise.add(BoardType.DAC, capture, statistics, isNew, "");
+      }
+
+      @Override
+      public void invalidate(String reason) {
+        noise.invalidate(BoardType.DAC, reason);
+      }
+    };
   }
 
   @Override
   public void invalidate(String reason) {
+    noise.invalidate(BoardType.ADC, reason);
     if (beam.invalidate(reason)) {
       filter.refresh();
     }
   }
 
   private void followBoards() {
+    noise.follow();
+    fill.follow();
     groups.forEach(
         (unit, group) -> {
-          if (unit.equals("FB") || unit.equals("PM")) {
+          if (unit.equals("FB") || unit.equals("PM") || unit.equals("FILL")) {
             group.refresh();
           }
         });
@@ -135,6 +164,7 @@ final class FeedbackParameters implements RingParameters.CaptureListener {
 
   private void refresh() {
     postMortem.followSettings();
+    noise.follow();
     filter.follow();
     groups.values().forEach(ParameterGroup::refresh);
   }

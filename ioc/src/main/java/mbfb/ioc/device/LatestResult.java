@@ -63,6 +63,11 @@ final class LatestResult<T> {
     add(name, result -> requireNonNull(made.get()));
   }
 
+  /** Why there is no result; empty if there is one. */
+  String reason() {
+    return state.reason();
+  }
+
   /** Adds a parameter that shows a part of the result, with the result's time stamp. */
   void add(String name, Function<T, DeviceResult> view) {
     group.addResult(

@@ -6,6 +6,7 @@ import java.util.function.UnaryOperator;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.Severity;
+import mbfb.driver.RefusedException;
 import mbfb.ioc.feedback.Runner;
 
 /** The parameters that every procedure has. Their records are in procedure.template. */
@@ -49,7 +50,12 @@ final class ProcedureParameters {
             command,
             () -> Values.of(0),
             value -> runner.requireIdle(),
-            () -> unit.track(() -> runner.start(name, keeper.apply(job.get()), this::show)));
+            () -> unit.track(() -> start(name, job.get())));
+  }
+
+  /** Starts the procedure with no put. */
+  CompletableFuture<?> start(String name, Runner.Job job) throws RefusedException {
+    return runner.start(name, keeper.apply(job), this::show);
   }
 
   private DeviceResult state() {

@@ -59,6 +59,12 @@ enum ProcedureSetting {
   SCAN_PV_STEP(1e-15, 1e9, 1, false),
   SCAN_LIMIT(1, 100, 10, false),
 
+  NOISE_COUNT(1, 100, 16, true),
+
+  FILL_FIRST(0, Machine.BUNCHES - 1, 0, true),
+  FILL_AUTO(0, 1, 0, true),
+  FILL_DRIVE(0, 1, 0, true),
+
   PM_ARM(0, 1, 0, true),
   PM_LIMIT(0, 100, 20, false),
   PM_ON_FAULT(0, 1, 1, true),

@@ -38,9 +38,9 @@ final class RingParameters {
   /** Is given each capture before these parameters show it, and told when it becomes invalid. */
   interface CaptureListener {
     /** {@code isNew} says whether the board was recording up to the capture. */
-    default void show(Capture capture, BunchStatistics statistics, boolean isNew) {}
+    void show(Capture capture, BunchStatistics statistics, boolean isNew);
 
-    default void invalidate(String reason) {}
+    void invalidate(String reason);
   }
 
   private final CaptureListener listener;

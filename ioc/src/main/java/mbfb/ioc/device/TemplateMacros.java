@@ -8,6 +8,7 @@ import mbfb.driver.Machine;
 import mbfb.driver.RamLayout;
 import mbfb.ioc.analysis.BeamSpectrum;
 import mbfb.ioc.analysis.GrowDampFit;
+import mbfb.ioc.analysis.NoiseSpectrum;
 import mbfb.sim.SimCrate;
 import mbfb.sim.SimSetting;
 
@@ -44,6 +45,8 @@ final class TemplateMacros {
     macros.put("TAPS", text(Field.TAPS.size()));
     macros.put("SPECTRUM_POINTS", text(BeamSpectrum.MAX_POINTS));
     macros.put("RESPONSE_POINTS", text(FilterParameters.RESPONSE_POINTS));
+    macros.put("NOISE_BINS", text(NoiseSpectrum.BINS));
+    macros.put("NOISE_HISTORY", text(NoiseParameters.HISTORY));
     macros.put("SCAN_POINTS", text(ScanParameters.MAX_POINTS));
     macros.put("MAP_POINTS", text(GrowDampFit.MAX_POINTS * Machine.BUNCHES));
     macros.put("ENVELOPE_POINTS", text(GrowDampFit.MAX_POINTS));

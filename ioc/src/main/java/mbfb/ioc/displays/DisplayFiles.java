@@ -61,6 +61,8 @@ public final class DisplayFiles {
       case MODES -> MeasurementScreens.modes(screen);
       case SWEEP -> StudyScreens.sweep(screen);
       case SCANS -> StudyScreens.scans(screen);
+      case NOISE -> StudyScreens.noise(screen);
+      case FILL -> StudyScreens.fill(screen);
       case HOUSEKEEPING -> MeasurementScreens.housekeeping(screen);
     }
   }

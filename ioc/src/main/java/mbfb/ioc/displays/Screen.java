@@ -33,7 +33,7 @@ final class Screen {
     for (Tab other : Tab.values()) {
       Xml link =
           other == tab ? Widgets.caption(other.title()) : Widgets.link(other.title(), other.file());
-      int width = Math.max(66, 10 * other.title().length());
+      int width = 14 + 8 * other.title().length();
       display.add(placed(link, x, GAP, width, 32));
       x += width + 4;
     }

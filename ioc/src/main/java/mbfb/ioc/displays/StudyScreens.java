@@ -6,7 +6,7 @@ import static mbfb.ioc.displays.Plots.line;
 import static mbfb.ioc.displays.Plots.xy;
 import static mbfb.ioc.displays.Widgets.label;
 
-/** Lays out the screens for the sweep and the scans. */
+/** Lays out the screens for the sweep, the scans, the noise and the bunch numbers. */
 final class StudyScreens {
   private StudyScreens() {}
 
@@ -57,6 +57,63 @@ final class StudyScreens {
                 axis("Figure"),
                 line("Damping, signal or kick", "SCAN:FIGURE"),
                 line("Shift or spill", "SCAN:SECOND")));
+  }
+
+  static void noise(Screen screen) {
+    MeasurementScreens.procedure(screen, "Noise", "NOISE", 0)
+        .setting("Captures to average", "NOISE:COUNT")
+        .setting("ADC capture period", "ADC:RING:PERIOD")
+        .setting("DAC capture period", "DAC:RING:PERIOD")
+        .value("Averaged", "NOISE:AVERAGED")
+        .value("fs", "NOISE:FS")
+        .value("To within", "NOISE:FS_ERROR")
+        .fill(Widgets.message("NOISE:ERROR"));
+    screen
+        .panel("fs over time", 0, 4, 470, 720)
+        .fill(
+            xy(
+                "NOISE:HISTORY:TIME",
+                axis("Minutes from the last capture"),
+                dots("fs", "NOISE:HISTORY:FS")));
+    Plots.Axis frequency = axis("Frequency (Hz)");
+    Plots.Axis logarithmic = new Plots.Axis("Amplitude (counts)", 0, 0, true);
+    screen
+        .panel("Averaged spectra", 4, 8, 0, 360)
+        .fill(
+            xy(
+                "NOISE:FREQ",
+                frequency,
+                logarithmic,
+                line("Beam", "NOISE:BEAM"),
+                line("Kicks", "NOISE:KICKS")));
+    screen
+        .panel("The beam without its common motion", 4, 8, 360, 720)
+        .fill(
+            xy(
+                "NOISE:FREQ",
+                frequency,
+                axis("Amplitude (counts)"),
+                dots("Measured", "NOISE:INCOHERENT"),
+                line("Fit", "NOISE:FIT")));
+  }
+
+  static void fill(Screen screen) {
+    MeasurementScreens.procedure(screen, "Bunch numbers", "FILL", 0)
+        .setting("First bunch", "FILL:FIRST")
+        .choice("After each start", "FILL:AUTO")
+        .choice("Drive if need be", "FILL:DRIVE")
+        .value("Bunch numbers", "FILL:NUMBERED")
+        .value("Gap", "FILL:GAP")
+        .value("ADC offset", "ADC:RING:BUNCH_OFFSET_RBV")
+        .value("DAC offset", "DAC:RING:BUNCH_OFFSET_RBV")
+        .fill(Widgets.message("FILL:ERROR"));
+    screen
+        .panel("The bunch with a gain of its own", 0, 4, 470, 720)
+        .setting("Selected bunch", "FILL:BUNCH_SELECT")
+        .setting("Bunch gain", "ADC:BUNCH_GAIN");
+    screen
+        .panel("The fill", 4, 8, 0, 720)
+        .fill(xy("", Plots.BUNCH, dots("Signal", "FILL:PROFILE")));
   }
 
   private static Xml byMode(String name, String label, String unit) {

@@ -13,6 +13,8 @@ enum Tab {
   MODES,
   SWEEP,
   SCANS,
+  NOISE,
+  FILL,
   HOUSEKEEPING;
 
   String title() {

@@ -48,8 +48,10 @@ final class LoopControl {
   private final AnalysisSettings settings;
   private volatile LoopMode resting;
 
-  /** The kicks that the DAC's RAM is known to hold. */
+  /** The kicks that the DAC's RAM is known to hold, and the bunch offset that they were put at. */
   private byte[] loaded = new byte[0];
+
+  private int loadedOffset;
 
   /**
    * Checks the boards that a lease has found.
@@ -190,12 +192,14 @@ final class LoopControl {
   /** Puts kicks into the DAC's RAM, with the loop in its resting mode. */
   void load(byte[] kicks) throws IOException {
     // A loop that opens by commute 3 records over the kicks.
-    if (!opensByMuting() || !Arrays.equals(kicks, loaded)) {
+    int offset = ring(DAC).bunchOffset();
+    if (!opensByMuting() || !Arrays.equals(kicks, loaded) || offset != loadedOffset) {
       boolean passes = resting == LoopMode.CLOSED || opensByMuting();
       lease.runWithoutRefresh(
           (adc, dac) -> dac.write((passes ? Commute.PASS : Commute.RECORD).frozen()));
       ring(DAC).load(lease, kicks);
       loaded = kicks;
+      loadedOffset = offset;
     }
   }
 

@@ -175,9 +175,14 @@ final class Recorder {
     if (control.resting() == LoopMode.CLOSED) {
       progress.beforeOpening();
     }
-    Recording recording = run(all, baseline.ramGain(), true);
+    Recording recording = run(all, baseline.ramGain(), RamLayout.MAX_TURNS);
     progress.transients().add(recording, all, baseline);
     return recording;
+  }
+
+  /** Records this many turns with the loop in its resting mode. The capture cannot be published. */
+  Capture watch(int turns) throws IOException {
+    return run(List.of(new Segment(control.resting(), turns + 2L)), 1, turns).capture();
   }
 
   /**
@@ -285,8 +290,11 @@ final class Recorder {
     Baseline previous = null;
     for (int wait = 1; ; wait++) {
       Segment rest = new Segment(control.resting(), Baseline.TURNS + 2L);
-      Baseline now =
-          new Baseline(run(List.of(rest), 1, false).samples(), control.settings(), filter);
+      Capture capture = run(List.of(rest), 1, Baseline.TURNS).capture();
+      if (progress.renumber(capture)) {
+        capture = run(List.of(rest), 1, Baseline.TURNS).capture();
+      }
+      Baseline now = new Baseline(capture.samples(), control.settings(), filter);
       boolean back = earlier != null && !now.isClipping() && !now.exceeds(earlier, AT_REST);
       if (back || (previous != null && isSteady(previous, now, wait)) || wait == MAX_WAITS) {
         return now;
@@ -303,7 +311,7 @@ final class Recorder {
         && previous.rms() < Math.sqrt(FALLING) * now.rms() + 0.1;
   }
 
-  private Recording run(List<Segment> segments, double ramGain, boolean whole) throws IOException {
+  private Recording run(List<Segment> segments, double ramGain, int mostTurns) throws IOException {
     double revolutionHz = control.settings().revolutionHz();
     Timeline timeline = new Timeline(control, segments, revolutionHz, limit * ramGain);
     List<Span> spans = timeline.run();
@@ -315,7 +323,8 @@ final class Recorder {
     progress.reacted(timeline.reactionNanos() / 1e9);
 
     long seamless = spans.get(spans.size() - 1).until() - timeline.seam();
-    int turns = (int) Math.min(whole ? RamLayout.MAX_TURNS : Baseline.TURNS, seamless);
+    int turns = (int) Math.min(mostTurns, seamless);
+    boolean whole = mostTurns == RamLayout.MAX_TURNS;
     Capture capture = control.ring(BoardType.ADC).readFrozen(control.lease(), turns, whole);
     return new Recording(
         capture,

@@ -9,6 +9,7 @@ import java.util.function.Consumer;
 import mbfb.driver.Failures;
 import mbfb.driver.Pause;
 import mbfb.driver.RefusedException;
+import mbfb.driver.crate.Capture;
 import mbfb.driver.crate.Crate;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
@@ -53,6 +54,22 @@ public final class Runner {
     String run(Progress progress) throws IOException;
   }
 
+  /** Keeps the bunch numbers through the restarts that jobs make. It is called on their thread. */
+  public interface Numbering {
+    default void beginJob(String name) {}
+
+    /** See {@link Progress#renumber}. */
+    default boolean renumber(Capture rest) {
+      return false;
+    }
+
+    /** May start another job. The one that has just ended then completes only after that. */
+    default CompletableFuture<?> endJob(String name) {
+      return CompletableFuture.completedFuture(true);
+    }
+  }
+
+  private volatile Numbering numbering = new Numbering() {};
   private final Crate crate;
   private final Executor executor;
   private final DoubleAccumulator worstReaction = new DoubleAccumulator(Math::max, 0);
@@ -64,6 +81,11 @@ public final class Runner {
   public Runner(Crate crate, Executor executor) {
     this.crate = crate;
     this.executor = executor;
+  }
+
+  /** Call this before the first job. */
+  public void setNumbering(Numbering next) {
+    numbering = next;
   }
 
   /** The name of the running job; null if there is none. */
@@ -168,15 +190,27 @@ public final class Runner {
           LOG.error("Gave up {} after an unexpected fault", name, e);
         }
       }
+      CompletableFuture<?> sequel = CompletableFuture.completedFuture(true);
       try {
         end(last);
-      } finally {
-        if (failure == null) {
-          done.complete(true);
-        } else {
-          done.completeExceptionally(failure);
+        if (last.outcome() != Outcome.ABORTED) {
+          sequel = numbering.endJob(name);
         }
+      } finally {
+        completeAfter(sequel, failure);
       }
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // The sequel reports on itself.
+    private void completeAfter(CompletableFuture<?> sequel, @Nullable Throwable failure) {
+      sequel.whenComplete(
+          (result, ignored) -> {
+            if (failure == null) {
+              done.complete(true);
+            } else {
+              done.completeExceptionally(failure);
+            }
+          });
     }
 
     private void begin() throws InterruptedIOException {
@@ -186,6 +220,7 @@ public final class Runner {
         }
         thread = Thread.currentThread();
       }
+      numbering.beginJob(name);
       report(0, "starting");
     }
 
@@ -196,6 +231,11 @@ public final class Runner {
     @Override
     public void beforeOpening() {
       System.gc();
+    }
+
+    @Override
+    public boolean renumber(Capture rest) {
+      return numbering.renumber(rest);
     }
 
     @Override

@@ -62,6 +62,11 @@ public final class TransientLog {
       }
 
       @Override
+      public boolean renumber(Capture rest) {
+        return progress.renumber(rest);
+      }
+
+      @Override
       public void reacted(double seconds) {
         progress.reacted(seconds);
       }

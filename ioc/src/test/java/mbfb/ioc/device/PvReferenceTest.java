@@ -68,6 +68,8 @@ class PvReferenceTest {
             + table("Grow/damp", name -> name.startsWith("GD:"))
             + table("Sweep", name -> name.startsWith("SWEEP:"))
             + table("Scans", name -> name.startsWith("SCAN:"))
+            + table("Noise", name -> name.startsWith("NOISE:"))
+            + table("Bunch numbers", name -> name.startsWith("FILL:"))
             + table("Excitation", name -> name.startsWith("EXCITE:"))
             + table("Tune-up", name -> name.startsWith("TUNEUP:"))
             + table("Past measurements", name -> name.startsWith("HISTORY:"))
@@ -80,7 +82,7 @@ class PvReferenceTest {
                 "Others",
                 name ->
                     !name.matches(
-                        "(ADC|DAC|FB|FIR|BEAM|GD|SWEEP|SCAN|EXCITE|TUNEUP|PM|SELFTEST|SIM|STATE|SNAPSHOT|IOC):.*"))
+                        "(ADC|DAC|FB|FIR|BEAM|GD|SWEEP|SCAN|NOISE|FILL|EXCITE|TUNEUP|PM|SELFTEST|SIM|STATE|SNAPSHOT|IOC):.*"))
             + registers();
     if (System.getProperty("updateDocs") != null) {
       Files.writeString(PAGE, page);

@@ -7,7 +7,9 @@ import { ENVELOPE_SCALES, fromZero, plot, transientPlot } from "../widgets/plot.
 import { procedureCard } from "../widgets/procedure.js";
 import { valueList, largeValues, message } from "../widgets/readouts.js";
 import { inlineSetting, settings } from "../widgets/settings.js";
+import { bunchNumbers } from "./fill.js";
 import { history } from "./history.js";
+import { noise } from "./noise.js";
 import { scans } from "./scans.js";
 import { sweep } from "./sweep.js";
 
@@ -205,6 +207,8 @@ const PARTS = [
   { title: "Grow/damp", build: growDamp },
   { title: "Sweep", build: sweep },
   { title: "Scans", build: scans },
+  { title: "Noise", build: noise },
+  { title: "Bunch numbers", build: bunchNumbers },
   { title: "Tune-up", build: tuneUp },
   { title: "Excitation", build: excitation },
   { title: "History", build: history },
