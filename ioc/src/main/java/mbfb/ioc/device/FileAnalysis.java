@@ -5,6 +5,7 @@ import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NoSuchElementException;
 import java.util.function.Consumer;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.ByteText;
@@ -159,14 +160,23 @@ public final class FileAnalysis {
   private Map<String, DeviceResult> recompute(String unit, List<SavedTransient> saved)
       throws IOException {
     ParameterGroup group = ParameterGroup.offline();
-    switch (unit) {
-      case "GD" -> GrowDampParameters.recompute(saved, settings, group);
-      case "TUNEUP" -> TuneUpParameters.recompute(saved, group);
-      case "SWEEP" -> SweepParameters.recompute(saved, settings, group);
-      case "SCAN" -> ScanParameters.recompute(saved, group);
-      default -> notes.accept("this release cannot compute the results of " + unit);
+    try {
+      switch (unit) {
+        case "GD" -> GrowDampParameters.recompute(saved, settings, group);
+        case "TUNEUP" -> TuneUpParameters.recompute(saved, group);
+        case "SWEEP" -> SweepParameters.recompute(saved, settings, group);
+        case "SCAN" -> ScanParameters.recompute(saved, group);
+        default -> notes.accept("this release cannot compute the results of " + unit);
+      }
+      return group.results(unit);
+    } catch (ArithmeticException
+        | IndexOutOfBoundsException
+        | NegativeArraySizeException
+        | NoSuchElementException e) {
+      // Another program can write members that are each in order, but do not belong together.
+      throw file.problem(
+          "its transients cannot be fitted: their samples do not suit their timing or the options");
     }
-    return group.results(unit);
   }
 
   private Capture read(BoardType board, String member) throws IOException {

@@ -9,8 +9,10 @@ import mbfb.db.Database;
 import mbfb.db.core.RemoteChannels;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
+import mbfb.db.value.Elements;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Severity;
+import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 
 /** Follows some PVs, of this IOC or of others, so that their values are at hand with no wait. */
@@ -61,7 +63,11 @@ public final class FollowedPvs implements AutoCloseable {
   private static DeviceResult copy(Reading reading) {
     Severity severity =
         List.of(Severity.values()).get(Math.min(reading.severity(), Severity.INVALID.code()));
-    return DeviceResult.of(reading.value().copy()).withAlarm(AlarmStatus.LINK, severity, "");
+    Value value = reading.value().copy();
+    Elements array = value.elements();
+    // Channel Access delivers a single number as an array of one.
+    return DeviceResult.of(array != null && array.length() == 1 ? array.get(0, value) : value)
+        .withAlarm(AlarmStatus.LINK, severity, "");
   }
 
   private final class Listener implements RemoteChannels.Listener {

@@ -28,9 +28,13 @@ import mbfb.sim.SimCrate;
 import mbfb.sim.SimSetting;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 
-/** What the IOC saves, and that an analysis of it gives the IOC's own numbers. */
+/**
+ * What the IOC saves, and that an analysis of it gives the IOC's own numbers. The two slowest
+ * procedures run only with -Dmbfb.allProcedures.
+ */
 class HistoryTest {
   private static final long PLENTY = 4_000_000_000L;
   private static final double GROWTH = 900;
@@ -152,7 +156,7 @@ class HistoryTest {
   }
 
   @Test
-  void aSweepAndBothKindsOfScanAreComputedAgain() throws Exception {
+  void aSweepAndAPhaseScanAreComputedAgain() throws Exception {
     start(GROWTH, folder, PLENTY);
     put("SWEEP:FIRST", 100);
     put("SWEEP:LAST", 100);
@@ -160,11 +164,19 @@ class HistoryTest {
 
     assertEqualsPvs(measure("SWEEP:START"), "SWEEP:GROWTH", "SWEEP:DAMPING_ERROR");
     assertEqualsPvs(measure("SCAN:START"), "SCAN:FIGURE", "SCAN:BEST");
-    assertEqualsPvs(measure("SCAN:START_CLOCK"), "SCAN:FIGURE", "SCAN:SECOND");
-    assertThat(ioc.read("HISTORY:COUNT").value().toDouble()).isEqualTo(3);
+    assertThat(ioc.read("HISTORY:COUNT").value().toDouble()).isEqualTo(2);
   }
 
   @Test
+  @EnabledIfSystemProperty(named = "mbfb.allProcedures", matches = ".*")
+  void aTimingScanIsComputedAgain() throws Exception {
+    start(GROWTH, folder, PLENTY);
+    put("SCAN:STEPS", 1);
+    assertEqualsPvs(measure("SCAN:START_CLOCK"), "SCAN:FIGURE", "SCAN:SECOND");
+  }
+
+  @Test
+  @EnabledIfSystemProperty(named = "mbfb.allProcedures", matches = ".*")
   void aTuneUpsProofIsComputedAgain() throws Exception {
     start(-300, folder, PLENTY);
     assertEqualsPvs(measure("TUNEUP:START"), "TUNEUP:DAMPING", "TUNEUP:ENVELOPE");

@@ -146,8 +146,8 @@ class ConsoleIT {
     browser.click("Filter");
     eventually(
         () ->
-            assertThat(browser.find(of("FIR:RESPONSE:MAG")).getDomAttribute("data-marker"))
-                .matches("fs 6\\d{3} Hz, at .*"));
+            assertThat(browser.find(of("FIR:RESPONSE:MAG") + " .marker").getText())
+                .containsPattern("fs 6\\d{3} Hz, measured at"));
   }
 
   @Test
@@ -172,7 +172,7 @@ class ConsoleIT {
     eventually(() -> assertThat(tracePixels("main")).isGreaterThan(20));
     assertThat(browser.each(".saved-values tr", "e.innerText")).contains("SWEEP:FIRST\t300");
     browser.find(".saved:last-child button:last-child").click();
-    eventually(() -> assertThat(browser.each(".legend span", "e.textContent")).hasSize(6));
+    eventually(() -> assertThat(browser.each(".legend span", "e.textContent")).hasSize(12));
     assertThat(browser.each(".saved-values th", "e.textContent"))
         .as("only the settings that differ")
         .contains("SWEEP:CAVITY")

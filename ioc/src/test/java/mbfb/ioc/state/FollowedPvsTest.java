@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import mbfb.db.Database;
 import mbfb.db.core.RemoteChannels;
+import mbfb.db.value.Elements;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Severity;
 import mbfb.db.value.Value;
@@ -33,11 +34,12 @@ class FollowedPvsTest {
       assertThat(pvs.read().get("THERE").severity()).isEqualTo(Severity.INVALID);
 
       Reading reading = new Reading();
-      reading.value().set(Value.of(401.5));
+      reading.value().set(Elements.of(new double[] {401.5}));
       reading.stamp(0, 1, 0);
       listeners.get("THERE").updated(reading);
       reading.value().set(Value.of(0.0));
       assertThat(pvs.read().get("THERE").value().toDouble()).isEqualTo(401.5);
+      assertThat(pvs.read().get("THERE").value().elements()).isNull();
       assertThat(pvs.read().get("THERE").severity()).isEqualTo(Severity.MINOR);
 
       listeners.get("THERE").disconnected();

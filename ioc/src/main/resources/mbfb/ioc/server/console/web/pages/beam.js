@@ -1,7 +1,7 @@
 import { card, div, el, viewMenu } from "../dom.js";
 import { isValid } from "../pv.js";
 import { region, watch } from "../scope.js";
-import { amplitude, calibrated } from "../widgets/calibration.js";
+import { COUNTS, amplitude, calibrated } from "../widgets/calibration.js";
 import { command } from "../widgets/controls.js";
 import { heatMap } from "../widgets/heat-map.js";
 import { fromZero, LOGARITHMIC, modesPlot, plot } from "../widgets/plot.js";
@@ -63,22 +63,28 @@ function captureCards(board) {
       { label: "Lowest", pv: `${board}:RING:MIN` },
     ],
   });
-  const rms = plot({
-    x: "Bunch",
-    y: "RMS (counts)",
-    yScale: fromZero(2),
-    lines: [{ label: "RMS", pv: `${board}:RING:RMS` }],
-  });
+  const rms = ({ name, perCount } = COUNTS) =>
+    plot({
+      x: "Bunch",
+      y: `RMS (${name})`,
+      yFactor: perCount,
+      yScale: fromZero(2 * perCount),
+      lines: [{ label: "RMS", pv: `${board}:RING:RMS` }],
+    });
   const history = plot({
     x: "Turn",
     y: "Sample (counts)",
     lines: [{ label: "Sample", pv: `${board}:RING:HISTORY` }],
   });
-  const calibration = inlineSetting("Calibration", "BEAM:CALIBRATION", "counts/deg");
   return [
     mapCard(board),
     card(["Mean of each bunch", div("inline", "Clipping", readout(`${board}:CLIPPING`))], mean),
-    card(["RMS of each bunch", calibration], rms),
+    board === "ADC"
+      ? card(
+          ["RMS of each bunch", inlineSetting("Calibration", "BEAM:CALIBRATION", "counts/deg")],
+          calibrated(rms, true),
+        )
+      : card("RMS of each bunch", rms()),
     card(["One bunch", inlineSetting("Bunch", `${board}:RING:BUNCH`)], history),
   ];
 }

@@ -2,7 +2,7 @@
 
 import { div } from "../dom.js";
 import { numberOf } from "../pv.js";
-import { fullName, region, watch } from "../scope.js";
+import { fullName, region, watchAll } from "../scope.js";
 import { readout } from "./readouts.js";
 
 /** @typedef {{ name: string, perCount: number }} Unit */
@@ -21,14 +21,15 @@ export function unitOf(calibration) {
 /**
  * Builds a widget, and builds it anew whenever the calibration changes.
  * @param {(unit: Unit) => Node} build
+ * @param {boolean} ofRam Whether it shows the RAM's counts, which are the pickup's only if raw.
  */
-export function calibrated(build) {
+export function calibrated(build, ofRam = false) {
   const host = div("contents");
   const fill = region(host);
   let shown = 0;
   fill(() => [build(COUNTS)]);
-  watch("BEAM:CALIBRATION_RBV", (pv) => {
-    const calibration = numberOf(pv);
+  watchAll(["BEAM:CALIBRATION_RBV", ...(ofRam ? ["FB:ADC_RAM"] : [])], ([pv, ram]) => {
+    const calibration = ram && ram.texts[0] !== "raw" ? NaN : numberOf(pv);
     if (calibration >= 0 && calibration !== shown) {
       shown = calibration;
       fill(() => [build(unitOf(calibration))]);

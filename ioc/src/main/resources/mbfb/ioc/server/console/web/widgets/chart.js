@@ -136,24 +136,21 @@ function legendEntry({ label, style, colour: chosen }, index) {
 
 /**
  * @param {uPlot} plot
- * @param {{ x: number, label: string }} marker
+ * @param {number} x
  */
-function drawMarker(plot, { x, label }) {
+function drawMarker(plot, x) {
   const { ctx, bbox } = plot;
   const left = plot.valToPos(x, "x", true);
   if (left >= bbox.left && left <= bbox.left + bbox.width) {
     const gap = 4 * devicePixelRatio;
     ctx.save();
-    ctx.strokeStyle = ctx.fillStyle = colour("text");
+    ctx.strokeStyle = colour("text");
     ctx.lineWidth = devicePixelRatio;
     ctx.setLineDash([gap, gap]);
     ctx.beginPath();
     ctx.moveTo(left, bbox.top);
     ctx.lineTo(left, bbox.top + bbox.height);
     ctx.stroke();
-    ctx.textAlign = "left";
-    ctx.textBaseline = "bottom";
-    ctx.fillText(label, left + gap, bbox.top + bbox.height - gap);
     ctx.restore();
   }
 }
@@ -165,7 +162,8 @@ export class Chart {
   #pointer = el("span", "pointer");
   #note = el("span", "note");
   #zoomed = false;
-  #marker = { x: NaN, label: "" };
+  #marker = NaN;
+  #markerLabel = el("span", "marker");
 
   /** @type {uPlot | undefined} */
   #plot;
@@ -180,7 +178,7 @@ export class Chart {
     if (shape.lines.length > 1) {
       this.#legend.append(...shape.lines.map(legendEntry));
     }
-    this.caption = div("caption", this.#legend, this.#pointer, this.#note);
+    this.caption = div("caption", this.#legend, this.#pointer, this.#note, this.#markerLabel);
     this.element = div("chart", this.caption, this.#box, div("overlay", this.#overlay));
     this.#box.role = "img";
     this.#box.ariaLabel = `${shape.y} against ${shape.x}`;
@@ -239,13 +237,13 @@ export class Chart {
   }
 
   /**
-   * Draws a labelled vertical line, or none for NaN.
+   * Draws a vertical line, or none for NaN, and explains it in the caption.
    * @param {number} x
    * @param {string} label
    */
   mark(x, label) {
-    this.#marker = { x, label };
-    this.element.dataset.marker = Number.isNaN(x) ? "" : label;
+    this.#marker = x;
+    this.#markerLabel.textContent = Number.isNaN(x) ? "" : `┊ ${label}`;
     this.#plot?.redraw(false);
   }
 

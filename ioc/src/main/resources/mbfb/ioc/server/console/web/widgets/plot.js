@@ -46,7 +46,7 @@ function markFs(chart, xFactor) {
       .filter((pv) => isValid(pv) && pv.severity === 0)
       .sort((one, other) => other.time - one.time);
     const hertz = numberOf(newest ?? meant);
-    const when = newest ? `at ${clockTime(newest.time)}` : "assumed";
+    const when = newest ? `measured at ${clockTime(newest.time)}` : "assumed";
     chart.mark(hertz * xFactor, `fs ${hertz.toFixed(0)} Hz, ${when}`);
   });
 }

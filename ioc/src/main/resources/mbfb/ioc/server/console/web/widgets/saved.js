@@ -67,7 +67,12 @@ function overlaid(all, { xPv, units, ...shape }, curves) {
  * @param {string} y
  */
 function byMode(all, pv, y) {
-  return overlaid(all, { x: "Coupled-bunch mode", y }, [{ pv, style: "dots" }]);
+  /** @type {Curve[]} */
+  const curves = [{ pv, style: "dots" }];
+  if (`${pv}_ERROR` in all[0].results) {
+    curves.push({ pv: `${pv}_ERROR`, style: "line", suffix: "Error bound" });
+  }
+  return overlaid(all, { x: "Coupled-bunch mode", y }, curves);
 }
 
 /** @param {Saved[]} all */
@@ -102,8 +107,8 @@ function modesCard(all) {
     },
   ]);
   views.push(
-    ["Growth", () => byMode(all, "GD:MODES:GROWTH", "Net growth (1/s)")],
-    ["Damping", () => byMode(all, "GD:MODES:DAMPING", "Net damping (1/s)")],
+    ["Growth", () => byMode(all, "GD:MODES:GROWTH", "Growth (1/s)")],
+    ["Damping", () => byMode(all, "GD:MODES:DAMPING", "Damping (1/s)")],
   );
   return card(["All modes", viewMenu("View", views, (view) => fill(() => [view()]))], host);
 }
@@ -122,8 +127,8 @@ const PLOTS = {
   GD: (all) => [envelopeCard(all), modesCard(all)],
   TUNEUP: (all) => [envelopeCard(all)],
   SWEEP: (all) => [
-    card("Loop open", byMode(all, "SWEEP:GROWTH", "Net growth (1/s)")),
-    card("Loop closed", byMode(all, "SWEEP:DAMPING", "Net damping (1/s)")),
+    card("Loop open", byMode(all, "SWEEP:GROWTH", "Growth (1/s)")),
+    card("Loop closed", byMode(all, "SWEEP:DAMPING", "Damping (1/s)")),
     card("Frequency shift on closing the loop", byMode(all, "SWEEP:FS_SHIFT", "Shift (Hz)")),
   ],
   SCAN: (all) => [
