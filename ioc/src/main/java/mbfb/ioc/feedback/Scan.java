@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import mbfb.driver.BoardType;
+import mbfb.driver.RefusedException;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.recovery.BoardLease;
 import mbfb.ioc.analysis.AnalysisSettings;
@@ -67,6 +68,10 @@ public record Scan(
 
   /** Puts everything back at the end, and fails unless the beam has come back too. */
   public Result run(Crate crate, Progress progress) throws IOException {
+    if (kind != Kind.FIR_PHASE && !crate.firmware().playbackKeepsDelay()) {
+      throw new RefusedException(
+          "this firmware needs a restart after each drive, so each step would drive another bunch");
+    }
     try (BoardLease lease = crate.lease(NAME)) {
       LoopControl control = new LoopControl(crate, lease, settings, BoardType.values());
       try (ScanTarget target = target(crate, control, progress)) {

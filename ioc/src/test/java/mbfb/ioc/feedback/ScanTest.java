@@ -15,6 +15,7 @@ import java.util.function.DoubleUnaryOperator;
 import java.util.stream.IntStream;
 import mbfb.driver.BoardType;
 import mbfb.driver.Field;
+import mbfb.driver.RefusedException;
 import mbfb.ioc.analysis.ScanCurve;
 import mbfb.ioc.analysis.ScanCurve.Point;
 import mbfb.sim.SimSetting;
@@ -79,6 +80,30 @@ class ScanTest {
       // Stable modes are damped by 822/s more than the unstable one.
       assertThat(result.curve().points()).allMatch(point -> point.figure() > 822);
       assertThat(rig.sim.isBeamLost()).isFalse();
+      assertThat(rig.settings()).isEqualTo(found);
+    }
+  }
+
+  @Test
+  void awkwardFirmwareGivesTheSamePhaseAndRefusesATimingScan() throws IOException {
+    Map<SimSetting, Double> firmware =
+        Map.of(
+            SimSetting.RAM_AFTER_IIR, 1.0,
+            SimSetting.BUSY_RAM, 1.0,
+            SimSetting.RECORD_STARVES, 1.0,
+            SimSetting.PLAY_STARVES, 1.0,
+            SimSetting.OLDEST_TAP_FIRST, 1.0,
+            SimSetting.START_SEED, 7.0,
+            SimSetting.CYCLE_TIME, 2.0);
+    try (SteppedCrate rig = SteppedCrate.repeatable(firmware)) {
+      List<String> found = rig.settings();
+      Scan.Result result = scan(Scan.Kind.FIR_PHASE, 15, 2, null).run(rig.crate, SILENT);
+
+      // The default filter has the phase that the textbook gives, which is within 10 degrees.
+      assertThat(result.curve().best().value()).isCloseTo(-44, within(10.0));
+      assertThatThrownBy(() -> scan(Scan.Kind.CLOCK_PHASE, 8, 2, null).run(rig.crate, SILENT))
+          .isInstanceOf(RefusedException.class)
+          .hasMessageContaining("another bunch");
       assertThat(rig.settings()).isEqualTo(found);
     }
   }
