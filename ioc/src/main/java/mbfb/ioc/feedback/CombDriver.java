@@ -46,7 +46,7 @@ final class CombDriver {
   /** Of a mode that is left alone for this long, a capture holds only the part that has settled. */
   private static final int SETTLING_TURNS = 9000;
 
-  /** A mode that has not shown after a survey of this length grows at less than about 50/s. */
+  /** A mode that has not shown after a survey of this length grows at less than about 60/s. */
   private static final int SURVEY_TURNS = 70_000;
 
   private static final int SURVEY_REPEATS = 6;

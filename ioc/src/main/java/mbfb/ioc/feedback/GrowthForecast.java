@@ -34,17 +34,20 @@ final class GrowthForecast {
   /** The first transient is safe up to this rate, in 1/s, so no higher one is assumed unseen. */
   private static final double FASTEST = 2000;
 
-  /** The logarithm of a mode's start scatters this much about that of its baseline. */
-  private static final double START_SCATTER = 0.7;
+  /** The logarithm of a mode's start scatters about this much, mostly to below its baseline. */
+  private static final double START_SCATTER = 1;
 
   /** A rate is taken to be this many standard uncertainties above its estimate. */
   private static final double SIGMAS = 1.5;
 
   /** A mode that has not shown has grown by less than this factor, all but certainly. */
-  private static final double HIDDEN_GROWTH = 40;
+  private static final double HIDDEN_GROWTH = 60;
 
   /** About the amplitude at which a mode shows, with one count of noise on each sample. */
   private static final double HIDDEN_AMPLITUDE = 0.08;
+
+  /** About the amplitude from which a mode starts, with the same noise. */
+  private static final double USUAL_START = 0.015;
 
   /** While no mode has shown, the next length is between these multiples of the longest so far. */
   private static final double SMALLEST_STEP = 1.2;
@@ -118,6 +121,9 @@ final class GrowthForecast {
     double turns;
     double amplitude;
 
+    /** The usual amplitude from which the mode starts. */
+    double start;
+
     /** The loop's gain over the least that would hold this mode, or NaN before it is known. */
     double spareGain = Double.NaN;
 
@@ -128,7 +134,7 @@ final class GrowthForecast {
               .and(Rate.of(Math.log(peak / level) / openTurns, START_SCATTER / openTurns));
       // This start may have been unusually low. The usual one is the baseline, and the noise that
       // comes in before the mode has outgrown it. That adds the more, the more the loop had damped.
-      double start = level * Math.sqrt(Double.isNaN(spareGain) ? LEAST_SPARE_GAIN : spareGain);
+      start = level * Math.sqrt(Double.isNaN(spareGain) ? LEAST_SPARE_GAIN : spareGain);
       double usual = Math.min(start * Math.exp(fitted.and(risen).likely() * openTurns), 4 * peak);
       amplitude = Math.max(longer ? 0 : amplitude, Math.max(peak, usual) * bunchFactor);
       turns = longer ? openTurns : turns;
@@ -233,13 +239,16 @@ final class GrowthForecast {
 
   /** Returns for how long the loop may be open next time. */
   double safeTurns() {
-    double unseen = HIDDEN_AMPLITUDE * Math.max(1, Math.min(4, recorder.baseline().rms()));
-    double safe =
-        Math.max(
-            SMALLEST_STEP * longest,
-            Math.min(LARGEST_STEP * longest, safeTurns(longest, unseen, hiddenRate())));
+    double noise = Math.max(1, Math.min(4, recorder.baseline().rms()));
+    double unseen =
+        Math.min(
+            safeTurns(longest, HIDDEN_AMPLITUDE * noise, hiddenRate()),
+            catchableTurns(USUAL_START, hiddenRate()));
+    double safe = Math.max(SMALLEST_STEP * longest, Math.min(LARGEST_STEP * longest, unseen));
     for (Growth growth : growing.values()) {
       safe = Math.min(safe, safeTurns(growth.turns, growth.amplitude, growth.highRate()));
+      // If the mode is as fast as it may be, then it has only happened to start low so far.
+      safe = Math.min(safe, catchableTurns(growth.start, growth.highRate()));
     }
     return safe;
   }
@@ -262,9 +271,12 @@ final class GrowthForecast {
 
   private double safeTurns(double turns, double amplitude, double rate) {
     double onTime = Math.log(limit() / (LUCK * amplitude)) / rate;
-    // A long stall and a very high start are both rare, and the catch has a margin of its own.
-    double late = Math.log(catchable() / amplitude) / rate - recorder.reactionTurns();
-    return turns + Math.min(onTime, late);
+    return turns + Math.min(onTime, catchableTurns(amplitude, rate));
+  }
+
+  /** A long stall and a very high start are both rare, and the catch has a margin of its own. */
+  private double catchableTurns(double amplitude, double rate) {
+    return Math.log(catchable() / amplitude) / rate - recorder.reactionTurns();
   }
 
   private void add(Growth growth, GrowDampFit fits, int mode, long openTurns) {

@@ -187,7 +187,8 @@ final class Recorder {
 
   /**
    * Records segments of which the last two have the loop open and then closed, or the last has it
-   * open, and fits them. A transient that the computer froze too late is recorded again.
+   * open, and fits them. A transient that a stall has cut short, or that was frozen too late, is
+   * recorded again.
    *
    * @param driven the mode that the kicks drive, if they drive one
    */
@@ -206,11 +207,15 @@ final class Recorder {
     boolean closes = segments.get(segments.size() - 1).mode() == LoopMode.CLOSED;
     double plannedReaction = reactionTurns();
     for (int attempt = 1; attempt <= ATTEMPTS; attempt++) {
-      Recording recording =
-          record(shortened(segments, (long) (reactionTurns() - plannedReaction)), kicks);
+      List<Segment> planned = shortened(segments, (long) (reactionTurns() - plannedReaction));
+      Recording recording = record(planned, kicks);
       Span open = recording.fromLast(closes ? 1 : 0);
       long needed = open.until() - Math.min(open.turns(), MIN_OPEN_TURNS);
-      if (recording.turnOf(needed) >= -SWITCH_TURNS && recording.exactFrom() <= needed) {
+      boolean cutShort =
+          !open.limited() && open.turns() < planned.get(planned.size() - (closes ? 2 : 1)).turns();
+      if (!cutShort
+          && recording.turnOf(needed) >= -SWITCH_TURNS
+          && recording.exactFrom() <= needed) {
         GrowDampFit.Timing timing =
             new GrowDampFit.Timing(
                 recording.turnOf(Math.max(open.from(), recording.exactFrom())) + SWITCH_TURNS,

@@ -43,6 +43,9 @@ final class Timeline {
   /** Closer to a switch than this, the thread neither rests nor looks at the beam. */
   private static final int IMMINENT_TURNS = 3000;
 
+  /** Even with no stall, a slow bus ends a segment up to this many turns late. */
+  private static final int USUAL_LATENESS = 700;
+
   private static final long REST_NANOS = TimeUnit.MICROSECONDS.toNanos(200);
   private static final int TURNS_PER_LOOK = 1000;
 
@@ -59,6 +62,7 @@ final class Timeline {
   private @Nullable CrateSnapshot restart;
   private boolean fifoWasSound;
   private long from = -1;
+  private long overdue;
   private long lookedAt;
   private long seam;
   private long reactionTurns;
@@ -164,7 +168,7 @@ final class Timeline {
       seam = from;
       lookedAt = from;
     }
-    long left = from < 0 ? segment.turns() : from + segment.turns() - turns.turns();
+    long left = from < 0 ? segment.turns() : from + segment.turns() - overdue - turns.turns();
     if (from >= 0 && (left <= 0 || (left > IMMINENT_TURNS && reachedLimit()))) {
       spans.add(new Span(from, turns.turns(), left > 0));
       switchAfter(segment, adc, dac);
@@ -201,6 +205,9 @@ final class Timeline {
       from = -1;
     } else if (!last) {
       read(isExposed(ended));
+      // A drive that ended late has used up the time for which the loop may be open after it.
+      long late = turns.turns() - from - ended.turns() - USUAL_LATENESS;
+      overdue = isExposed(ended) && isExposed(segments.get(spans.size())) ? Math.max(0, late) : 0;
       from = turns.turns();
       lookedAt = from;
     } else if (!restarts) {

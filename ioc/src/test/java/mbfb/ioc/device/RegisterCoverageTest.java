@@ -77,7 +77,9 @@ class RegisterCoverageTest {
             "settings that a capture file would lack. Each needs a template row whose NAME is the"
                 + " field's name, since CaptureFile.settingPvs reads the PV of that name")
         .isEmpty();
-    assertThat(pvs).extracting(Pv::name).containsAll(sources.values());
+    assertThat(pvs)
+        .extracting(Pv::name)
+        .containsAll(sources.values().stream().map(name -> name.replace(".VAL$", "")).toList());
   }
 
   @Test
