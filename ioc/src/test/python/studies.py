@@ -163,7 +163,7 @@ def numbers_last(seed, restarts):
 
 
 def noise():
-    """One capture of each board: the spectra are numpy's, and fs is the simulator's."""
+    """The spectra of one capture of each board are numpy's, and the fs of three is the simulator's."""
     must("SIM:PRESET:PLAIN")
     must("SIM:STEP", 10_000)
     must("NOISE:COUNT", 1)
@@ -173,8 +173,11 @@ def noise():
         # The IOC averages eight turns first, which folds a little of the higher frequencies down.
         assert np.allclose(get(name)[2:128], expected[2:128], rtol=0.05, atol=0.005), name
     assert np.allclose(get("NOISE:FREQ"), hertz[:256])
+    must("NOISE:COUNT", 3)
+    must("ADC:RING:CAPTURE")
+    must("ADC:RING:CAPTURE")
     error = abs(get("NOISE:FS") - get("SIM:FS"))
-    assert get("NOISE:FS.SEVR") < 3 and error <= 2 * get("NOISE:FS_ERROR"), text("NOISE:MESSAGE")
+    assert get("NOISE:FS.SEVR") < 3 and error <= 2 * get("NOISE:FS_ERROR"), (error, get("NOISE:FS.AMSG"))
 
 
 def check(count, restarts):

@@ -15,6 +15,7 @@ import mbfb.sim.SimFirmware;
 import mbfb.sim.SimMachine;
 import mbfb.sim.SimSetting;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -149,6 +150,18 @@ class BunchNumbersTest {
       assertThat(Math.abs(means[0])).isGreaterThan(4);
       assertThat(Series.indexOfMax(ioc.array("EXCITE:BUNCH_RMS"))).isEqualTo(123);
       assertNumbered(ioc, 0);
+    }
+  }
+
+  @Test
+  @EnabledIfSystemProperty(named = "mbfb.fills", matches = ".+")
+  void aTuneUpEndsWithTheBunchesNumbered() throws Exception {
+    try (SteppedIoc ioc = new SteppedIoc(with(Map.of(SimSetting.GROWTH, -100.0)))) {
+      ioc.put("FILL:START", 1);
+      ioc.put("FILL:AUTO", 1);
+      ioc.put("TUNEUP:START", 1);
+      assertNumbered(ioc, 0);
+      assertThat(ioc.get("ADC:DELAY_RBV")).isEqualTo(400);
     }
   }
 }

@@ -95,10 +95,11 @@ class NoiseTest {
 
       ioc.sim.settings().set(SimSetting.FS, 5600);
       ioc.put("ADC:RING:CAPTURE", 1);
-      assertFs(ioc, 5600);
       assertThat(ioc.get("NOISE:AVERAGED")).isEqualTo(1);
-      assertThat(ioc.array("NOISE:HISTORY:FS")).hasSize(3).endsWith(ioc.get("NOISE:FS"));
-      assertThat(ioc.array("NOISE:HISTORY:TIME")).hasSize(3).isSorted().endsWith(0);
+      ioc.put("ADC:RING:CAPTURE", 1);
+      assertFs(ioc, 5600);
+      assertThat(ioc.array("NOISE:HISTORY:FS")).hasSize(4).endsWith(ioc.get("NOISE:FS"));
+      assertThat(ioc.array("NOISE:HISTORY:TIME")).hasSize(4).isSorted().endsWith(0);
 
       ioc.put("BEAM:FS_MAX", 4800);
       assertInvalid(ioc, "settings have changed");
@@ -109,6 +110,10 @@ class NoiseTest {
       ioc.sim.dump();
       ioc.put("ADC:RING:CAPTURE", 1);
       assertInvalid(ioc, "does not show fs");
+
+      ioc.put("NOISE:COUNT", 100);
+      ioc.startAndAbort("NOISE");
+      assertThat(ioc.get("ADC:COMMUTE_RBV") + ioc.get("DAC:COMMUTE_RBV")).isZero();
 
       ioc.put("FB:LOOP", 0);
       assertInvalid(ioc, "not closed");

@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import mbfb.db.value.Elements;
@@ -39,6 +40,14 @@ final class SteppedIoc implements AutoCloseable {
     assertThat(tryPut(name, value))
         .as("%s: %s", name, text(name.split(":", -1)[0] + ":ERROR"))
         .isTrue();
+  }
+
+  /** Starts a procedure, aborts it at once, and checks that it says so. */
+  void startAndAbort(String unit) throws Exception {
+    CompletableFuture<Boolean> run = ioc.put(unit + ":START", Value.of(1.0));
+    put(unit + ":ABORT", 1);
+    assertThat(run.get(2, TimeUnit.MINUTES)).isFalse();
+    assertThat(text(unit + ":MESSAGE")).containsIgnoringCase("abort");
   }
 
   double[] array(String name) throws Exception {

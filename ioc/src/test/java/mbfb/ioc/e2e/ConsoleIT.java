@@ -286,6 +286,8 @@ class ConsoleIT {
             "Measurements",
             "Sweep",
             "Scans",
+            "Noise",
+            "Bunch numbers",
             "Tune-up",
             "Excitation",
             "History",

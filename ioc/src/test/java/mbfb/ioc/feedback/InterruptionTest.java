@@ -61,6 +61,9 @@ class InterruptionTest {
       new Scan(
           Scan.Kind.CLOCK_PHASE, 4, 1, 10, new BunchProbe.Settings(0, 12), null, SteppedCrate.BAND);
 
+  private static final GapSearch GAP =
+      new GapSearch(false, new WatchSettings(SteppedCrate.BAND, 10, 6400, -90, Double.NaN, 1));
+
   private interface Job {
     void run(Crate crate) throws IOException;
   }
@@ -86,6 +89,7 @@ class InterruptionTest {
     TUNE_UP(Found.CLOSED, crate -> TuneUp.run(crate, SILENT, 1500, 20, SteppedCrate.BAND)),
     SWEEP(Found.CLOSED, crate -> new ModeSweep(5, 5, 10, SteppedCrate.BAND).run(crate, SILENT)),
     CLOCK_SCAN(Found.CLOSED, crate -> CLOCK_STEPS.run(crate, SILENT)),
+    GAP_SEARCH(Found.CLOSED, crate -> GAP.run(crate, new BunchNumbering(crate, () -> 0), SILENT)),
     OPENING_BY_MUTING(Found.CLOSED, crate -> Loop.setClosed(crate, false).join()),
     CLOSING_BY_MUTING(Found.OPEN, crate -> Loop.setClosed(crate, true).join()),
     EXCITATION_BY_MUTING(Found.CLOSED, crate -> DRIVE.run(crate, SILENT)),
