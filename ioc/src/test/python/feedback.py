@@ -187,8 +187,12 @@ def grows_and_damps():
     must("GD:START")
     assert "closed early at the limit" in text("GD:MESSAGE") and get("GD:OPEN_TURNS") < 50_000
     assert (get("GD:STATE"), get("GD:PROGRESS")) == (DONE, 100) and registers() == before
-    assert_allclose(get("GD:MODES:GROWTH")[[137, 400]], [600, 570], rtol=0.2)
-    assert (get("GD:MODES:DAMPING")[[137, 400]] > 1000).all()
+    # Both modes start from noise, so the weaker may end too small to be measured to 10%.
+    truth = {137: 600, 400: 570}
+    rates, strongest = get("GD:MODES:GROWTH"), get("GD:MODE")
+    assert rates[strongest] == get("GD:GROWTH") and get("GD:MODES:DAMPING")[strongest] > 1000
+    for mode in np.flatnonzero(~np.isnan(rates)):
+        assert_allclose(rates[mode], truth[mode], rtol=0.1)
     assert get("GD:GROWTH_QUALITY") > 0.99 and get("GD:DAMPING_QUALITY") > 0.99
     time, envelope, fit = (get("GD:" + name) for name in ("TIME", "ENVELOPE", "FIT"))
     assert abs(time[envelope.argmax()]) < 1
@@ -290,21 +294,21 @@ def tunes_up_or_puts_everything_back():
 
     for name in "FIR:FREQ", "FIR:PHASE", "FIR:SCALE", "EXCITE:FREQ":
         change(name, get(name))
-    change("SIM:KICKER", -2000)
+    change("SIM:KICKER", -1100)
     change("SIM:FILLED", 100)
     change("SIM:FS", 4100)
     change("SIM:DELAY", 250)
     change("ADC:RING:BUNCH_OFFSET", 17)
     change("DAC:RING:BUNCH_OFFSET", 200)
-    change("TUNEUP:RATE", 800)
+    change("TUNEUP:RATE", 1200)  # Much weaker kicks would be bent by their rounding.
     must("TUNEUP:START")
     assert "DELAY 400 -> 250" in text("TUNEUP:CHANGES") and get("FB:STATE") == CLOSED
     assert abs(get("TUNEUP:LOOP_PHASE") - 90) < 3
     assert_allclose(get("TUNEUP:OPEN_DAMPING"), 1 / 4.5e-3, rtol=0.1)
     loaded = [get(f"ADC:{name}_RBV") for name in ("FIR", "IIR_GAIN", "FIR_GAIN", "DELAY")]
-    assert 0.9 < get("TUNEUP:DAMPING") / physics.best_damping(4100, -1 / 4.5e-3, -2000, *loaded) < 1.25
-    textbook = 6e-4 * physics.RF * get("FIR:LOOP_GAIN") * 2000 / 127 / 0.2e-3 / (2 * 2.4e9 * 4100 / physics.F0)
-    assert_allclose(textbook, 800, rtol=0.1)
+    assert 0.9 < get("TUNEUP:DAMPING") / physics.best_damping(4100, -1 / 4.5e-3, -1100, *loaded) < 1.25
+    textbook = 6e-4 * physics.RF * get("FIR:LOOP_GAIN") * 1100 / 127 / 0.2e-3 / (2 * 2.4e9 * 4100 / physics.F0)
+    assert_allclose(textbook, 1200, rtol=0.1)
     assert_array_equal(get("FIR:PREVIEW"), loaded[0])
 
 
@@ -320,6 +324,7 @@ def takes_post_mortems():
         for _ in range(2):
             capture("DAC")
 
+    must("SIM:STEP", 20_000)  # Both buffers must have wrapped since the last start.
     before = registers()
     change("PM:KEEP", 3)
     saved = event("PM:TRIGGER", lambda: must("PM:TRIGGER"))
@@ -327,7 +332,7 @@ def takes_post_mortems():
     assert_array_equal(saved["ADC:FIR"], get("ADC:FIR"))
     for board in "ADC", "DAC":
         assert_array_equal(saved[board + ":samples"].ravel(), get(board + ":RING:DATA"))
-    assert registers() == before and text("PM:MESSAGE") == "saved"
+    assert registers() == before and text("PM:MESSAGE") == "saved", text("PM:MESSAGE")
     folder = Path(text("PM:FILE")).parent
     (folder / "notes.npz").touch()
 

@@ -33,7 +33,7 @@ def machines(count, seed):
         Machine(160, 2000, 200, 482, 900),
     ]
     random = np.random.default_rng(seed)
-    return corners + [
+    return corners[:count] + [
         Machine(
             int(random.integers(480)),
             random.uniform(2000, 10000),

@@ -213,10 +213,12 @@ public final class GrowDampFit {
     return fitter;
   }
 
+  /** Leaves out the points whose window reaches past the stretch, as far as it is long enough. */
   private void draw(ExponentialFit fit, double[] curve) {
+    double margin = Math.min(lagTurns() / revolutionHz, (fit.until() - fit.from()) / 3);
     for (int point = 0; point < curve.length; point++) {
       double time = envelopes.turn(point) / revolutionHz;
-      if (time >= fit.from() && time < fit.until()) {
+      if (time >= fit.from() + margin && time < fit.until() - margin) {
         curve[point] = fit.amplitudeAt(time);
       }
     }

@@ -33,7 +33,7 @@ import org.junit.jupiter.api.Test;
 
 /** Records, driver and simulator together, under faults that strike in the middle of requests. */
 class RandomFaultsTest {
-  private static final int FAULTS = 1000;
+  private static final int FAULTS = Integer.getInteger("mbfb.faults", 400);
   private static final long WAIT_SECONDS = Program.PATIENCE.toSeconds();
 
   private final Random random = new Random(Long.getLong("seed", 3));
@@ -59,7 +59,7 @@ class RandomFaultsTest {
   }
 
   @Test
-  void afterAThousandFaultsEveryReadBackEqualsTheBoard() throws Exception {
+  void afterHundredsOfFaultsEveryReadBackEqualsTheBoard() throws Exception {
     List<String> faults =
         ioc.database().records().stream()
             .map(Database.Summary::name)

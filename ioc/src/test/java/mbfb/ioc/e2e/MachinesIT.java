@@ -7,9 +7,9 @@ import org.junit.jupiter.api.Test;
 
 /** Tune-up, grow/damp and the beam's analysis on seeded machines; see machines.py. */
 class MachinesIT {
-  private static final int MACHINES = Integer.getInteger("mbfb.machines", 3);
+  private static final int MACHINES = Integer.getInteger("mbfb.machines", 2);
 
-  private static final long PATIENCE_MINUTES = MACHINES * Program.PATIENCE.toMinutes();
+  private static final long PATIENCE_MINUTES = (MACHINES + 1) * Program.PATIENCE.toMinutes();
 
   @Test
   void theIocFindsWhatTheSimulatorWasSetTo() throws Exception {

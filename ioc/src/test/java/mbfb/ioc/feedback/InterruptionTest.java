@@ -16,7 +16,8 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
-import java.util.LinkedHashSet;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -53,6 +54,7 @@ class InterruptionTest {
   private static final int FAILURES = Integer.getInteger("mbfb.failures", 2);
   private static final long ADC_BASE = 0x0280_0000;
   private static final long DAC_BASE = 0x0300_0000;
+  private static final long START_TIMER = ADC_BASE + 0x130;
   private static final long RAM = 0x40_0000;
   private static final Excitation DRIVE =
       new Excitation(true, 5, Drive.near(F0 / 160, F0), 12, 1200, 20, SteppedCrate.BAND);
@@ -115,7 +117,15 @@ class InterruptionTest {
 
   private record Write(long address, int word) {}
 
-  private record Moment(List<Write> writes, String journal, boolean dacRamWritten) {}
+  private record Moment(List<Write> writes, String journal, boolean dacRamWritten) {
+    /** All that the next IOC can meet. Each transient of a procedure passes the same states. */
+    List<Object> state() {
+      Map<Long, Integer> registers = new HashMap<>();
+      writes.forEach(write -> registers.put(write.address(), write.word()));
+      List<Write> starts = writes.stream().filter(write -> write.address() == START_TIMER).toList();
+      return List.of(registers, starts, journal, dacRamWritten);
+    }
+  }
 
   @TempDir Path folder;
   private final List<Write> writes = new CopyOnWriteArrayList<>();
@@ -124,7 +134,7 @@ class InterruptionTest {
   @ParameterizedTest
   @EnumSource
   void theNextIocPutsRightAKillAtAnyAccess(Case test) throws IOException {
-    Set<Moment> moments = new LinkedHashSet<>();
+    Map<List<Object>, Moment> moments = new LinkedHashMap<>();
     List<String> found;
     List<String> finished;
     try (SteppedCrate rig = prepare(test)) {
@@ -132,7 +142,8 @@ class InterruptionTest {
       rig.tap =
           (writing, address, word) -> {
             if (writing || !isRepetitive(address)) {
-              moments.add(new Moment(List.copyOf(writes), read(journal()), dacRamWritten));
+              Moment moment = new Moment(List.copyOf(writes), read(journal()), dacRamWritten);
+              moments.putIfAbsent(moment.state(), moment);
             }
             log(writing, address, word);
           };
@@ -141,7 +152,7 @@ class InterruptionTest {
     }
     assertThat(moments).hasSizeGreaterThan(2);
 
-    for (Moment moment : moments) {
+    for (Moment moment : moments.values()) {
       Files.writeString(journal(), moment.journal());
       writes.clear();
       writes.addAll(moment.writes());

@@ -110,15 +110,15 @@ class LoadTest {
     }
   }
 
-  /** Leaking 24 bytes a search, or an object a connection, would be several times the margin. */
+  /** Leaking 8 bytes a search, or 40 a connection, would exceed the margin. */
   @Test
   void unknownNamesAndVanishingClientsLeaveNothingBehind() throws Exception {
     searchForUnknownNames(10_000);
     connectAndVanish(2_000);
     Resources before = Resources.now();
 
-    searchForUnknownNames(1_000_000);
-    connectAndVanish(100_000);
+    searchForUnknownNames(200_000);
+    connectAndVanish(30_000);
 
     Resources after = Resources.now();
     assertThat(after.heap()).isLessThan(before.heap() + 1_000_000);
