@@ -61,7 +61,7 @@ final class StudyScreens {
 
   static void noise(Screen screen) {
     MeasurementScreens.procedure(screen, "Noise", "NOISE", 0)
-        .setting("Captures to average", "NOISE:COUNT")
+        .setting("Captures averaged", "NOISE:COUNT")
         .setting("ADC capture period", "ADC:RING:PERIOD")
         .setting("DAC capture period", "DAC:RING:PERIOD")
         .value("Averaged", "NOISE:AVERAGED")

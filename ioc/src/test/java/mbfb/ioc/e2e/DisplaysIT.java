@@ -36,6 +36,8 @@ class DisplaysIT {
           "modes.bob",
           "sweep.bob",
           "scans.bob",
+          "noise.bob",
+          "fill.bob",
           "housekeeping.bob");
 
   /** With a character that XML must escape. */
