@@ -149,6 +149,18 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>org.phoebus</groupId>
+      <artifactId>core-pva</artifactId>
+      <version>5.0.5</version>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <version>1.4.1</version>

@@ -1,4 +1,4 @@
-"""Measures mbfb and a C IOC in turn, through libca from a separate process, and prints their ratios."""
+"""Measures mbfb and a C IOC in turn, through libca or pvxs from a separate process, and prints their ratios."""
 
 import argparse
 import os
@@ -14,12 +14,13 @@ sys.dont_write_bytecode = True
 sys.path.append(str(Path(__file__).resolve().parents[1]))
 
 import lifetime
+import pvaccess
 import server
 from epics.ca import find_libca
 
 TEST_FOLDER = Path(__file__).resolve().parents[2]
 LAUNCHER = TEST_FOLDER.parents[2] / "mbfb"
-WORKS = ["get", "put", "monitor", "wave", "trip", "connect"]
+WORKS = ["get", "once", "put", "monitor", "wave", "trip", "connect"]
 EXTRAS = ["scale", "start", "idle"]
 MOST_MEMORY = 200 * 2**20
 
@@ -27,6 +28,7 @@ MOST_MEMORY = 200 * 2**20
 ROWS = [
     ("get_cpu", "Get, 10,000 in flight: CPU", "us", 1e-6, 0.45),
     ("get_rate", "... rate", "k/s", 1e3, None),
+    ("once_cpu", "Get with its INIT and destruction: CPU", "us", 1e-6, None),
     ("put_cpu", "Put-callback, 1,000 in flight: CPU", "us", 1e-6, 0.2),
     ("put_rate", "... rate", "k/s", 1e3, None),
     ("monitor_cpu", "Monitor event, 1,000 PVs x 10: CPU", "us", 1e-6, 0.15),
@@ -54,7 +56,9 @@ def parse_arguments():
     parser = argparse.ArgumentParser(prog="benchmark", description=__doc__)
     add = parser.add_argument
     add("works", nargs="*", help=f"some of: {' '.join(WORKS + EXTRAS)} (all)")
-    add("--soft-ioc", type=Path, required=True, help="the C IOC to compare with")
+    add("--soft-ioc", type=Path, help="the C IOC to compare with")
+    add("--pvxs", type=Path, help="measure pvAccess instead, against the pvxs that is built here")
+    add("--epics-base", type=Path, help="the EPICS Base that --pvxs was built with")
     add("--server", help="a command to measure in place of mbfb, with {} for the database file")
     add("--real-time", action="store_true", help="let softIoc take real-time priority, if it may")
     add("--runs", type=int, default=3, help="runs to take the median of (3)")
@@ -66,11 +70,21 @@ def parse_arguments():
     unknown = set(arguments.works) - set(WORKS + EXTRAS)
     if unknown:
         parser.error(f"no such work: {' '.join(unknown)}")
-    arguments.works = arguments.works or WORKS + EXTRAS
+    arguments.works = arguments.works or WORKS + ([] if arguments.pvxs else EXTRAS)
+    if arguments.pvxs and arguments.epics_base:
+        arguments.soft_ioc = arguments.pvxs / "bin" / pvaccess.ARCH / "softIocPVX"
+    elif arguments.pvxs or not arguments.soft_ioc:
+        parser.error("give --soft-ioc, or --pvxs with --epics-base")
+    else:
+        # Channel Access has only one kind of get.
+        arguments.works = [work for work in arguments.works if work != "once"]
     return arguments
 
 
-def build_client(folder):
+def build_client(folder, arguments):
+    if arguments.pvxs:
+        source = TEST_FOLDER / "c" / "pva_load.cpp"
+        return pvaccess.build_client(folder, source, arguments.pvxs, arguments.epics_base)
     client = Path(folder, "ca_load")
     source = TEST_FOLDER / "c" / "ca_load.c"
     libca = find_libca()
@@ -92,6 +106,7 @@ def measure_load(command, client, works, seconds):
 
 
 def measure(command, client, arguments, is_mbfb):
+    pvaccess.configure()
     works = [work for work in arguments.works if work in WORKS]
     figures = measure_load(command, client, works, arguments.seconds) if works else {}
     if "scale" in arguments.works:
@@ -103,8 +118,9 @@ def measure(command, client, arguments, is_mbfb):
     return figures
 
 
-def report(peer_runs, own_runs):
-    print("| Work | softIoc | mbfb | Ratio | In each run | Target |\n|---|---|---|---|---|---|")
+def report(peer_runs, own_runs, is_pva):
+    peer_name = "softIocPVX" if is_pva else "softIoc"
+    print(f"| Work | {peer_name} | mbfb | Ratio | In each run | Target |\n|---|---|---|---|---|---|")
     for name, title, unit, size, target in ROWS:
         if name not in own_runs[0]:
             continue
@@ -115,7 +131,8 @@ def report(peer_runs, own_runs):
         ratios = [b[name] / a[name] for a, b in zip(peer_runs, own_runs) if peer]
         each = ", ".join(f"{one:.2f}" for one in ratios)
         verdict = ""
-        if name == "memory":
+        target = pvaccess.TARGETS.get(name) if is_pva else target
+        if name == "memory" and not is_pva:
             verdict = judged(f"{MOST_MEMORY / size:g} {unit}", own <= MOST_MEMORY)
         elif target:
             # The round trip must meet its target in every run.
@@ -140,17 +157,18 @@ def main():
     peer = peer if arguments.real_time else without_real_time(peer)
     # The state folder is inside the server's temporary working directory.
     deployed = [str(LAUNCHER), "run", "--db", "{}", "--state-dir", "state", "--no-shell"]
+    deployed += ["--pva"] if arguments.pvxs else []
     own = shlex.split(arguments.server or "") or deployed
     if not arguments.server:
         subprocess.run([LAUNCHER, "--version"], check=True)  # Builds it, if need be.
     peer_runs, own_runs = [], []
     with tempfile.TemporaryDirectory() as folder:
-        client = build_client(folder)
+        client = build_client(folder, arguments)
         for run in range(arguments.runs):
             print(f"run {run + 1} of {arguments.runs}", file=sys.stderr)
             peer_runs.append(measure(peer, client, arguments, False))
             own_runs.append(measure(own, client, arguments, not arguments.server))
-    report(peer_runs, own_runs)
+    report(peer_runs, own_runs, bool(arguments.pvxs))
 
 
 main()

@@ -146,6 +146,26 @@ public final class Database implements AutoCloseable {
     return Channel.exists(engine, channelName);
   }
 
+  /** The names of all records and aliases. */
+  public Set<String> names() {
+    return engine.names();
+  }
+
+  /** Reads and puts that are to take effect at one instant. */
+  public interface Transaction {
+    void run() throws ValueException;
+  }
+
+  /** Runs {@code steps} under the database lock, so they must not block. */
+  public void atomically(Transaction steps) throws ValueException {
+    engine.lock();
+    try {
+      steps.run();
+    } finally {
+      engine.unlock();
+    }
+  }
+
   public AccessControl access() {
     return engine.access();
   }

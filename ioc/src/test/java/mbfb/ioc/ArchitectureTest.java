@@ -19,6 +19,7 @@ import java.util.TreeSet;
 import java.util.stream.Stream;
 import mbfb.db.Database;
 import mbfb.db.core.Client;
+import mbfb.db.load.RelaxedJson;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -41,6 +42,7 @@ class ArchitectureTest {
       """
       ioc.cli -> ioc.. db db.core db.device db.load db.saved db.value driver.. sim
       ioc.server.console -> ioc.displays ioc.export ioc.feedback driver
+      ioc.server.pva -> db.load
       ioc.server.(*) -> ioc.server ioc.network ioc.concurrent db db.core db.value
       ioc.server -> ioc.network ioc.concurrent ioc.putlog db db.core db.load db.value
       ioc.putlog -> ioc.concurrent db.core db.load db.value
@@ -91,6 +93,8 @@ class ArchitectureTest {
                 .and(not(resideInAPackage("mbfb.db.value")))
                 .and(not(equivalentTo(Client.class)))
                 .and(not(equivalentTo(Database.Summary.class)))
+                .and(not(equivalentTo(Database.Transaction.class)))
+                .and(not(equivalentTo(RelaxedJson.class)))
                 .and(not(simpleName("PostMortemFolder"))))
         .check(SOURCE);
   }

@@ -40,7 +40,7 @@ final class AsyncInputLink extends PvLink {
             owner.engine.later(owner::resume);
           }
         };
-    owner.engine.nested(() -> callback.startWithoutPut(target));
+    owner.engine.nested(() -> callback.start(target, null));
     return true;
   }
 

@@ -8,6 +8,7 @@ import mbfb.db.core.Field.Trait;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
 import mbfb.db.value.Metadata;
+import mbfb.db.value.Processing;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Severity;
 import mbfb.db.value.Value;
@@ -104,6 +105,20 @@ public final class Channel {
     return field.kind() == Kind.ARRAY;
   }
 
+  public boolean isLink() {
+    return field.isLink();
+  }
+
+  /** Whether the field is the record's VAL. */
+  public boolean isValueField() {
+    return field == record.type().value();
+  }
+
+  /** The value of one of the record's {@code info} tags, or null. */
+  public @Nullable String info(String name) {
+    return record.infos().get(name);
+  }
+
   public boolean isWritable() {
     return writable;
   }
@@ -127,6 +142,7 @@ public final class Channel {
     try {
       record.type().describe(record, field, out);
       out.precision = type.isFloatingPoint() ? record.type().precisionOf(record, field, 0) : 0;
+      out.description = record.getText(DbCommon.DESC);
       out.labels = FieldAccess.labels(record, field);
     } finally {
       record.engine.unlock();
@@ -196,10 +212,17 @@ public final class Channel {
    * asynchronous processing; {@link PutCallback} does.
    */
   public void put(Value value) throws ValueException {
+    put(value, Processing.PASSIVE);
+  }
+
+  /** Stores a value, unless it is null, and then processes the record as asked. */
+  public void put(@Nullable Value value, Processing processing) throws ValueException {
     record.engine.lock();
     try {
       storeForClient(value);
-      if (processesOnPut()) {
+      if (processing == Processing.ALWAYS
+          || (processing == Processing.PASSIVE && processesOnPut())
+          || (field == DbCommon.PROC && value != null)) {
         record.processForPut();
         record.requireSuccess();
       }
@@ -207,6 +230,24 @@ public final class Channel {
       endPut();
       record.engine.unlock();
     }
+  }
+
+  /** Throws if a put of the value would be refused before it is stored. It changes nothing. */
+  public void check(@Nullable Value value) throws ValueException {
+    record.engine.lock();
+    try {
+      checkPutsEnabled();
+      if (value != null && isValueField() && !asCharacters) {
+        record.type().beforePut(record, field, value);
+      }
+    } finally {
+      record.engine.unlock();
+    }
+  }
+
+  /** Returns a read-only channel to the record's PROC, which stands for a put without a value. */
+  public Channel processField() {
+    return new Channel(record, DbCommon.PROC);
   }
 
   /** Returns whether this is the VAL field of a record that has device support. */
@@ -306,11 +347,14 @@ public final class Channel {
       value.set(Elements.ofCharacters(value.toString()));
     }
     out.stamp(record.getInt(DbCommon.STAT), record.getInt(DbCommon.SEVR), record.time());
+    out.setMessage(record.getText(DbCommon.AMSG));
   }
 
-  void storeForClient(Value value) throws ValueException {
+  void storeForClient(@Nullable Value value) throws ValueException {
     checkPutsEnabled();
-    store(value);
+    if (value != null) {
+      store(value);
+    }
   }
 
   /** Stores a value even if DISP is set, as a database link does. */

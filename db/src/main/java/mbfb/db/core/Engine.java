@@ -1,8 +1,10 @@
 package mbfb.db.core;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
@@ -135,6 +137,11 @@ public final class Engine implements AutoCloseable {
    */
   public @Nullable DbRecord find(String name) {
     return records.get(name);
+  }
+
+  /** The names of all records and aliases. */
+  public Set<String> names() {
+    return Collections.unmodifiableSet(records.keySet());
   }
 
   Map<String, DbRecord> recordsByName() {

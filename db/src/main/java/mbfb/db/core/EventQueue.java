@@ -131,8 +131,10 @@ public final class EventQueue<S extends Subscription> {
       boolean large = value.length() > LARGE_ARRAY / value.type().size();
       Event newest = subscription.newestEvent;
       if (newest != null && (merging || large || length >= longQueue)) {
+        candidate.setReasons(reasons | newest.reading.reasons());
         newest.reading.set(candidate);
       } else {
+        candidate.setReasons(reasons);
         append(subscription);
       }
     }

@@ -47,12 +47,16 @@ public abstract class PutCallback {
     return outcome;
   }
 
-  public final void start(Channel target, Value newValue) {
+  /** With a null value, it stores nothing, but processes the record if that is passive. */
+  public final void start(Channel target, @Nullable Value newValue) {
     DbRecord record = target.record;
     record.engine.lock();
     try {
       channel = target;
-      value.set(newValue);
+      onlyProcesses = newValue == null;
+      if (newValue != null) {
+        value.set(newValue);
+      }
       failure = null;
       if (target.field.isLink() || (isIdle(record) && record.waitingCallbacks == null)) {
         run(target);
@@ -65,12 +69,6 @@ public abstract class PutCallback {
     } finally {
       record.engine.unlock();
     }
-  }
-
-  /** Stores nothing, but processes the channel's record if it is passive. */
-  final void startWithoutPut(Channel target) {
-    onlyProcesses = true;
-    start(target, value);
   }
 
   /**

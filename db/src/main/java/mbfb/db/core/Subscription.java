@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 public class Subscription {
   private final Channel channel;
   private final int mask;
+  private final int firstReasons;
 
   // The database lock guards these fields.
   @Nullable EventQueue<?> queue;
@@ -17,6 +18,12 @@ public class Subscription {
 
   /** Makes a monitor for the events in {@code mask}, which is a sum of {@link EventMask} bits. */
   public Subscription(Channel channel, int mask) {
+    this(channel, mask, mask);
+  }
+
+  /** Makes a monitor whose first event is shown to the channel's filters with other reasons. */
+  public Subscription(Channel channel, int mask, int firstReasons) {
+    this.firstReasons = firstReasons;
     this.channel = channel;
     this.mask = mask;
   }
@@ -50,7 +57,7 @@ public class Subscription {
       requireNonNull(previous).next = this;
       first.previous = this;
     }
-    newQueue.add(this, mask);
+    newQueue.add(this, firstReasons);
   }
 
   final void detach() {

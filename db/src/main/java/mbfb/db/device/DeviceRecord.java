@@ -41,6 +41,12 @@ public interface DeviceRecord {
   boolean publish(DeviceResult result);
 
   /**
+   * Runs steps that publish to several records under the database lock, so that no client reads
+   * some of them before and some after. The steps must not block.
+   */
+  void atomically(Runnable steps);
+
+  /**
    * Ends the processing for which {@link Device#process} returned null. Call it exactly once for
    * each such call. An output takes the result's value as its setpoint, unless a newer put is
    * waiting.

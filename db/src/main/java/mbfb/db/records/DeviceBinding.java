@@ -92,6 +92,11 @@ final class DeviceBinding implements DeviceRecord {
   }
 
   @Override
+  public void atomically(Runnable steps) {
+    record.engine().locked(steps);
+  }
+
+  @Override
   public void complete(DeviceResult completion) {
     record.engine().lock();
     try {

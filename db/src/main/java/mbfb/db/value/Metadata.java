@@ -7,6 +7,7 @@ import java.util.List;
  * mutable so that it can be reused.
  */
 public final class Metadata {
+  public String description = "";
   public String units = "";
   public int precision;
   public final Range display = new Range();
@@ -41,6 +42,7 @@ public final class Metadata {
   }
 
   public void clear() {
+    description = "";
     units = "";
     precision = 0;
     display.set(0, 0);
@@ -51,6 +53,7 @@ public final class Metadata {
   }
 
   public void set(Metadata other) {
+    description = other.description;
     units = other.units;
     precision = other.precision;
     display.set(other.display);

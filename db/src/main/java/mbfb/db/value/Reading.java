@@ -6,6 +6,8 @@ public final class Reading {
   private int status;
   private int severity;
   private long time;
+  private String message = "";
+  private int reasons;
 
   public Value value() {
     return value;
@@ -26,6 +28,24 @@ public final class Reading {
     return time;
   }
 
+  /** The alarm's message, which is the record's AMSG. */
+  public String message() {
+    return message;
+  }
+
+  public void setMessage(String message) {
+    this.message = message;
+  }
+
+  /** For a monitor's event, the {@link EventMask} bits of all the events that it stands for. */
+  public int reasons() {
+    return reasons;
+  }
+
+  public void setReasons(int reasons) {
+    this.reasons = reasons;
+  }
+
   public void stamp(int status, int severity, long time) {
     this.status = status;
     this.severity = severity;
@@ -35,5 +55,7 @@ public final class Reading {
   public void set(Reading other) {
     value.set(other.value);
     stamp(other.status, other.severity, other.time);
+    message = other.message;
+    reasons = other.reasons;
   }
 }

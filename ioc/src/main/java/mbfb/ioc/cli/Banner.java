@@ -6,16 +6,15 @@ import java.net.InetSocketAddress;
 import java.util.stream.Collectors;
 import mbfb.ioc.server.Interfaces;
 import mbfb.ioc.server.ca.ServerSettings;
+import mbfb.ioc.server.pva.PvaServer;
+import mbfb.ioc.server.pva.PvaSettings;
 
 /** What {@code run} prints once the IOC serves: what it serves, and who can reach it. */
 final class Banner {
   private Banner() {}
 
   static void print(PrintWriter out, Records records, Interfaces interfaces, int tcpPort) {
-    String hosts =
-        interfaces.hosts().stream()
-            .map(InetAddress::getHostAddress)
-            .collect(Collectors.joining(", "));
+    String hosts = hostsOf(interfaces);
     out.println(
         "Serving "
             + records.database().records().size()
@@ -41,5 +40,32 @@ final class Banner {
               + " PVs for the real ones.");
       out.println("*** Unset EPICS_CAS_INTF_ADDR_LIST, or use a --prefix that no real IOC has.");
     }
+  }
+
+  static void printPva(PrintWriter out, Records records, PvaSettings settings, PvaServer server) {
+    Interfaces interfaces = settings.interfaces();
+    out.println(
+        "Serving pvAccess, with "
+            + server.groupCount()
+            + " groups, on "
+            + hostsOf(interfaces)
+            + ", TCP port "
+            + server.tcpPort()
+            + ".");
+    if (interfaces.isLoopbackOnly()) {
+      out.println(
+          "  export EPICS_PVA_AUTO_ADDR_LIST=NO EPICS_PVA_NAME_SERVERS="
+              + interfaces.addresses().get(0).getHostString()
+              + ":"
+              + server.tcpPort());
+    } else if (records.isSimulated()) {
+      out.println("*** WARNING: THIS SIMULATOR IS VISIBLE TO THE NETWORK BY pvAccess ***");
+    }
+  }
+
+  private static String hostsOf(Interfaces interfaces) {
+    return interfaces.hosts().stream()
+        .map(InetAddress::getHostAddress)
+        .collect(Collectors.joining(", "));
   }
 }

@@ -36,6 +36,11 @@ final class DisplaysCommand extends Subcommand {
       description = "Begin PV names with ca://, for a Phoebus whose default is pvAccess.")
   boolean channelAccess;
 
+  @Option(
+      names = "--pva",
+      description = "Begin PV names with pva://, for an IOC that serves pvAccess.")
+  boolean pvAccess;
+
   @Option(names = "--force", description = "Replace files that exist.")
   boolean force;
 
@@ -44,6 +49,9 @@ final class DisplaysCommand extends Subcommand {
     Optional<String> problem = Prefix.problem(prefix);
     if (problem.isPresent()) {
       throw mistake("--prefix " + problem.get());
+    }
+    if (channelAccess && pvAccess) {
+      throw mistake("give --ca or --pva, not both");
     }
     Map<String, String> files = contents();
     for (String name : files.keySet()) {
@@ -72,7 +80,10 @@ final class DisplaysCommand extends Subcommand {
     boards.prefix = "";
     try (Records records = boards.loadOffline()) {
       return DisplayFiles.of(
-          channelAccess ? "ca://" : "", prefix, records.database().records(), Main.version());
+          channelAccess ? "ca://" : pvAccess ? "pva://" : "",
+          prefix,
+          records.database().records(),
+          Main.version());
     }
   }
 }

@@ -100,6 +100,10 @@ final class Records implements AutoCloseable {
     return config == null ? ConsoleConfig.NONE : config.console();
   }
 
+  boolean wantsPva() {
+    return config != null && config.pva();
+  }
+
   boolean isSimulated() {
     return config != null ? config.simulated() : devices != null;
   }

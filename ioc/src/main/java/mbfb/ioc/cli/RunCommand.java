@@ -7,6 +7,7 @@ import mbfb.ioc.client.CajLinks;
 import mbfb.ioc.device.CrateDevices;
 import mbfb.ioc.server.ca.CaServer;
 import mbfb.ioc.server.ca.ServerSettings;
+import mbfb.ioc.server.pva.PvaSettings;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -17,6 +18,9 @@ final class RunCommand extends Subcommand {
   @Mixin RecordOptions records = new RecordOptions();
   @Mixin LockOption lock = new LockOption();
   @Mixin ConsoleOption console = new ConsoleOption();
+
+  @Option(names = "--pva", description = "Serve pvAccess as well as Channel Access.")
+  boolean pva;
 
   @Option(names = "--no-shell", description = "Read no commands from standard input.")
   boolean noShell;
@@ -46,8 +50,15 @@ final class RunCommand extends Subcommand {
       }
       ServerSettings settings =
           ServerSettings.fromEnvironment(System.getenv(), loaded.isSimulated());
+      PvaSettings pvaSettings =
+          pva || loaded.wantsPva()
+              ? PvaSettings.fromEnvironment(System.getenv(), settings.interfaces())
+              : null;
       CaServer server = ioc.start(settings, lock);
       Banner.print(out, loaded, settings.interfaces(), server.tcpPort());
+      if (pvaSettings != null) {
+        ioc.startPva(pvaSettings, server, out);
+      }
       ioc.startConsole(console, out);
       if (!noShell) {
         ioc.startShell(out, stop::request);

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import mbfb.db.Database;
@@ -21,6 +22,8 @@ import mbfb.ioc.server.ServedDatabase;
 import mbfb.ioc.server.ServedDatabase.Policy;
 import mbfb.ioc.server.ca.CaServer;
 import mbfb.ioc.server.ca.ServerSettings;
+import mbfb.ioc.server.pva.PvaServer;
+import mbfb.ioc.server.pva.PvaSettings;
 import mbfb.ioc.server.shell.Shell;
 import mbfb.ioc.server.shell.ShellCommands;
 import mbfb.ioc.service.Health;
@@ -39,6 +42,8 @@ final class RunningIoc implements AutoCloseable {
   private final Records records;
   private final RemoteChannels remote;
   private final ConnectedClients caClients = new ConnectedClients("Channel Access");
+  private final ConnectedClients pvaClients = new ConnectedClients("pvAccess");
+  private final List<ConnectedClients> servers = new ArrayList<>(List.of(caClients));
   private PutLog putLog = PutLog.OFF;
 
   RunningIoc(Records records, RemoteChannels remote) {
@@ -85,6 +90,7 @@ final class RunningIoc implements AutoCloseable {
               parameters,
               database,
               caClients,
+              pvaClients,
               () -> devices == null ? BusCounts.NONE : devices.crate().busCounts(),
               Main.version()));
     }
@@ -101,6 +107,16 @@ final class RunningIoc implements AutoCloseable {
     }
   }
 
+  /** Nothing of pvAccess is loaded before this is called. */
+  void startPva(PvaSettings settings, CaServer channelAccess, PrintWriter out) throws IOException {
+    ServedDatabase served =
+        new ServedDatabase(records.database(), putLog, Policy.ACCESS_RULES, pvaClients);
+    PvaServer server = PvaServer.start(served, settings, channelAccess.arrays(), Main.version());
+    closeAtEnd(server);
+    servers.add(pvaClients);
+    Banner.printPva(out, records, settings, server);
+  }
+
   void startConsole(ConsoleOption option, PrintWriter out) throws IOException {
     option
         .start(records, putLog)
@@ -114,7 +130,7 @@ final class RunningIoc implements AutoCloseable {
             database, putLog, Policy.UNRESTRICTED, new ConnectedClients("the shell"));
     ShellCommands.AccessReloader reload =
         () -> records.accessFile().reload(database.access(), records.iocParameters());
-    closeAtEnd(Shell.start(new ShellCommands(served, List.of(caClients), reload, stop), out));
+    closeAtEnd(Shell.start(new ShellCommands(served, servers, reload, stop), out));
   }
 
   @CanIgnoreReturnValue

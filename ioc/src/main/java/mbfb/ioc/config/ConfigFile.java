@@ -94,6 +94,7 @@ public final class ConfigFile {
     Prefix.problem(prefix).ifPresent(problem -> top.problem("prefix", "prefix " + problem));
     Path lockDirectory = top.path("lock_dir").orElseGet(BoardLocks::defaultDirectory);
     boolean simulated = top.flag("simulated");
+    boolean pva = top.flag("pva");
     Optional<Section> bus = top.section("bus");
     Optional<Bridge> bridge = bus.flatMap(BusSection::read);
     Optional<BoardSetup> adc = top.section("adc").flatMap(section -> board(section, onRamProblem));
@@ -122,7 +123,7 @@ public final class ConfigFile {
       bus.orElseThrow().problem("base", "base lies above the board at 0x%08X".formatted(lowest));
     }
     problems.throwIfAny();
-    return new IocConfig(prefix, crate, lockDirectory, simulated, console, history);
+    return new IocConfig(prefix, crate, lockDirectory, simulated, pva, console, history);
   }
 
   static TomlParseResult parse(Path file, Problems problems) throws LoadException {

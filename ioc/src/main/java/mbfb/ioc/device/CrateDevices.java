@@ -126,6 +126,7 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
     loader.accept("noise.substitutions", TemplateMacros.of(prefix));
     loader.accept("fill.substitutions", TemplateMacros.of(prefix));
     loader.accept("history.substitutions", TemplateMacros.of(prefix));
+    loader.accept("groups.substitutions", TemplateMacros.of(prefix));
     loader.accept("selftest.substitutions", TemplateMacros.of(prefix));
     if (sim != null) {
       loader.accept("sim.substitutions", TemplateMacros.of(prefix));

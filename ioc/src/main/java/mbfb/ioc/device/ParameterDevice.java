@@ -1,5 +1,6 @@
 package mbfb.ioc.device;
 
+import java.util.List;
 import java.util.function.Supplier;
 import mbfb.db.device.Device;
 import mbfb.db.device.DeviceRecord;
@@ -60,10 +61,11 @@ class ParameterDevice implements Device {
     return record;
   }
 
-  final void refresh() {
+  /** Adds the step that publishes the present reading, unless the record already shows that. */
+  final void prepareRefresh(List<Runnable> steps) {
     DeviceResult now = read();
     if (shown == null || !Values.same(shown, now)) {
-      shown = record.publish(now) ? now : null;
+      steps.add(() -> shown = record.publish(now) ? now : null);
     }
   }
 

@@ -16,6 +16,7 @@ import mbfb.db.device.DeviceRecord;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.ValueException;
 import mbfb.driver.RefusedException;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Parameters that change together, and the records that are connected to them.
@@ -62,6 +63,7 @@ final class ParameterGroup {
   private final Map<String, List<ParameterDevice>> devices = new LinkedHashMap<>();
   private final List<String> results = new ArrayList<>();
   private final List<String> commands = new ArrayList<>();
+  private @Nullable DeviceRecord anyRecord;
 
   /** Puts are completed on {@code completer}, because that takes the group's lock. */
   ParameterGroup(Executor completer, ErrorDisplay errors) {
@@ -170,12 +172,17 @@ final class ParameterGroup {
       throw new ValueException(name + " is read-only, so it needs an input record");
     }
     connected.add(device);
+    anyRecord = record;
     return device;
   }
 
-  /** Brings every record up to date. */
+  /** Brings every record up to date, all at one instant. */
   synchronized void refresh() {
-    devices.values().forEach(list -> list.forEach(ParameterDevice::refresh));
+    List<Runnable> steps = new ArrayList<>();
+    devices.values().forEach(list -> list.forEach(device -> device.prepareRefresh(steps)));
+    if (!steps.isEmpty()) {
+      requireNonNull(anyRecord).atomically(() -> steps.forEach(Runnable::run));
+    }
   }
 
   /**

@@ -1,7 +1,11 @@
 package mbfb.ioc.device;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
@@ -10,7 +14,10 @@ import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
 import mbfb.db.value.Severity;
+import mbfb.driver.BoardType;
+import mbfb.driver.Field;
 import mbfb.driver.Machine;
+import mbfb.driver.Registers;
 import mbfb.driver.crate.Capture;
 import mbfb.ioc.analysis.BunchStatistics;
 
@@ -18,6 +25,7 @@ import mbfb.ioc.analysis.BunchStatistics;
 record RingData(
     Instant time,
     boolean knowsBunches,
+    Registers registers,
     Elements raw,
     Elements samples,
     Elements mean,
@@ -49,6 +57,7 @@ record RingData(
     return new RingData(
         capture.time(),
         capture.knowsBunches(),
+        capture.registers(),
         Elements.wrap(DataType.CHAR, capture.raw()),
         Elements.of(capture.samples()),
         Elements.of(statistics.mean()),
@@ -61,6 +70,17 @@ record RingData(
 
   int turns() {
     return samples.length() / Machine.BUNCHES;
+  }
+
+  /** The settings that the board had when it was captured, each as {@code NAME=value}. */
+  Elements settings(BoardType board) {
+    List<Field> fields = Field.settingsOf(board);
+    ByteBuffer texts = ByteBuffer.allocate(fields.size() * DataType.STRING.size());
+    for (int i = 0; i < fields.size(); i++) {
+      String text = fields.get(i).name() + "=" + registers.get(fields.get(i));
+      texts.put(i * DataType.STRING.size(), text.getBytes(ISO_8859_1));
+    }
+    return Elements.wrap(DataType.STRING, texts.array());
   }
 
   /** One bunch's samples, oldest first. */

@@ -89,6 +89,7 @@ final class RingParameters {
     group.add("RING:RAW", captured(shown -> Values.of(shown.raw())));
 
     group.add("RING:DATA", captured(shown -> shown.byBunch(shown.samples())));
+    group.add("RING:SETTINGS", captured(shown -> Values.of(shown.settings(type))));
     RingData.statistics(afterIir).forEach((name, view) -> group.add(name, captured(view)));
     group.add("RING:HISTORY", captured(shown -> shown.byBunch(shown.history(bunch))));
     addBunchNumber("RING:BUNCH", () -> bunch, value -> bunch = (int) value);

@@ -31,7 +31,9 @@ public final class DisplayFiles {
     for (Tab tab : Tab.values()) {
       Screen screen = new Screen(tab, prefix, new Controls(tags));
       fill(tab, screen);
-      screen.xml().replaceTexts(PV_TAGS, pv -> pv.startsWith(Widgets.pv("")) ? scheme + pv : pv);
+      screen
+          .xml()
+          .replaceTexts(PV_TAGS, pv -> pv.startsWith(Widgets.pv("")) ? withScheme(scheme, pv) : pv);
       files.put(tab.file(), screen.xml().toDocument(origin));
     }
     files.put("alarms.xml", AlarmTree.of(scheme + prefix, tags).toDocument(origin));
@@ -65,5 +67,10 @@ public final class DisplayFiles {
       case FILL -> StudyScreens.fill(screen);
       case HOUSEKEEPING -> MeasurementScreens.housekeeping(screen);
     }
+  }
+
+  /** pvAccess carries a long string whole, so it needs no {@code $}. */
+  private static String withScheme(String scheme, String pv) {
+    return scheme + (scheme.equals("pva://") ? pv.replace(".VAL$", "") : pv);
   }
 }

@@ -70,6 +70,11 @@ public final class Environment {
     return fallback;
   }
 
+  /** A port as pvAccess reads it, which may be a reserved one, or 0. */
+  public int anyPort(String name, int fallback) throws IOException {
+    return has(name) ? parsePort(name, text(name)) : fallback;
+  }
+
   /** The time to live of multicasts. The default of 1 keeps them from crossing a router. */
   public int timeToLive(String name) throws IOException {
     String digits = has(name) ? text(name) : "1";

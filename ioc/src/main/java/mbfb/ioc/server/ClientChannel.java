@@ -9,6 +9,7 @@ import mbfb.db.load.AccessRules.Rights;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
 import mbfb.db.value.Metadata;
+import mbfb.db.value.Processing;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
@@ -26,13 +27,6 @@ import org.jspecify.annotations.Nullable;
 public final class ClientChannel implements AutoCloseable {
   /** The reason for a refused read. */
   public static final String NO_READ_ACCESS = "no read access";
-
-  /** What a put does to the record. */
-  private enum Operation {
-    PUT,
-    ACKNOWLEDGE,
-    SET_TRANSIENT_ACKNOWLEDGEMENT
-  }
 
   private final ClientSession session;
   private final ServedDatabase served;
@@ -68,6 +62,20 @@ public final class ClientChannel implements AutoCloseable {
   /** The most elements that a read can give, after the filters. */
   public int capacity() {
     return target.capacity();
+  }
+
+  public boolean isLink() {
+    return target.isLink();
+  }
+
+  /** Whether the field is the record's VAL. */
+  public boolean isValueField() {
+    return target.isValueField();
+  }
+
+  /** The value of one of the record's {@code info} tags, or null. */
+  public @Nullable String info(String name) {
+    return target.info(name);
   }
 
   public boolean canRead() {
@@ -135,7 +143,31 @@ public final class ClientChannel implements AutoCloseable {
 
   /** Stores a value and processes the record, without waiting for the processing to end. */
   public void put(Value value) throws ValueException {
-    write(Operation.PUT, target, value);
+    put(value, Processing.PASSIVE);
+  }
+
+  /** Stores a value, unless it is null, and processes the record as asked. */
+  public void put(@Nullable Value value, Processing processing) throws ValueException {
+    PutEntry entry = session.putEntry();
+    beginLogEntry(entry, target, value);
+    try {
+      requireWritable();
+      target.put(value, processing);
+    } catch (ValueException e) {
+      entry.refused(e.reason());
+      throw e;
+    }
+    entry.accepted();
+  }
+
+  /** Refuses, and logs, a put that would be refused before it is stored. It changes nothing. */
+  public void check(@Nullable Value value) throws ValueException {
+    try {
+      requireWritable();
+      target.check(value);
+    } catch (ValueException e) {
+      throw new ValueException(refuse(value, e.reason()));
+    }
   }
 
   /**
@@ -160,12 +192,12 @@ public final class ClientChannel implements AutoCloseable {
 
   /** Acknowledges the record's alarms up to a severity. It is logged as a put to ACKS. */
   public void acknowledge(Value severity) throws ValueException {
-    write(Operation.ACKNOWLEDGE, target.acknowledgementField(false), severity);
+    writeAcknowledgement(false, severity);
   }
 
   /** Sets whether alarms that have gone again need acknowledging. It is logged as a put to ACKT. */
   public void setTransientAcknowledgement(Value required) throws ValueException {
-    write(Operation.SET_TRANSIENT_ACKNOWLEDGEMENT, target.acknowledgementField(true), required);
+    writeAcknowledgement(true, required);
   }
 
   /**
@@ -173,7 +205,7 @@ public final class ClientChannel implements AutoCloseable {
    *
    * @return the reason to give the client. Having no right to write goes before {@code reason}.
    */
-  public String refuse(Value value, String reason) {
+  public String refuse(@Nullable Value value, String reason) {
     String given = Objects.requireNonNullElse(whyNotWritable(), reason);
     PutEntry entry = session.putEntry();
     beginLogEntry(entry, target, value);
@@ -199,24 +231,34 @@ public final class ClientChannel implements AutoCloseable {
     return target;
   }
 
-  /** Call this before the put, because it reads the old value. */
-  void beginLogEntry(PutEntry entry, Channel written, Value value) {
-    entry.begin(served.putLog(), client, written, rights(), value);
+  /**
+   * Call this before the put, because it reads the old value. A put without a value is logged as
+   * one to PROC.
+   */
+  void beginLogEntry(PutEntry entry, Channel written, @Nullable Value value) {
+    if (value == null) {
+      entry.begin(served.putLog(), client, written.processField(), rights(), Value.of(1));
+    } else {
+      entry.begin(served.putLog(), client, written, rights(), value);
+    }
   }
 
-  private void write(Operation operation, Channel written, Value value) throws ValueException {
+  private void requireWritable() throws ValueException {
+    String denial = whyNotWritable();
+    if (denial != null) {
+      throw new ValueException(denial);
+    }
+  }
+
+  private void writeAcknowledgement(boolean transients, Value value) throws ValueException {
     PutEntry entry = session.putEntry();
-    beginLogEntry(entry, written, value);
+    beginLogEntry(entry, target.acknowledgementField(transients), value);
     try {
-      String denial = whyNotWritable();
-      if (denial != null) {
-        throw new ValueException(denial);
-      }
-      switch (operation) {
-        case PUT -> target.put(value);
-        case ACKNOWLEDGE -> target.acknowledge((int) value.toLong());
-        case SET_TRANSIENT_ACKNOWLEDGEMENT ->
-            target.setTransientAcknowledgement((int) value.toLong());
+      requireWritable();
+      if (transients) {
+        target.setTransientAcknowledgement((int) value.toLong());
+      } else {
+        target.acknowledge((int) value.toLong());
       }
     } catch (ValueException e) {
       entry.refused(e.reason());

@@ -12,16 +12,23 @@ public class ClientMonitor {
     final ClientMonitor monitor;
 
     Link(ClientMonitor monitor) {
-      super(monitor.channel.target(), monitor.mask);
+      super(monitor.channel.target(), monitor.mask, monitor.firstReasons);
       this.monitor = monitor;
     }
   }
 
   private final ClientChannel channel;
   private final int mask;
+  private final int firstReasons;
 
   /** {@code mask} says which events are wanted, in {@link mbfb.db.value.EventMask} bits. */
   public ClientMonitor(ClientChannel channel, int mask) {
+    this(channel, mask, mask);
+  }
+
+  /** The channel's filters see the first event with {@code firstReasons} instead of the mask. */
+  public ClientMonitor(ClientChannel channel, int mask, int firstReasons) {
+    this.firstReasons = firstReasons;
     this.channel = channel;
     this.mask = mask;
   }

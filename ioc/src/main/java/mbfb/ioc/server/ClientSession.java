@@ -3,6 +3,7 @@ package mbfb.ioc.server;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
+import mbfb.db.Database;
 import mbfb.db.core.Channel;
 import mbfb.db.core.Client;
 import mbfb.db.value.Reading;
@@ -63,6 +64,11 @@ public final class ClientSession implements AutoCloseable {
       channel.read(reading);
       return reading;
     }
+  }
+
+  /** Runs reads and puts of this session's channels with nothing else happening between them. */
+  public void atomically(Database.Transaction steps) throws ValueException {
+    served.database().atomically(steps);
   }
 
   /**

@@ -49,6 +49,18 @@ public record Interfaces(
     return new Interfaces(alsoOnPort(addresses, port), alsoOnPort(multicastGroups, port));
   }
 
+  /** Returns these interfaces and groups, all listening on {@code port} alone. */
+  public Interfaces onPort(int port) {
+    return new Interfaces(onPort(addresses, port), onPort(multicastGroups, port));
+  }
+
+  private static List<InetSocketAddress> onPort(List<InetSocketAddress> entries, int port) {
+    return entries.stream()
+        .map(entry -> new InetSocketAddress(entry.getAddress(), port))
+        .distinct()
+        .toList();
+  }
+
   private static List<InetSocketAddress> alsoOnPort(List<InetSocketAddress> entries, int port) {
     return entries.stream()
         .flatMap(entry -> Stream.of(entry, new InetSocketAddress(entry.getAddress(), port)))

@@ -3,6 +3,7 @@ package mbfb.ioc.server;
 import java.util.concurrent.atomic.AtomicBoolean;
 import mbfb.db.core.PutCallback;
 import mbfb.db.value.Value;
+import mbfb.db.value.ValueException;
 import mbfb.ioc.putlog.PutEntry;
 import org.jspecify.annotations.Nullable;
 
@@ -38,10 +39,13 @@ public abstract class PendingPut {
    */
   protected abstract void completedLater();
 
-  /** Starts the put, and returns whether it is over already. */
-  public final boolean start(ClientChannel channel, Value value) {
+  /** Starts the put, and returns whether it is over already. Without a value, it only processes. */
+  public final boolean start(ClientChannel channel, @Nullable Value value) {
     channel.beginLogEntry(entry, channel.target(), value);
     failure = channel.whyNotWritable();
+    if (value == null && failure == null) {
+      failure = whyDisabled(channel);
+    }
     if (failure != null) {
       logFailure();
       return true;
@@ -70,6 +74,15 @@ public abstract class PendingPut {
    */
   public final void cancel() {
     callback.cancel();
+  }
+
+  private static @Nullable String whyDisabled(ClientChannel channel) {
+    try {
+      channel.target().check(null);
+      return null;
+    } catch (ValueException e) {
+      return e.reason();
+    }
   }
 
   private void logFailure() {

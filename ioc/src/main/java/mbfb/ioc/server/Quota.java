@@ -27,7 +27,7 @@ public final class Quota {
   }
 
   /** Takes one. Returns false if the limit is reached. */
-  boolean take() {
+  public boolean take() {
     if (used.incrementAndGet() <= limit) {
       return true;
     }
@@ -35,11 +35,11 @@ public final class Quota {
     return false;
   }
 
-  void giveBack(int count) {
+  public void giveBack(int count) {
     used.addAndGet(-count);
   }
 
-  int limit() {
+  public int limit() {
     return limit;
   }
 }

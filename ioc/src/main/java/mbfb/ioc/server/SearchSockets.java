@@ -3,6 +3,7 @@ package mbfb.ioc.server;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.socket.DatagramChannel;
+import io.netty.util.NetUtil;
 import java.io.IOException;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
@@ -88,6 +89,28 @@ public final class SearchSockets {
     }
   }
 
+  /** Opens a socket that receives from a multicast group, and sends to it, on loopback alone. */
+  public Channel joinOnLoopback(InetSocketAddress group, ChannelHandler handler)
+      throws IOException {
+    NetworkInterface loopback = NetworkInterface.getByInetAddress(NetUtil.LOCALHOST4);
+    if (loopback == null) {
+      throw new IOException("there is no loopback interface");
+    }
+    DatagramChannel socket = open(group, loopback, handler);
+    socket.config().setNetworkInterface(loopback);
+    return socket;
+  }
+
+  /** The socket that serves one of the host's addresses, or null. Any thread may call this. */
+  public @Nullable Channel socketAt(InetAddress address) {
+    for (Map.Entry<InetAddress, Channel> sender : senders.entrySet()) {
+      if (sender.getKey().isAnyLocalAddress() || sender.getKey().equals(address)) {
+        return sender.getValue();
+      }
+    }
+    return null;
+  }
+
   private Set<Audience> audiences(List<HostAddress> working) {
     Set<Audience> audiences = new HashSet<>();
     direct.forEach(
@@ -115,7 +138,13 @@ public final class SearchSockets {
     if (device == null) {
       throw new IOException("the interface for " + address.getHostString() + " has gone");
     }
-    DatagramChannel socket = sockets.receive(address, handlers.create(audience.replyFrom()));
+    return open(address, device, handlers.create(audience.replyFrom()));
+  }
+
+  private DatagramChannel open(
+      InetSocketAddress address, NetworkInterface device, ChannelHandler handler)
+      throws IOException {
+    DatagramChannel socket = sockets.receive(address, handler);
     if (address.getAddress().isMulticastAddress()
         && !socket.joinGroup(address, device).awaitUninterruptibly().isSuccess()) {
       socket.close().awaitUninterruptibly();

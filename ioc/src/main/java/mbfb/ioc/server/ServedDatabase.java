@@ -78,6 +78,11 @@ public final class ServedDatabase {
     return database.records();
   }
 
+  /** The names of all records and aliases. */
+  public Set<String> names() {
+    return database.names();
+  }
+
   /** The names of a record's fields, or none if there is no such record. */
   public Set<String> fieldsOf(String recordName) {
     return database.fieldsOf(recordName);

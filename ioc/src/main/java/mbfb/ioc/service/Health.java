@@ -37,6 +37,7 @@ public final class Health implements AutoCloseable {
   private final IocParameters parameters;
   private final Database database;
   private final ConnectedClients caClients;
+  private final ConnectedClients pvaClients;
   private final Supplier<BusCounts> bus;
   private final long startNanos = System.nanoTime();
   private long lastSampleNanos = startNanos;
@@ -48,11 +49,13 @@ public final class Health implements AutoCloseable {
       IocParameters parameters,
       Database database,
       ConnectedClients caClients,
+      ConnectedClients pvaClients,
       Supplier<BusCounts> bus,
       String version) {
     this.parameters = parameters;
     this.database = database;
     this.caClients = caClients;
+    this.pvaClients = pvaClients;
     this.bus = bus;
     showText("VERSION", version);
     showText("STARTTOD", TIME_OF_DAY.format(Instant.now()));
@@ -92,9 +95,8 @@ public final class Health implements AutoCloseable {
     BusCounts counts = bus.get();
     showText("UPTIME", formatUptime(Duration.ofNanos(System.nanoTime() - startNanos)));
     showText("TOD", TIME_OF_DAY.format(Instant.now()));
-    parameters.show("CA_CLNT_CNT", caClients.clientCount());
-    parameters.show("CA_CONN_CNT", caClients.channelCount());
-    parameters.show("CA_SUBS_CNT", caClients.subscriptionCount());
+    showClients("CA", caClients);
+    showClients("PVA", pvaClients);
     parameters.show("SCAN_OVERRUNS", (double) database.scanOverruns());
     parameters.show("MEM_USED", (double) used);
     parameters.show("MEM_FREE", (double) (runtime.maxMemory() - used));
@@ -102,6 +104,12 @@ public final class Health implements AutoCloseable {
     parameters.show("BUS:READS", (double) counts.wordsRead());
     parameters.show("BUS:WRITES", (double) counts.wordsWritten());
     parameters.show("BUS:ERRORS", (double) counts.failures());
+  }
+
+  private void showClients(String protocol, ConnectedClients clients) {
+    parameters.show(protocol + "_CLNT_CNT", clients.clientCount());
+    parameters.show(protocol + "_CONN_CNT", clients.channelCount());
+    parameters.show(protocol + "_SUBS_CNT", clients.subscriptionCount());
   }
 
   private void sampleSystem() {

@@ -56,6 +56,8 @@ public final class Templates {
         problems,
         definition -> pvs.add(pv(definition)));
     problems.throwIfAny();
+    // These only add a record to a pvAccess group.
+    pvs.removeIf(pv -> pv.type().equals("*"));
     return pvs;
   }
 

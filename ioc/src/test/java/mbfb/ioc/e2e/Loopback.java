@@ -35,6 +35,27 @@ public record Loopback(int serverPort, int repeaterPort) {
     throw new IllegalStateException("no free port");
   }
 
+  /**
+   * The variables of a pvAccess server on new private ports, and of its clients, which use TCP
+   * alone.
+   */
+  public static Map<String, String> pvaVariables() {
+    int port = freePort();
+    return Map.of(
+        "EPICS_PVA_AUTO_ADDR_LIST",
+        "NO",
+        "EPICS_PVA_ADDR_LIST",
+        "",
+        "EPICS_PVA_NAME_SERVERS",
+        "127.0.0.1:" + port,
+        "EPICS_PVA_BROADCAST_PORT",
+        Integer.toString(freePort()),
+        "EPICS_PVAS_SERVER_PORT",
+        Integer.toString(port),
+        "EPICS_PVAS_INTF_ADDR_LIST",
+        "127.0.0.1");
+  }
+
   private static boolean isFree(int port) {
     try (ServerSocket tcp = new ServerSocket(port, 1, InetAddress.getLoopbackAddress());
         DatagramSocket udp = new DatagramSocket(port, InetAddress.getLoopbackAddress())) {

@@ -15,6 +15,7 @@ import mbfb.db.load.LoadException;
 import mbfb.db.value.ValueException;
 import mbfb.ioc.server.ca.ProtocolFuzzing;
 import mbfb.ioc.server.console.RequestFuzzing;
+import mbfb.ioc.server.pva.PvaFuzzing;
 
 /**
  * What is fuzzed. A reader refuses bad input with one of the checked exceptions that {@link #takes}
@@ -28,6 +29,7 @@ import mbfb.ioc.server.console.RequestFuzzing;
 enum Target {
   CIRCUIT(ProtocolFuzzing::circuit, ProtocolFuzzing::circuitSeeds),
   SEARCH(ProtocolFuzzing::search, ProtocolFuzzing::searchSeeds),
+  PVA(PvaFuzzing::circuit, PvaFuzzing::seeds),
   CONSOLE(RequestFuzzing::parse),
   CHANNEL_NAME(RecordFuzzing::channelName),
   CALC(FileFuzzing::calc),

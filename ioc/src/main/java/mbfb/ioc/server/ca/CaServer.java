@@ -2,11 +2,15 @@ package mbfb.ioc.server.ca;
 
 import io.netty.channel.Channel;
 import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.ScheduledExecutorService;
+import mbfb.ioc.server.Beacons;
 import mbfb.ioc.server.InterfaceWatch;
 import mbfb.ioc.server.Interfaces;
 import mbfb.ioc.server.SearchSockets;
 import mbfb.ioc.server.ServedDatabase;
 import mbfb.ioc.server.Sockets;
+import mbfb.ioc.server.WireArrays;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CaServer implements AutoCloseable {
   private static final Logger LOG = LogManager.getLogger(CaServer.class);
+  private static final long FIRST_GAP_MILLIS = 20;
 
   private final Sockets sockets = new Sockets("ca");
   private final ServerState state;
@@ -51,6 +56,11 @@ public final class CaServer implements AutoCloseable {
     return tcpPort;
   }
 
+  /** The arrays that are being sent, which the IOC's other servers may share. */
+  public WireArrays arrays() {
+    return state.arrays();
+  }
+
   private void listen() throws IOException {
     Interfaces interfaces = settings.interfaces();
     tcpPort =
@@ -65,7 +75,7 @@ public final class CaServer implements AutoCloseable {
     SearchResponder.warmUp(sockets, state.served());
     SearchSockets searches =
         new SearchSockets(sockets, interfaces, settings.multicastTtl(), this::responder);
-    Beacons beacons = new Beacons(sockets.timer(), tcpPort, settings.beaconPeriod());
+    Beacons beacons = beacons(sockets.timer(), tcpPort, settings.beaconPeriod());
     watch.start(
         working -> {
           searches.follow(working);
@@ -82,6 +92,20 @@ public final class CaServer implements AutoCloseable {
       LOG.warn(
           "No beacons are sent, so clients will be slow to notice a restart. EPICS_CAS_AUTO_BEACON_ADDR_LIST is not YES, and EPICS_CAS_BEACON_ADDR_LIST is empty.");
     }
+  }
+
+  /**
+   * The gap between beacons starts short and doubles up to the period, which then stays steady, or
+   * clients would take it for a restart.
+   */
+  static Beacons beacons(ScheduledExecutorService thread, int tcpPort, Duration period) {
+    return new Beacons(
+        thread,
+        (out, counter) ->
+            Header.write(out, Command.BEACON, 0, Command.MINOR_VERSION, tcpPort, counter, 0),
+        earlier ->
+            Duration.ofMillis(
+                Math.min(period.toMillis(), FIRST_GAP_MILLIS << Math.min(earlier, 32))));
   }
 
   private SearchResponder responder(@Nullable Channel replyFrom) {

@@ -4,6 +4,7 @@ import io.netty.buffer.ByteBuf;
 import mbfb.db.core.Client;
 import mbfb.db.value.ByteText;
 import mbfb.db.value.ValueException;
+import mbfb.ioc.server.ChannelTable;
 import mbfb.ioc.server.ClientChannel;
 import mbfb.ioc.server.ClientSession;
 
@@ -27,7 +28,7 @@ final class Session {
   private final ServerState server;
   private final Outbox outbox;
   private final int tcpPort;
-  private final ChannelTable channels = new ChannelTable();
+  private final ChannelTable<CaChannel> channels = new ChannelTable<>();
   private final Reads reads;
   private final Monitors monitors;
   private final Writes writes;
@@ -230,7 +231,12 @@ final class Session {
   }
 
   private CaChannel channelOf(Header request) throws Refusal {
-    return channels.get(request.parameter1);
+    CaChannel channel = channels.find(request.parameter1);
+    if (channel == null) {
+      throw Refusal.fatal(
+          Status.INTERNAL, "no channel has the id " + Integer.toUnsignedString(request.parameter1));
+    }
+    return channel;
   }
 
   private static Dbr dbrOf(Header request) throws Refusal {

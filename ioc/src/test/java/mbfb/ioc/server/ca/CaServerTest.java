@@ -22,6 +22,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import mbfb.ioc.e2e.Loopback;
+import mbfb.ioc.server.Beacons;
 import mbfb.ioc.server.SearchSockets.Route;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -116,7 +117,7 @@ class CaServerTest {
   void theGapBetweenBeaconsDoublesUpToThePeriodAndIsShortAgainAfterAChange() {
     EmbeddedChannel socket = new EmbeddedChannel();
     socket.freezeTime();
-    Beacons beacons = new Beacons(socket.eventLoop(), 5064, Duration.ofMillis(200));
+    Beacons beacons = CaServer.beacons(socket.eventLoop(), 5064, Duration.ofMillis(200));
     List<Route> routes = List.of(new Route(socket, new InetSocketAddress(LOCAL, 5065)));
     List<Integer> times = new ArrayList<>();
     for (int millis = 0; millis <= 950; millis++) {

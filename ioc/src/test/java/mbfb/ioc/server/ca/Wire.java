@@ -3,18 +3,11 @@ package mbfb.ioc.server.ca;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import io.netty.buffer.ByteBuf;
-import io.netty.buffer.ByteBufOutputStream;
 import io.netty.buffer.Unpooled;
-import io.netty.channel.FileRegion;
 import io.netty.channel.embedded.EmbeddedChannel;
-import io.netty.util.ReferenceCountUtil;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
-import java.nio.channels.Channels;
-import java.nio.channels.WritableByteChannel;
 import java.util.List;
+import mbfb.ioc.server.Outbound;
 
 /**
  * A client on one end of a circuit that has no socket. Codes are the protocol's literal numbers.
@@ -66,26 +59,7 @@ final class Wire {
 
   List<Message> receive() {
     circuit.runPendingTasks();
-    ByteBuf all = Unpooled.buffer();
-    for (Object part = circuit.readOutbound(); part != null; part = circuit.readOutbound()) {
-      if (part instanceof FileRegion region) {
-        copy(region, all);
-      } else {
-        all.writeBytes((ByteBuf) part);
-      }
-      ReferenceCountUtil.release(part);
-    }
-    return Message.split(all);
-  }
-
-  private static void copy(FileRegion region, ByteBuf out) {
-    try (WritableByteChannel target = Channels.newChannel(new ByteBufOutputStream(out))) {
-      while (region.transferred() < region.count()) {
-        region.transferTo(target, region.transferred());
-      }
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    return Message.split(Outbound.drain(circuit));
   }
 
   /** Stops or resumes taking what the server sends, as a full socket would show it. */

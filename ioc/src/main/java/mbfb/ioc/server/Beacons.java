@@ -1,4 +1,4 @@
-package mbfb.ioc.server.ca;
+package mbfb.ioc.server;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.socket.DatagramPacket;
@@ -10,59 +10,64 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.function.IntFunction;
+import java.util.function.ObjIntConsumer;
 import mbfb.ioc.server.SearchSockets.Route;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Announces the server. The gap between beacons starts short, which tells clients to search again,
- * and doubles up to the period, which then stays steady, or clients would take it for a restart.
- */
-final class Beacons {
+/** Announces a server, with short gaps at first, which tell clients to search again. */
+public final class Beacons {
   private static final Logger LOG = LogManager.getLogger(Beacons.class);
-  private static final Duration FIRST_GAP = Duration.ofMillis(20);
 
   private final ScheduledExecutorService thread;
-  private final int tcpPort;
-  private final Duration period;
+  private final ObjIntConsumer<ByteBuf> message;
+  private final IntFunction<Duration> gaps;
   private final Set<InetSocketAddress> unreachable = ConcurrentHashMap.newKeySet();
   private @Nullable Future<?> next;
   private int counter;
 
-  /** Beacons are sent on {@code thread}, which must be a single one, until it ends. */
-  Beacons(ScheduledExecutorService thread, int tcpPort, Duration period) {
+  /**
+   * Beacons are sent on {@code thread}, which must be a single one, until it ends.
+   *
+   * @param message writes a beacon, given how many have been sent in all
+   * @param gaps gives the wait after a beacon, given how many have gone before it on these routes
+   */
+  public Beacons(
+      ScheduledExecutorService thread,
+      ObjIntConsumer<ByteBuf> message,
+      IntFunction<Duration> gaps) {
     this.thread = thread;
-    this.tcpPort = tcpPort;
-    this.period = period;
+    this.message = message;
+    this.gaps = gaps;
   }
 
   /** Sends beacons on these routes from now on, beginning again with short gaps. */
-  void announce(List<Route> routes) {
+  public void announce(List<Route> routes) {
     thread.execute(
         () -> {
           if (next != null) {
             next.cancel(false);
           }
-          send(routes, FIRST_GAP);
+          send(routes, 0);
         });
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // Failures are logged.
-  private void send(List<Route> routes, Duration wantedGap) {
+  private void send(List<Route> routes, int earlier) {
     for (Route route : routes) {
-      ByteBuf beacon = route.socket().alloc().ioBuffer(Header.SIZE);
-      Header.write(beacon, Command.BEACON, 0, Command.MINOR_VERSION, tcpPort, counter, 0);
+      ByteBuf beacon = route.socket().alloc().ioBuffer();
+      message.accept(beacon, counter);
       route
           .socket()
           .writeAndFlush(new DatagramPacket(beacon, route.destination()))
           .addListener(sent -> report(route, sent.cause()));
     }
     counter++;
-    Duration gap = wantedGap.compareTo(period) < 0 ? wantedGap : period;
     next =
         thread.schedule(
-            () -> send(routes, gap.multipliedBy(2)), gap.toNanos(), TimeUnit.NANOSECONDS);
+            () -> send(routes, earlier + 1), gaps.apply(earlier).toNanos(), TimeUnit.NANOSECONDS);
   }
 
   private void report(Route route, @Nullable Throwable failure) {

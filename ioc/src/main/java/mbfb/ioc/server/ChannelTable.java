@@ -1,4 +1,4 @@
-package mbfb.ioc.server.ca;
+package mbfb.ioc.server;
 
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -8,12 +8,12 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A circuit's channels by server id. Ids mean nothing on another circuit. */
-final class ChannelTable {
-  private final List<@Nullable CaChannel> byId = new ArrayList<>();
+public final class ChannelTable<C> {
+  private final List<@Nullable C> byId = new ArrayList<>();
   private final Deque<Integer> freeIds = new ArrayDeque<>();
 
   /** Adds a channel and returns its id. */
-  int add(CaChannel channel) {
+  public int add(C channel) {
     Integer free = freeIds.poll();
     if (free != null) {
       byId.set(free, channel);
@@ -24,36 +24,28 @@ final class ChannelTable {
     return free != null ? free : byId.size() - 1;
   }
 
-  @Nullable CaChannel find(int id) {
+  public @Nullable C find(int id) {
     return id >= 0 && id < byId.size() ? byId.get(id) : null;
   }
 
-  CaChannel get(int id) throws Refusal {
-    CaChannel channel = find(id);
-    if (channel == null) {
-      throw Refusal.fatal(Status.INTERNAL, "no channel has the id " + Integer.toUnsignedString(id));
-    }
-    return channel;
-  }
-
-  void remove(int id) {
+  public void remove(int id) {
     byId.set(id, null);
     freeIds.add(id);
   }
 
-  boolean wasNeverUsed() {
+  public boolean wasNeverUsed() {
     return byId.isEmpty();
   }
 
-  void forEach(Consumer<CaChannel> action) {
-    for (CaChannel channel : byId) {
+  public void forEach(Consumer<C> action) {
+    for (C channel : byId) {
       if (channel != null) {
         action.accept(channel);
       }
     }
   }
 
-  void clear() {
+  public void clear() {
     byId.clear();
     freeIds.clear();
   }

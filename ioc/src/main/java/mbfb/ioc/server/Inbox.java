@@ -1,10 +1,10 @@
-package mbfb.ioc.server.ca;
+package mbfb.ioc.server;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 
 /** The bytes that a circuit has received and not yet handled. It grows only as bytes arrive. */
-final class Inbox {
+public final class Inbox {
   private ByteBuf bytes = Unpooled.EMPTY_BUFFER;
   private long toSkip;
   private int expected;
@@ -31,7 +31,7 @@ final class Inbox {
   }
 
   /** Gives the size of the message that is arriving, so that the buffer grows no further. */
-  void expect(int size) {
+  public void expect(int size) {
     expected = size;
   }
 
@@ -40,12 +40,12 @@ final class Inbox {
   }
 
   /** The next message begins at this buffer's reader index. */
-  ByteBuf bytes() {
+  public ByteBuf bytes() {
     return bytes;
   }
 
   /** Drops {@code size} bytes, including some that have not arrived yet. */
-  void skip(long size) {
+  public void skip(long size) {
     int present = (int) Math.min(size, bytes.readableBytes());
     bytes.skipBytes(present);
     toSkip = size - present;

@@ -1,0 +1,189 @@
+package mbfb.ioc.e2e;
+
+import static java.util.Objects.requireNonNull;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.logging.Level;
+import java.util.stream.Stream;
+import org.epics.pva.PVASettings;
+import org.epics.pva.client.PVAChannel;
+import org.epics.pva.client.PVAClient;
+import org.epics.pva.data.PVAData;
+import org.epics.pva.data.PVADoubleArray;
+import org.epics.pva.data.PVAInt;
+import org.epics.pva.data.PVAShortArray;
+import org.epics.pva.data.PVAStringArray;
+import org.epics.pva.data.PVAStructure;
+import org.epics.pva.data.PVAStructureArray;
+import org.epics.pva.data.PVAny;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestMethodOrder;
+
+/** The simulated IOC through Phoebus's pvAccess client, which finds it by TCP. */
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
+class PvaIT {
+  private static Mbfb ioc;
+  private static Caj caj;
+  private static PVAClient client;
+
+  @BeforeAll
+  static void start() throws Exception {
+    Map<String, String> variables = Loopback.pvaVariables();
+    ioc = Mbfb.run(Loopback.allocate(), variables, "--sim", "--pva", "--http", "off");
+    ioc.awaitOutput("Serving pvAccess, with 8 groups");
+    caj = new Caj(ioc.loopback());
+    Mbfb.paceSimulator(caj, "MBFB:");
+    PVASettings.EPICS_PVA_AUTO_ADDR_LIST = false;
+    PVASettings.EPICS_PVA_ADDR_LIST = "";
+    PVASettings.EPICS_PVA_ENABLE_IPV6 = false;
+    PVASettings.EPICS_PVA_BROADCAST_PORT = Loopback.freePort();
+    PVASettings.EPICS_PVA_NAME_SERVERS = variables.get("EPICS_PVA_NAME_SERVERS");
+    PVASettings.EPICS_PVA_SEND_BUFFER_SIZE = 16 << 20;
+    PVASettings.logger.setLevel(Level.OFF);
+    client = new PVAClient();
+  }
+
+  @AfterAll
+  static void stop() {
+    client.close();
+    caj.close();
+    ioc.close();
+  }
+
+  private static <T> T finish(Future<T> answer) throws Exception {
+    return answer.get(Program.PATIENCE.toSeconds(), TimeUnit.SECONDS);
+  }
+
+  private static PVAChannel open(String name) throws Exception {
+    PVAChannel channel = client.getChannel("MBFB:" + name);
+    finish(channel.connect());
+    return channel;
+  }
+
+  private static BlockingQueue<PVAStructure> monitor(PVAChannel channel) throws Exception {
+    BlockingQueue<PVAStructure> updates = new LinkedBlockingQueue<>();
+    AutoCloseable unused =
+        channel.subscribe(
+            "",
+            (source, changes, overruns, data) -> {
+              if (data != null) {
+                updates.add(data.cloneData());
+              }
+            });
+    return updates;
+  }
+
+  private static PVAStructure next(BlockingQueue<PVAStructure> updates) throws Exception {
+    return requireNonNull(updates.poll(Program.PATIENCE.toSeconds(), TimeUnit.SECONDS));
+  }
+
+  @Test
+  void aPutByOneProtocolIsSeenByTheOther() throws Exception {
+    PVAChannel gain = open("ADC:FIR_GAIN");
+    finish(gain.write(true, "value", 9));
+    assertThat(caj.getDouble("MBFB:ADC:FIR_GAIN_RBV")).isEqualTo(9);
+    BlockingQueue<PVAStructure> updates = monitor(gain);
+    assertThat(next(updates).<PVAInt>get("value").get()).isEqualTo(9);
+    assertThat(caj.put("MBFB:ADC:FIR_GAIN", 8)).isTrue();
+    assertThat(next(updates).<PVAInt>get("value").get()).isEqualTo(8);
+    assertThatThrownBy(() -> finish(gain.write(true, "value", 28))).hasMessageContaining("27");
+    await().atMost(Program.PATIENCE).until(() -> caj.getDouble("MBFB:IOC:PVA_CLNT_CNT") == 1);
+  }
+
+  @Test
+  void aCaptureIsOneImageWithItsSettingsAndTime() throws Exception {
+    BlockingQueue<PVAStructure> images = monitor(open("DAC:RING:IMAGE"));
+    assertThat(next(images).<PVAInt>locate("alarm.severity").get()).isEqualTo(3);
+    finish(open("DAC:RING:CAPTURE").write(true, "value", 1));
+    PVAStructure image = next(images);
+    PVAStructure[] dimensions = image.<PVAStructureArray>get("dimension").get();
+    int turns = (int) caj.getDouble("MBFB:DAC:RING:TURNS");
+    assertThat(dimensions)
+        .extracting(one -> one.<PVAInt>get("size").get())
+        .containsExactly(480, turns);
+    assertThat(image.<PVAny>get("value").<PVAShortArray>get().get().length)
+        .isEqualTo(480 * turns)
+        .isPositive();
+    assertThat(image.<PVAData>get("timeStamp"))
+        .isEqualTo(finish(open("DAC:RING:RMS").read("")).get("timeStamp"));
+    PVAny settings = image.<PVAStructureArray>get("attribute").get()[0].get("value");
+    assertThat(settings.<PVAStringArray>get().get())
+        .contains("COMMUTE=" + (int) caj.getDouble("MBFB:DAC:COMMUTE"));
+    assertThat(finish(open("DAC:RING:TABLE").read("")).<PVADoubleArray>locate("value.rms").get())
+        .isEqualTo(caj.getDoubles("MBFB:DAC:RING:RMS"));
+  }
+
+  @Test
+  void eachTablesLabelsNameItsColumnsInOrder() throws Exception {
+    for (String name : List.of("ADC:RING:TABLE", "BEAM:TABLE", "GD:TABLE", "SWEEP:TABLE")) {
+      PVAStructure table = finish(open(name).read(""));
+      assertThat(table.<PVAStructure>get("value").get())
+          .extracting(PVAData::getName)
+          .usingElementComparator(String.CASE_INSENSITIVE_ORDER)
+          .isEqualTo(
+              Stream.of(table.<PVAStringArray>get("labels").get())
+                  .map(label -> label.replace(" ", ""))
+                  .toList());
+    }
+  }
+
+  @Test
+  void theFilterGroupWritesToTheBoard() throws Exception {
+    finish(open("ADC:FILTER").write(true, "bunchGain.value", 5));
+    assertThat(caj.getDouble("MBFB:ADC:BUNCH_GAIN_RBV")).isEqualTo(5);
+  }
+
+  /**
+   * Each PV is put its own value, so this runs last. A command's value is 0, which starts nothing.
+   * An answer with the IOC's reason for refusing, as for a read-back, is as good as a success.
+   */
+  @Test
+  @Order(Integer.MAX_VALUE)
+  void everyPvCanBeReadMonitoredAndPut() throws Exception {
+    List<PVAChannel> channels = names().stream().map(client::getChannel).toList();
+    assertThat(channels).hasSize((int) caj.getDouble("MBFB:IOC:RECORD_CNT"));
+    int accepted = 0;
+    for (PVAChannel channel : channels) {
+      finish(channel.connect());
+      PVAStructure read = finish(channel.read(""));
+      assertThat(next(monitor(channel)).formatType()).isEqualTo(read.formatType());
+      PVAData value = read.get("value");
+      try {
+        finish(
+            channel.write(
+                true,
+                "value",
+                value instanceof PVAStructure choice ? choice.<PVAInt>get("index").get() : value));
+        accepted++;
+      } catch (ExecutionException refused) {
+        assertThat(refused).as(channel.getName()).hasMessageContaining("ERROR");
+      }
+      channel.close();
+    }
+    assertThat(accepted).isGreaterThan(100);
+    assertThat(ioc.output()).doesNotContain("Closing the");
+  }
+
+  private static List<String> names() throws Exception {
+    try (Mbfb list = Mbfb.start(Loopback.allocate(), Map.of(), "pvs", "--sim")) {
+      return list.awaitSuccess()
+          .lines()
+          .filter(line -> line.startsWith("MBFB:"))
+          .map(line -> line.split("\\s", 2)[0])
+          .toList();
+    }
+  }
+}
