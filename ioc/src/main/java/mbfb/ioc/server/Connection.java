@@ -19,6 +19,21 @@ import org.apache.logging.log4j.Logger;
 public abstract class Connection extends ChannelInboundHandlerAdapter {
   private static final Logger LOG = LogManager.getLogger(Connection.class);
 
+  /** A protocol's state of one client. */
+  public interface Conversation {
+    /** Sends some of what has happened in the background: events and completions. */
+    void deliver();
+
+    /** Whether {@link #deliver} has more to send. */
+    boolean isDue();
+
+    /** Says whether the connection is full. */
+    void setBlocked(boolean blocked);
+
+    /** Called once, when the connection has closed. */
+    void close();
+  }
+
   private final ChannelHandlerContext context;
   private final Inbox inbox = new Inbox();
   private final SendQueue outbox;
@@ -57,17 +72,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
   /** Handles one request, or returns false if none is complete. */
   protected abstract boolean handleNext(Inbox requests);
 
-  /** Sends some of what has happened in the background: events and completions. */
-  protected abstract void deliver();
-
-  /** Whether {@link #deliver} has more to send. */
-  protected abstract boolean isDue();
-
-  /** Says whether the connection is full. */
-  protected abstract void setBlocked(boolean blocked);
-
-  /** Called once, when the connection has closed. */
-  protected abstract void closed();
+  protected abstract Conversation conversation();
 
   /** The memory that the protocol holds for a request that is not yet whole. */
   protected long gatheredBytes() {
@@ -97,7 +102,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
 
   @Override
   public final void channelWritabilityChanged(ChannelHandlerContext unused) {
-    setBlocked(!context.channel().isWritable());
+    conversation().setBlocked(!context.channel().isWritable());
     if (context.channel().isWritable()) {
       progressed = true;
       wakeUp();
@@ -107,7 +112,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
   @Override
   public final void channelInactive(ChannelHandlerContext unused) {
     closed = true;
-    closed();
+    conversation().close();
     inbox.release();
   }
 
@@ -160,11 +165,11 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     boolean hasMoreToSend;
     serving = true;
     try {
-      deliver();
+      conversation().deliver();
       while (!needsInput && !closed && outbox.hasRoom()) {
         needsInput = !handleNext(inbox);
       }
-      deliver();
+      conversation().deliver();
       inbox.releaseIfEmpty();
       outbox.setInputBytes(inbox.capacity() + gatheredBytes());
       hasMoreToSend = outbox.flush();
@@ -172,7 +177,8 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
       serving = false;
     }
     context.channel().config().setAutoRead(needsInput || !inbox.bytes().isReadable());
-    if (context.channel().isWritable() && (hasMoreToSend || !needsInput || isDue())) {
+    if (context.channel().isWritable()
+        && (hasMoreToSend || !needsInput || conversation().isDue())) {
       wakeUp();
     }
   }
@@ -188,5 +194,10 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
         context.close();
       }
     }
+  }
+
+  @Override
+  public final String toString() {
+    return conversation().toString();
   }
 }

@@ -79,6 +79,13 @@ class DisplayFilesTest {
   }
 
   @Test
+  void pvAccessNamesNeedNoDollarForLongStrings() throws Exception {
+    assertThat(files("pva://").get("overview.bob"))
+        .contains("<pv_name>pva://$(P)FB:HEALTH_MESSAGE<")
+        .doesNotContain("VAL$</pv_name>");
+  }
+
+  @Test
   void messagesAreArchivedInFull() throws Exception {
     assertThat(files().get("archive.txt").lines())
         .contains("X:FB:HEALTH", "X:FB:HEALTH_MESSAGE.VAL$", "X:STATE:STATUS.VAL$")

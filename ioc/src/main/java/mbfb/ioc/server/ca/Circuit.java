@@ -57,27 +57,7 @@ final class Circuit extends Connection {
   }
 
   @Override
-  protected void deliver() {
-    session.deliver();
-  }
-
-  @Override
-  protected boolean isDue() {
-    return session.isDue();
-  }
-
-  @Override
-  protected void setBlocked(boolean blocked) {
-    session.setBlocked(blocked);
-  }
-
-  @Override
-  protected void closed() {
-    session.close();
-  }
-
-  @Override
-  public String toString() {
-    return session.toString();
+  protected Conversation conversation() {
+    return session;
   }
 }

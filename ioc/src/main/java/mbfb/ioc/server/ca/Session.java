@@ -7,11 +7,12 @@ import mbfb.db.value.ValueException;
 import mbfb.ioc.server.ChannelTable;
 import mbfb.ioc.server.ClientChannel;
 import mbfb.ioc.server.ClientSession;
+import mbfb.ioc.server.Connection;
 
 /**
  * The protocol state of one client: who it is, which channels it has, and what each request does.
  */
-final class Session {
+final class Session implements Connection.Conversation {
   private static final int MAX_PRIORITY = 99;
   private static final int LONGEST_IDENTITY = 511;
   private static final int FIRST_MINOR_WITH_LARGE_ARRAYS = 9;
@@ -105,8 +106,8 @@ final class Session {
     }
   }
 
-  /** Sends some of what has happened in the background: events and completions. */
-  void deliver() {
+  @Override
+  public void deliver() {
     if (outbox.hasRoom()) {
       updateRights();
     }
@@ -114,17 +115,18 @@ final class Session {
     writes.answerCompleted();
   }
 
-  /** Whether {@link #deliver} has more to send. */
-  boolean isDue() {
+  @Override
+  public boolean isDue() {
     return rightsAreStale || monitors.isDue() || writes.isDue();
   }
 
-  /** Says whether the connection is full. */
-  void setBlocked(boolean blocked) {
+  @Override
+  public void setBlocked(boolean blocked) {
     monitors.setBlocked(blocked);
   }
 
-  void close() {
+  @Override
+  public void close() {
     channels.forEach(this::release);
     channels.clear();
     session.close();

@@ -24,7 +24,6 @@ final class Circuit extends Connection {
   private final Outbox outbox;
   private final Session session;
   private final Header header = new Header();
-  private final Future<?> timer;
 
   /** The command of the message whose segments are arriving. */
   private int segmented = NO_MESSAGE;
@@ -39,10 +38,11 @@ final class Circuit extends Connection {
     session = new Session(server, outbox, tcpPort, peerAddress(), this::wakeUp);
     session.greet();
     long period = Math.max(1, server.timeout().toMillis() / LOOKS_PER_TIMEOUT);
-    timer =
+    Future<?> timer =
         context
             .executor()
             .scheduleWithFixedDelay(this::checkSilence, period, period, TimeUnit.MILLISECONDS);
+    Future<?> unused = context.channel().closeFuture().addListener(closed -> timer.cancel(false));
   }
 
   /** The handler for a new connection. */
@@ -138,28 +138,7 @@ final class Circuit extends Connection {
   }
 
   @Override
-  protected void deliver() {
-    session.deliver();
-  }
-
-  @Override
-  protected boolean isDue() {
-    return session.isDue();
-  }
-
-  @Override
-  protected void setBlocked(boolean blocked) {
-    session.setBlocked(blocked);
-  }
-
-  @Override
-  protected void closed() {
-    timer.cancel(false);
-    session.close();
-  }
-
-  @Override
-  public String toString() {
-    return session.toString();
+  protected Conversation conversation() {
+    return session;
   }
 }

@@ -9,12 +9,13 @@ import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 import mbfb.ioc.server.ChannelTable;
 import mbfb.ioc.server.ClientSession;
+import mbfb.ioc.server.Connection;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The protocol state of one client: who it is, which channels it has, and what each message does.
  */
-final class Session {
+final class Session implements Connection.Conversation {
   /** The payload that any message may have; only a put to an array needs more. */
   static final int SMALL_PAYLOAD = 128 << 10;
 
@@ -115,8 +116,8 @@ final class Session {
     }
   }
 
-  /** Sends some of what has happened in the background. */
-  void deliver() {
+  @Override
+  public void deliver() {
     if (rightsAreStale && outbox.hasRoom()) {
       rightsAreStale = false;
       requests.rightsChanged();
@@ -124,17 +125,18 @@ final class Session {
     requests.deliver();
   }
 
-  /** Whether {@link #deliver} has more to send. */
-  boolean isDue() {
+  @Override
+  public boolean isDue() {
     return rightsAreStale || requests.isDue();
   }
 
-  /** Says whether the connection is full. */
-  void setBlocked(boolean blocked) {
+  @Override
+  public void setBlocked(boolean blocked) {
     requests.setBlocked(blocked);
   }
 
-  void close() {
+  @Override
+  public void close() {
     channels.forEach(requests::destroyAllOf);
     channels.clear();
     session.close();
