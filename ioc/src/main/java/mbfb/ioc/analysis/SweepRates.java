@@ -54,8 +54,7 @@ public final class SweepRates {
   /**
    * Chooses the rates of the modes from {@code first} on to {@code last}.
    *
-   * @param settled the fits of modes that were left alone until their motion had settled, which are
-   *     better than any from a comb
+   * @param settled the fits of modes that were left alone until their motion had settled
    */
   public SweepRates(List<DrivenMode> measured, Map<Integer, Fits> settled, int first, int last) {
     measured.forEach(mode -> driven.put(mode.mode(), mode));
@@ -164,8 +163,16 @@ public final class SweepRates {
     int mode = impedanceNear(peak);
     double excess = excess(fits.open());
     double bound = fits.open().map(ExponentialFit::errorBound).orElse(0.0);
-    sources.add(new Source(mode, excess, excess > CLEAR * bound));
     DrivenMode own = driven.get(mode);
+    Optional<ExponentialFit> inComb = own == null ? Optional.empty() : own.untwisted().open();
+    boolean twists = own != null && Math.abs(own.twist()) >= NO_TWIST;
+    if (!twists && inComb.filter(fit -> fit.errorBound() < bound).isPresent()) {
+      return; // There was nothing to settle, and the comb has measured it better.
+    }
+    boolean clear =
+        excess > CLEAR * bound
+            || inComb.filter(fit -> excess(inComb) > CLEAR * fit.errorBound()).isPresent();
+    sources.add(new Source(mode, excess, clear));
     if (own != null) {
       double left = Math.abs(excess) * Math.exp(-Math.abs(excess) * SETTLING_SECONDS);
       double twisting = Math.min(1, Math.abs(own.twist()) / NO_TWIST);

@@ -119,12 +119,15 @@ class DisplaysIT {
           ioc.loopback(),
           """
           from epics import ca
+          from machines import until
           channels = [ca.create_channel(name, auto_cb=False) for name in '%s'.split()]
           for channel in channels:
               assert ca.connect_channel(channel, timeout=60), ca.name(channel)
           for name in '%s'.split():
               severity = ca.create_channel(name + '.SEVR', auto_cb=False)
-              assert ca.connect_channel(severity, timeout=60) and ca.get(severity, timeout=60) == 0, name
+              assert ca.connect_channel(severity, timeout=60), name
+              # The watchdog says that the beam is not watched until its first look.
+              until(lambda: ca.get(severity, timeout=60) == 0 or print(name))
           """
               .formatted(String.join(" ", names), String.join(" ", alarms)));
     }
