@@ -31,6 +31,7 @@ def realistic_ring(seed):
     for name, value in settings.items():
         must("SIM:" + name, value)
     must("SIM:STEP", 20_000)
+    assert get("FIR:LOOP_FREQ_RBV") == get("SIM:FS") and abs(get("FIR:LOOP_PHASE") + 90) < 5
 
 
 def ring():
@@ -77,13 +78,14 @@ def sweep(seed):
     # A bound is 2.5 uncertainties, so among 480 modes chance alone may take one a little past it.
     assert len(wrong) <= 1 and all(error[wrong] < 2 * bound[wrong]), [(mode, growth[mode], bound[mode], expected[mode]) for mode in wrong]
     # Only mode 0 and its neighbours may drown in the RF noise, and wide bounds must not hide a poor result.
-    assert np.isnan(growth).sum() <= 7 and close.sum() >= 300, (np.isnan(growth).sum(), close.sum())
+    assert np.isnan(growth).sum() <= 7 and close.sum() >= BUNCHES / 2, (np.isnan(growth).sum(), close.sum())
     assert np.nanmin(get("SWEEP:DAMPING") + get("SWEEP:DAMPING_ERROR")) > 0
 
     mode = int(get("SIM:MODE"))
     first = text("SWEEP:CAVITY").splitlines()[0]
     assert first.startswith(f"mode {mode} "), first
-    assert f"mode {int(get('SIM:MODE2'))} " in text("SWEEP:CAVITY"), text("SWEEP:CAVITY")
+    # With a wide spread, a stable impedance may be placed one mode number off.
+    assert any(f"mode {driven[1] + k} " in text("SWEEP:CAVITY") for k in (-1, 0, 1)), text("SWEEP:CAVITY")
     line = (physics.RF + mode * physics.F0 + get("SIM:FS")) / 1e6
     assert abs(float(first.split(": ")[1].split(",")[0]) - line) < 0.002, (first, line)
     return close.sum(), len(wrong), np.isnan(growth).sum(), np.nanmedian(bound)

@@ -63,10 +63,13 @@ public final class CombDamping {
   }
 
   /**
-   * Returns the fastest growth of a mode that the loop would still hold, after its complex gain has
-   * changed by a share of its size in the worst direction. The rate is without natural damping.
+   * Returns the fastest growth of a mode that the loop would still hold after a change. The rate is
+   * without natural damping.
+   *
+   * @param factor what the loop's complex gain is known to be multiplied by
+   * @param doubt by what share of its size the gain may also change, in any direction
    */
-  public double holds(int mode, double change) {
+  public double holds(int mode, Complex factor, double doubt) {
     Complex shift =
         teeth.stream()
             .sorted(Comparator.comparingInt(tooth -> DrivenMode.distance(tooth.mode(), mode)))
@@ -74,6 +77,6 @@ public final class CombDamping {
             .map(Tooth::shift)
             .reduce(Complex.ZERO, Complex::add)
             .divide(NEAR);
-    return -shift.getReal() - change * shift.abs();
+    return -shift.multiply(factor).getReal() - doubt * shift.abs();
   }
 }

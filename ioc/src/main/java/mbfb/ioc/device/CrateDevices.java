@@ -91,7 +91,8 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
     }
     if (sim != null) {
       SimParameters parameters =
-          new SimParameters(sim, this::turnsPerSecond, worker("sim-step"), completer);
+          new SimParameters(
+              sim, this::turnsPerSecond, feedback::adoptFs, worker("sim-step"), completer);
       add("SIM", parameters.group());
       subscriptions.add(() -> completer.repeat(SimParameters.UPDATE_PERIOD, parameters::follow));
     }

@@ -72,6 +72,13 @@ final class FeedbackParameters implements RingParameters.CaptureListener {
     history.saveWith(setup);
   }
 
+  /** Says that the loaded filter is for this fs, or the watchdog would judge it at the old one. */
+  void adoptFs(double hertz) {
+    settings.set(ProcedureSetting.FIR_LOOP_FREQ, hertz);
+    settings.set(ProcedureSetting.EXCITE_FREQ, hertz);
+    refreshSoon();
+  }
+
   void savePostMortemsIn(Path folder) {
     postMortem.saveIn(folder);
   }

@@ -2,9 +2,11 @@ package mbfb.ioc.device;
 
 import java.io.InterruptedIOException;
 import java.time.Duration;
+import java.util.Map;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.function.DoubleConsumer;
 import java.util.function.DoubleSupplier;
 import java.util.function.Supplier;
 import mbfb.db.device.DeviceResult;
@@ -34,8 +36,17 @@ final class SimParameters {
   private volatile double amplitude;
   private volatile boolean beamLost;
 
-  /** Steps and commands are carried out on {@code stepper}. */
-  SimParameters(SimCrate sim, DoubleSupplier turnsPerSecond, Worker stepper, Executor completer) {
+  /**
+   * Steps and commands are carried out on {@code stepper}.
+   *
+   * @param onPreset is given the frequency that a preset has designed its filter for
+   */
+  SimParameters(
+      SimCrate sim,
+      DoubleSupplier turnsPerSecond,
+      DoubleConsumer onPreset,
+      Worker stepper,
+      Executor completer) {
     this.sim = sim;
     group = new ErrorParameter(completer).group();
     SimSettings settings = sim.settings();
@@ -61,8 +72,9 @@ final class SimParameters {
     addStep(stepper, completer);
     addCommand("DUMP", sim::dump, stepper, completer);
     addCommand("REFILL", sim::refill, stepper, completer);
-    addCommand("PRESET:PLAIN", () -> sim.load(SimMachine.plain()), stepper, completer);
-    addCommand("PRESET:REALISTIC", () -> sim.load(SimMachine.realistic()), stepper, completer);
+    addCommand("PRESET:PLAIN", () -> load(SimMachine.plain(), onPreset), stepper, completer);
+    addCommand(
+        "PRESET:REALISTIC", () -> load(SimMachine.realistic(), onPreset), stepper, completer);
     group.add("BEAM_LOST", Parameter.readOnly(() -> Values.of(beamLost ? 1 : 0)));
     for (BusFault fault : BusFault.values()) {
       addFault("FAULT:" + fault, present -> sim.setFault(fault, present));
@@ -79,6 +91,12 @@ final class SimParameters {
 
   ParameterGroup group() {
     return group;
+  }
+
+  private void load(Map<SimSetting, Double> machine, DoubleConsumer onPreset)
+      throws RefusedException {
+    sim.load(machine);
+    onPreset.accept(sim.settings().get(SimSetting.FS));
   }
 
   /** Shows the beam's present state. */

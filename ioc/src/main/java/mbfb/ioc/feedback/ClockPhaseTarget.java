@@ -9,6 +9,7 @@ import mbfb.driver.Field;
 import mbfb.driver.Role;
 import mbfb.driver.recovery.BoardLease;
 import mbfb.ioc.analysis.ScanCurve;
+import org.apache.commons.numbers.complex.Complex;
 
 /**
  * An offset to both of the ADC's clock phases, in register steps, judged by the signal of one
@@ -53,7 +54,7 @@ final class ClockPhaseTarget implements ScanTarget {
                 phase ->
                     phase.getValue() >= phase.getKey().min()
                         && phase.getValue() <= phase.getKey().max())
-        && margin.allows(from, Math.abs(to - from) / FADING_STEPS);
+        && margin.allows(from, Complex.ONE, Math.abs(to - from) / FADING_STEPS);
   }
 
   @Override

@@ -9,6 +9,7 @@ import mbfb.driver.BoardException;
 import mbfb.driver.Machine;
 import mbfb.ioc.analysis.CombDamping;
 import mbfb.ioc.analysis.DrivenMode;
+import org.apache.commons.numbers.complex.Complex;
 
 /**
  * Measures the feedback's damping at each step of a scan, and says how much of the loop's gain the
@@ -44,19 +45,38 @@ final class DampingMargin {
   }
 
   /**
-   * Whether all modes stay damped if, from a value that was measured, the loop's complex gain
-   * changes by a share of its size.
+   * Whether all modes stay damped after a change from a value that was measured. See {@link
+   * CombDamping#holds} for the factor and the doubt.
    */
-  boolean allows(double from, double change) {
+  boolean allows(double from, Complex factor, double doubt) {
     CombDamping now = measured.get(from);
     return now != null
         && IntStream.range(0, Machine.BUNCHES)
-            .allMatch(
-                mode -> now.holds(mode, change) > SPARE_GAIN * (growth(mode) + now.natural()));
+            .allMatch(mode -> now.holds(mode, factor, doubt) > needed(mode, now.natural()));
   }
 
-  /** Returns a bound on a mode's growth in 1/s. One that has not shown may still grow slowly. */
-  private double growth(int mode) {
-    return driver.survey().forecast().rate(mode) * recorder.control().settings().revolutionHz();
+  /**
+   * A mode that has not shown may still grow, though not faster than one that has shown clearly.
+   * That is a margin in itself.
+   */
+  private double needed(int mode, double natural) {
+    GrowthForecast forecast = driver.survey().forecast();
+    double bound = forecast.rate(mode) * recorder.control().settings().revolutionHz();
+    if (forecast.modes().stream().anyMatch(shown -> DrivenMode.distance(shown, mode) <= 1)) {
+      return SPARE_GAIN * (shownGrowth(mode) + natural);
+    }
+    double fastest =
+        driver.unstable().fastest().map(fit -> fit.rate() + fit.errorBound()).orElse(bound);
+    return Math.min(bound, fastest) + natural;
+  }
+
+  private double shownGrowth(int mode) {
+    GrowthForecast forecast = driver.survey().forecast();
+    return recorder.control().settings().revolutionHz()
+        * forecast.modes().stream()
+            .filter(shown -> DrivenMode.distance(shown, mode) <= 1)
+            .mapToDouble(forecast::rate)
+            .max()
+            .orElseThrow();
   }
 }

@@ -32,7 +32,7 @@ final class FirPhaseTarget implements ScanTarget {
     // A design's taps must fit at any phase, so it may have less gain than the loaded filter.
     if (needed > 1) {
       margin.measure(found());
-      if (!margin.allows(found(), 1 - 1 / needed)) {
+      if (!margin.allows(found(), Complex.ONE.divide(needed), 0)) {
         throw new BoardException("the loop has too little gain to spare for a scan");
       }
     }
@@ -46,7 +46,7 @@ final class FirPhaseTarget implements ScanTarget {
 
   @Override
   public boolean isSafe(double from, double to) {
-    return margin.allows(from, Math.toRadians(Math.abs(to - from)));
+    return margin.allows(from, Complex.ofCis(Math.toRadians(to - from)), 0);
   }
 
   @Override
