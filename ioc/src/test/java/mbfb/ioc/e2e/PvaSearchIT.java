@@ -12,7 +12,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** pvAccess's searches and beacons, on a network that reaches nothing else. */
 class PvaSearchIT {
-  /** This includes pvxs issue 31, in which a unicast search found only one of a host's servers. */
+  /** A unicast search must find all of a host's servers, which it once did not in pvxs. */
   @Test
   void twoServersShareAPortAndBothAnswerEveryKindOfSearch(@TempDir Path folder) throws Exception {
     try (TestNetwork network = TestNetwork.create()) {

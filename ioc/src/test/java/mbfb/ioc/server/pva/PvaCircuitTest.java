@@ -253,7 +253,7 @@ class PvaCircuitTest {
     assertThat(wire.circuit.isOpen()).isFalse();
   }
 
-  /** pvxs issue 161. */
+  /** This was once a bug: https://github.com/epics-base/pvxs/issues/161 */
   @Test
   void aStalledMonitorOfALargeArrayKeepsOnlyTheLastValue() throws Exception {
     Wire.Request plain = wire.watch(step("watch w +value"), 0);
@@ -279,7 +279,7 @@ class PvaCircuitTest {
     }
   }
 
-  /** pvxs issue 135. */
+  /** This was once a bug: https://github.com/epics-base/pvxs/issues/135 */
   @Test
   void destroyedChannelsLeaveNothingBehind() {
     int channel = wire.create("a");
@@ -301,7 +301,7 @@ class PvaCircuitTest {
     assertThat(wire.create("a")).isOne();
   }
 
-  /** pvxs issue 97. */
+  /** This was once a bug: https://github.com/epics-base/pvxs/issues/97 */
   @Test
   void archiveEventsFollowAdelAndCarryValueAndTime() {
     wire.run("watch a -DBE=ARCHIVE");
@@ -312,7 +312,7 @@ class PvaCircuitTest {
         .contains(" value=~3.0 ", "secondsPastEpoch");
   }
 
-  /** pvxs issue 13. */
+  /** This was once a bug: https://github.com/epics-base/pvxs/issues/13 */
   @Test
   void aNullFieldNameAsksForTheWholeType() {
     ByteBuf reply =
@@ -320,7 +320,7 @@ class PvaCircuitTest {
     assertThat(WireType.read(reply).id()).isEqualTo("epics:nt/NTScalar:1.0");
   }
 
-  /** pvAccessCPP issue 171. */
+  /** This was once a bug: https://github.com/epics-base/pvAccessCPP/issues/171 */
   @Test
   void echoesKeepAnIdleCircuitOpenAndSilenceClosesIt() {
     wire.circuit.freezeTime();
