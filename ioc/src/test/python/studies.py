@@ -8,7 +8,7 @@ from epics import caput
 
 import physics
 from boards import get, put, text
-from machines import must
+from machines import must, until
 from physics import BUNCHES
 
 # With this share of the preset's gain, the taps fit their range at any phase.
@@ -31,7 +31,7 @@ def realistic_ring(seed):
     for name, value in settings.items():
         must("SIM:" + name, value)
     must("SIM:STEP", 20_000)
-    assert get("FIR:LOOP_FREQ_RBV") == get("SIM:FS") and abs(get("FIR:LOOP_PHASE") + 90) < 5
+    until(lambda: get("FIR:LOOP_FREQ_RBV") == get("SIM:FS") and abs(get("FIR:LOOP_PHASE") + 90) < 5)
 
 
 def ring():

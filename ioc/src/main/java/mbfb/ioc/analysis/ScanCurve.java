@@ -4,7 +4,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
 
-/** What a scan measured, in the order of the setting's values. Larger figures are better. */
+/** What a scan measured, in the order of the setting's values. */
 public record ScanCurve(List<Point> points) {
   /** The peak is fitted to the points that lie within this share of the curve's span below it. */
   private static final double TOP = 0.5;
@@ -16,22 +16,29 @@ public record ScanCurve(List<Point> points) {
    * One step.
    *
    * @param uncertainty the standard uncertainty of the figure
-   * @param second another figure, which is only shown
+   * @param second another figure
+   * @param merit what the best step has most of
    */
-  public record Point(double setting, double figure, double uncertainty, double second) {}
+  public record Point(
+      double setting, double figure, double uncertainty, double second, double merit) {
+    /** Makes a step that is judged by its figure alone. */
+    public Point(double setting, double figure, double uncertainty, double second) {
+      this(setting, figure, uncertainty, second, figure);
+    }
+  }
 
   public ScanCurve {
     points = points.stream().sorted(Comparator.comparingDouble(Point::setting)).toList();
   }
 
-  /** Returns the setting at which the figure peaks, by a parabola through the curve's top. */
+  /** Returns the setting at which the merit peaks, by a parabola through the curve's top. */
   public Estimate best() {
-    double[] figures = points.stream().mapToDouble(Point::figure).toArray();
+    double[] figures = points.stream().mapToDouble(Point::merit).toArray();
     if (figures.length < 3) {
       return Estimate.unknown("too few steps");
     }
     int top = Series.indexOfMax(figures);
-    double span = figures[top] - points.stream().mapToDouble(Point::figure).min().orElseThrow();
+    double span = figures[top] - points.stream().mapToDouble(Point::merit).min().orElseThrow();
     if (span < CLEAR * Series.median(points.stream().mapToDouble(Point::uncertainty).toArray())) {
       return Estimate.unknown("the curve is flat within its noise");
     }
@@ -61,9 +68,9 @@ public record ScanCurve(List<Point> points) {
     double skew = mean(near, point -> Math.pow(x.applyAsDouble(point), 3)) / variance;
     ToDoubleFunction<Point> square =
         point -> x.applyAsDouble(point) * (x.applyAsDouble(point) - skew) - variance;
-    double slope = mean(near, point -> point.figure() * x.applyAsDouble(point)) / variance;
+    double slope = mean(near, point -> point.merit() * x.applyAsDouble(point)) / variance;
     double bend =
-        mean(near, point -> point.figure() * square.applyAsDouble(point))
+        mean(near, point -> point.merit() * square.applyAsDouble(point))
             / mean(near, point -> Math.pow(square.applyAsDouble(point), 2));
     return bend < 0 ? centre + (skew - slope / bend) / 2 : Double.NaN;
   }

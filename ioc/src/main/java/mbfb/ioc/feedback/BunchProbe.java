@@ -102,6 +102,8 @@ public final class BunchProbe {
   }
 
   private static ScanCurve.Point point(double setting, BunchResponse response) {
-    return new ScanCurve.Point(setting, response.gain(), response.noise(), response.spill());
+    // The signal is flat at its peak, and the spill tells the best timing much more sharply.
+    double merit = response.gain() - response.spill();
+    return new ScanCurve.Point(setting, response.gain(), response.noise(), response.spill(), merit);
   }
 }

@@ -118,7 +118,7 @@ class ScanTest {
       List<String> found = rig.settings();
       ScanCurve curve = scan(Scan.Kind.CLOCK_PHASE, 20, 3, null).run(rig.crate, SILENT).curve();
 
-      assertThat(curve.best().value()).isCloseTo(-20, within(5.0));
+      assertThat(curve.best().value()).as("%s", curve).isCloseTo(-20, within(5.0));
       Point last = curve.points().get(curve.points().size() - 1);
       Point best = curve.points().stream().filter(point -> point.setting() == -20).findAny().get();
       assertThat(last.second() / last.figure()).isGreaterThan(2 * best.second() / best.figure());
