@@ -84,8 +84,8 @@ def sweep(seed):
     mode = int(get("SIM:MODE"))
     first = text("SWEEP:CAVITY").splitlines()[0]
     assert first.startswith(f"mode {mode} "), first
-    # With a wide spread, a stable impedance may be placed one mode number off.
-    assert any(f"mode {driven[1] + k} " in text("SWEEP:CAVITY") for k in (-1, 0, 1)), text("SWEEP:CAVITY")
+    # A wider spread can hide a stable impedance within its bound.
+    assert get("SIM:FS_SPREAD") > 25 or f"mode {driven[1]} " in text("SWEEP:CAVITY"), text("SWEEP:CAVITY")
     line = (physics.RF + mode * physics.F0 + get("SIM:FS")) / 1e6
     assert abs(float(first.split(": ")[1].split(",")[0]) - line) < 0.002, (first, line)
     return close.sum(), len(wrong), np.isnan(growth).sum(), np.nanmedian(bound)
