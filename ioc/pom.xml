@@ -235,6 +235,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <forkCount>2</forkCount>
+          <argLine>-XX:+UseSerialGC</argLine>
           <systemPropertyVariables>
             <mbfb.fork>${surefire.forkNumber}</mbfb.fork>
           </systemPropertyVariables>
