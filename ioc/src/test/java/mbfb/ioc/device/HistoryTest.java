@@ -3,6 +3,7 @@ package mbfb.ioc.device;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.withinPercentage;
+import static org.awaitility.Awaitility.await;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -126,6 +127,7 @@ class HistoryTest {
     start(GROWTH, folder, PLENTY);
     assertThat(tryPut("BEAM:EXCLUDE", Value.of("3-5"))).isTrue();
     put("BEAM:CURRENT", 401);
+    await().until(() -> ioc.read("BEAM:CURRENT_IN").value().toDouble() == 401);
     put("BEAM:CALIBRATION", 4);
     put("BEAM:FS_MAX", 12_000);
     Path file = measure("GD:START");
