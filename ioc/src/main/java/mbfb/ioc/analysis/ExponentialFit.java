@@ -1,6 +1,7 @@
 package mbfb.ioc.analysis;
 
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.Stream;
 import org.apache.commons.numbers.complex.Complex;
 
@@ -39,6 +40,11 @@ public record ExponentialFit(
   /** Returns how far off, in 1/s, the rate is at most, all but certainly. */
   public double errorBound() {
     return SIGMAS * uncertainty;
+  }
+
+  /** Returns the rate with its error bound, for a message. */
+  public String rateWithBound() {
+    return String.format(Locale.ROOT, "%.0f +/- %.0f/s", rate, errorBound());
   }
 
   public double relativeUncertainty() {

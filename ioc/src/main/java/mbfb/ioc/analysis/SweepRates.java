@@ -82,12 +82,17 @@ public final class SweepRates {
     return Optional.ofNullable(chosen.get(mode)).flatMap(Fits::open);
   }
 
-  /** Returns the modes that grow faster than most by an impedance of their own, fastest first. */
+  /**
+   * Returns the modes that grow faster than most by an impedance, ranked by the least growth that
+   * their bounds allow.
+   */
   public List<Integer> strongest() {
     return sources.stream()
         .filter(source -> source.clear() && openFit(source.mode()).isPresent())
-        .sorted(Comparator.comparingDouble(source -> -source.excess()))
         .map(Source::mode)
+        .sorted(
+            Comparator.comparingDouble(
+                mode -> openFit(mode).map(fit -> fit.errorBound() - fit.rate()).orElseThrow()))
         .toList();
   }
 

@@ -111,7 +111,11 @@ final class SweepParameters {
                   double[] hertz =
                       CavityLines.of(mode, fit.hertz(), found.revolutionHz(), lowest, highest);
                   return String.format(
-                      Locale.ROOT, "mode %d (%.0f/s): %s", mode, fit.rate(), inMegahertz(hertz));
+                      Locale.ROOT,
+                      "mode %d (%s): %s",
+                      mode,
+                      fit.rateWithBound(),
+                      inMegahertz(hertz));
                 })
             .collect(Collectors.joining("\n"));
     return lines.isEmpty() ? "no mode stands out" : lines;

@@ -122,9 +122,9 @@ public record ModeSweep(int first, int last, double limit, AnalysisSettings sett
                 text.append(
                     String.format(
                         Locale.ROOT,
-                        "; the strongest is %d with a growth of %.0f/s",
+                        "; the strongest is %d with a growth of %s",
                         mode,
-                        rates.openFit(mode).orElseThrow().rate())));
+                        rates.openFit(mode).orElseThrow().rateWithBound())));
     text.append(String.format(Locale.ROOT, "; the median growth is %.0f/s", Series.median(growth)));
     if (damping.length > 0) {
       text.append(String.format(Locale.ROOT, " and damping %.0f/s", Series.median(damping)));
