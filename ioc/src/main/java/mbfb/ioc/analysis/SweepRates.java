@@ -207,7 +207,8 @@ public final class SweepRates {
     Fits fits = excess(coherent.open()) > 0 ? coherent : mode.untwisted();
     double error = Math.abs(excess(coherent.open()) - excess(mode.untwisted().open()));
     if (Math.abs(mode.twist()) >= NO_TWIST) {
-      error = Math.max(error, Math.abs(excess));
+      // Such a mode first grows far faster than it does later, so it may be as slow as any other.
+      error = Math.max(error, Math.max(Math.abs(excess), Math.abs(excess(fits.open()))));
     }
     double leakage = fits.open().map(fit -> leakage(mode, fit)).orElse(0.0);
     chosen.put(

@@ -9,6 +9,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
 import mbfb.driver.Machine;
@@ -42,6 +43,12 @@ public record ModeSweep(int first, int last, double limit, AnalysisSettings sett
   /** This many of the strongest modes are measured again, by themselves and for longer. */
   private static final int MOST_SETTLED = 5;
 
+  /**
+   * Noise can make a barely stable mode seem to grow for a while. So a free growth stands without a
+   * drive only if its error bound is below this share of it.
+   */
+  private static final double SURE = 0.2;
+
   /** The rates, and when the last of them was measured. */
   public record Result(Instant time, SweepRates rates, double revolutionHz, String summary) {}
 
@@ -61,9 +68,9 @@ public record ModeSweep(int first, int last, double limit, AnalysisSettings sett
       Map<Integer, Fits> settled = new TreeMap<>(driver.unstable().fits());
       List<Integer> strongest = new SweepRates(measured, settled, first, last).strongest();
       for (int mode : strongest.subList(0, Math.min(MOST_SETTLED, strongest.size()))) {
-        if (settled.keySet().stream().allMatch(known -> DrivenMode.distance(known, mode) > 1)) {
+        if (fitsNear(settled, mode).noneMatch(fit -> fit.errorBound() < SURE * fit.rate())) {
           progress.report(95, "measuring mode " + mode + " by itself");
-          driver.measureSettled(mode).ifPresent(fits -> settled.put(mode, fits));
+          driver.measureSettled(mode).ifPresent(fits -> keepBetter(settled, mode, fits));
         }
       }
       progress.report(95, "checking that the beam is back");
@@ -83,11 +90,25 @@ public record ModeSweep(int first, int last, double limit, AnalysisSettings sett
       if (comb.size() != 1) {
         measured.addAll(comb);
       } else if (comb.get(0).coherent().open().isPresent()) {
-        settled.put(comb.get(0).mode(), comb.get(0).coherent());
+        keepBetter(settled, comb.get(0).mode(), comb.get(0).coherent());
       }
     }
     SweepRates rates = new SweepRates(measured, settled, first, last);
     return new Result(Instant.now(), rates, settings.revolutionHz(), "");
+  }
+
+  private static Stream<ExponentialFit> fitsNear(Map<Integer, Fits> settled, int mode) {
+    return settled.entrySet().stream()
+        .filter(known -> DrivenMode.distance(known.getKey(), mode) <= 1)
+        .flatMap(known -> known.getValue().open().stream());
+  }
+
+  private static void keepBetter(Map<Integer, Fits> settled, int mode, Fits fits) {
+    double bound = fits.open().orElseThrow().errorBound();
+    if (fitsNear(settled, mode).allMatch(known -> bound < known.errorBound())) {
+      settled.keySet().removeIf(known -> DrivenMode.distance(known, mode) <= 1);
+      settled.put(mode, fits);
+    }
   }
 
   private int size() {

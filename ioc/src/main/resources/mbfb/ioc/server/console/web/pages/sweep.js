@@ -37,8 +37,8 @@ export function sweep() {
     procedure,
     div(
       "column",
-      card("Loop open", byMode("GROWTH", "Growth", "Net growth (1/s)")),
-      card("Loop closed", byMode("DAMPING", "Damping", "Net damping (1/s)")),
+      card("Loop open", byMode("GROWTH", "Growth", "Rate (1/s)")),
+      card("Loop closed", byMode("DAMPING", "Damping", "Rate (1/s)")),
       card("Frequency shift on closing the loop", byMode("FS_SHIFT", "Shift", "Shift (Hz)")),
     ),
   ];
