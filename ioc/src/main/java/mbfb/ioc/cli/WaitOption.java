@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.time.Duration;
+import java.util.logging.Level;
+import java.util.logging.Logger;
 import mbfb.db.value.NumberParser;
 import mbfb.ioc.client.CaClient;
 import org.jspecify.annotations.Nullable;
@@ -16,6 +18,9 @@ import picocli.CommandLine.TypeConversionException;
 
 /** The time-out of the client commands. */
 final class WaitOption {
+  /** The logger is held here, because it would lose its level if it were garbage collected. */
+  private static final Logger JCA_LOG = Logger.getLogger("com.cosylab.epics.caj");
+
   private static final Duration USUAL = Duration.ofSeconds(5);
 
   @Option(
@@ -32,6 +37,8 @@ final class WaitOption {
   @Nullable CommandSpec command;
 
   CaClient newClient() throws IOException {
+    // The client reports a second server itself, and JCA would say it again in its own words.
+    JCA_LOG.setLevel(Level.WARNING);
     PrintWriter err = requireNonNull(command).commandLine().getErr();
     return new CaClient(
         System.getenv(),
