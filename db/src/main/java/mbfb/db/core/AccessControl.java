@@ -6,6 +6,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import mbfb.db.calc.Expression;
 import mbfb.db.load.AccessRules;
 import mbfb.db.load.AccessRules.Rights;
@@ -26,6 +27,7 @@ public final class AccessControl {
   private final Engine engine;
   private final Set<Runnable> listeners = new LinkedHashSet<>();
   private @Nullable Map<String, LiveGroup> groups;
+  private volatile boolean namesRoles;
 
   AccessControl(Engine engine) {
     this.engine = engine;
@@ -41,8 +43,18 @@ public final class AccessControl {
           Map<String, LiveGroup> live = new HashMap<>();
           rules.groups().forEach((name, group) -> live.put(name, new LiveGroup(group)));
           groups = live;
+          namesRoles =
+              rules.groups().values().stream()
+                  .flatMap(group -> group.rules().stream())
+                  .flatMap(rule -> rule.users() == null ? Stream.empty() : rule.users().stream())
+                  .anyMatch(user -> user.startsWith(Client.ROLE));
           announceChange();
         });
+  }
+
+  /** Returns whether any rule depends on a client's {@linkplain Client#roles roles}. */
+  public boolean namesRoles() {
+    return namesRoles;
   }
 
   /**
@@ -117,7 +129,7 @@ public final class AccessControl {
         if (!best.canWrite()
             && rule.rights().canRead()
             && level <= rule.level()
-            && (rule.users() == null || rule.users().contains(client.user()))
+            && (rule.users() == null || client.isAnyOf(rule.users()))
             && (rule.hosts() == null || client.isOnAnyOf(rule.hosts()))) {
           best = rule.rights();
         }

@@ -5,7 +5,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.stream.Collectors;
 import mbfb.ioc.server.Interfaces;
-import mbfb.ioc.server.ca.ServerSettings;
+import mbfb.ioc.server.ca.CaSettings;
 import mbfb.ioc.server.pva.PvaServer;
 import mbfb.ioc.server.pva.PvaSettings;
 
@@ -28,7 +28,7 @@ final class Banner {
     }
     if (interfaces.isLoopbackOnly()) {
       InetSocketAddress first = interfaces.addresses().get(0);
-      String port = first.getPort() == ServerSettings.DEFAULT_PORT ? "" : ":" + first.getPort();
+      String port = first.getPort() == CaSettings.DEFAULT_PORT ? "" : ":" + first.getPort();
       out.println("Only this host can connect. In a client's shell:");
       out.println(
           "  export EPICS_CA_AUTO_ADDR_LIST=NO EPICS_CA_ADDR_LIST=" + first.getHostString() + port);

@@ -6,7 +6,7 @@ import mbfb.db.load.LoadException;
 import mbfb.ioc.client.CajLinks;
 import mbfb.ioc.device.CrateDevices;
 import mbfb.ioc.server.ca.CaServer;
-import mbfb.ioc.server.ca.ServerSettings;
+import mbfb.ioc.server.ca.CaSettings;
 import mbfb.ioc.server.pva.PvaSettings;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -48,8 +48,7 @@ final class RunCommand extends Subcommand {
         }
         devices.crate().setRealTimePriority(busPriority);
       }
-      ServerSettings settings =
-          ServerSettings.fromEnvironment(System.getenv(), loaded.isSimulated());
+      CaSettings settings = CaSettings.fromEnvironment(System.getenv(), loaded.isSimulated());
       PvaSettings pvaSettings =
           pva || loaded.wantsPva()
               ? PvaSettings.fromEnvironment(System.getenv(), settings.interfaces())
@@ -57,7 +56,7 @@ final class RunCommand extends Subcommand {
       CaServer server = ioc.start(settings, lock);
       Banner.print(out, loaded, settings.interfaces(), server.tcpPort());
       if (pvaSettings != null) {
-        ioc.startPva(pvaSettings, server, out);
+        ioc.startPva(pvaSettings, out);
       }
       ioc.startConsole(console, out);
       if (!noShell) {

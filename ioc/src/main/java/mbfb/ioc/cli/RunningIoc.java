@@ -20,8 +20,9 @@ import mbfb.ioc.putlog.RotatingFile;
 import mbfb.ioc.server.ConnectedClients;
 import mbfb.ioc.server.ServedDatabase;
 import mbfb.ioc.server.ServedDatabase.Policy;
+import mbfb.ioc.server.WireArrays;
 import mbfb.ioc.server.ca.CaServer;
-import mbfb.ioc.server.ca.ServerSettings;
+import mbfb.ioc.server.ca.CaSettings;
 import mbfb.ioc.server.pva.PvaServer;
 import mbfb.ioc.server.pva.PvaSettings;
 import mbfb.ioc.server.shell.Shell;
@@ -44,6 +45,7 @@ final class RunningIoc implements AutoCloseable {
   private final ConnectedClients caClients = new ConnectedClients("Channel Access");
   private final ConnectedClients pvaClients = new ConnectedClients("pvAccess");
   private final List<ConnectedClients> servers = new ArrayList<>(List.of(caClients));
+  private final WireArrays arrays = closeAtEnd(new WireArrays());
   private PutLog putLog = PutLog.OFF;
 
   RunningIoc(Records records, RemoteChannels remote) {
@@ -55,7 +57,7 @@ final class RunningIoc implements AutoCloseable {
    * Restores the settings, starts the records, and only then serves them. So no client sees a value
    * that is about to be restored, and none connects before the access rules are in force.
    */
-  CaServer start(ServerSettings settings, LockOption lock) throws IOException {
+  CaServer start(CaSettings settings, LockOption lock) throws IOException {
     Database database = records.database();
     IocParameters parameters = records.iocParameters();
     Path folder = records.stateFolder();
@@ -82,7 +84,9 @@ final class RunningIoc implements AutoCloseable {
     CaServer server =
         closeAtEnd(
             CaServer.start(
-                new ServedDatabase(database, putLog, Policy.ACCESS_RULES, caClients), settings));
+                new ServedDatabase(database, putLog, Policy.ACCESS_RULES, caClients),
+                settings,
+                arrays));
     if (records.hasServicePvs()) {
       CrateDevices devices = records.devices();
       closeAtEnd(
@@ -108,10 +112,10 @@ final class RunningIoc implements AutoCloseable {
   }
 
   /** Nothing of pvAccess is loaded before this is called. */
-  void startPva(PvaSettings settings, CaServer channelAccess, PrintWriter out) throws IOException {
+  void startPva(PvaSettings settings, PrintWriter out) throws IOException {
     ServedDatabase served =
         new ServedDatabase(records.database(), putLog, Policy.ACCESS_RULES, pvaClients);
-    PvaServer server = PvaServer.start(served, settings, channelAccess.arrays(), Main.version());
+    PvaServer server = PvaServer.start(served, settings, arrays, Main.version());
     closeAtEnd(server);
     servers.add(pvaClients);
     Banner.printPva(out, records, settings, server);

@@ -118,7 +118,7 @@ public final class PutLog implements AutoCloseable {
     long reported = 0;
     try {
       for (ByteBuffer block = take(); block != null; block = take()) {
-        if (!writePatiently(sink, block.flip())) {
+        if (!writeWithRetries(sink, block.flip())) {
           LOG.error("The put log is closed with {} puts not written", unwritten(block));
           return;
         }
@@ -145,7 +145,7 @@ public final class PutLog implements AutoCloseable {
   }
 
   /** Tries until the block is written, and returns false if the log is closed before that. */
-  private boolean writePatiently(Sink sink, ByteBuffer block) throws InterruptedException {
+  private boolean writeWithRetries(Sink sink, ByteBuffer block) throws InterruptedException {
     for (boolean failedBefore = false; ; failedBefore = true) {
       boolean lastTry = closing.getCount() == 0;
       try {

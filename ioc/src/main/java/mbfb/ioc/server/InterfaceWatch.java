@@ -13,7 +13,7 @@ import org.apache.logging.log4j.Logger;
  * Follows a server's interfaces as they come and go, and logs each change, until it is closed.
  * After a power cut, an IOC may well start before its switch does.
  */
-public final class InterfaceWatch implements AutoCloseable {
+final class InterfaceWatch implements AutoCloseable {
   private static final Logger LOG = LogManager.getLogger(InterfaceWatch.class);
 
   private final String protocol;
@@ -22,7 +22,7 @@ public final class InterfaceWatch implements AutoCloseable {
   private List<HostAddress> known = List.of();
 
   /** {@code protocol} names the server in the log. */
-  public InterfaceWatch(String protocol, Interfaces interfaces) {
+  InterfaceWatch(String protocol, Interfaces interfaces) {
     this.protocol = protocol;
     this.interfaces = interfaces;
   }
@@ -31,7 +31,7 @@ public final class InterfaceWatch implements AutoCloseable {
    * Gives {@code follower} all of the host's working addresses: once before this returns, and then
    * on a thread of the watch whenever they have changed.
    */
-  public void start(Consumer<List<HostAddress>> follower) throws SocketException {
+  void start(Consumer<List<HostAddress>> follower) throws SocketException {
     known = HostAddress.working();
     follower.accept(known);
     known.stream().filter(interfaces::includes).forEach(this::checkBroadcast);

@@ -43,14 +43,14 @@ public final class SearchSockets {
   public record Route(Channel socket, InetSocketAddress destination) {}
 
   /** A broadcast address or multicast group, as it is heard on one interface. */
-  private record Audience(InetSocketAddress address, int deviceIndex, Channel replyFrom) {}
+  private record SharedAddress(InetSocketAddress address, int deviceIndex, Channel replyFrom) {}
 
   private final Sockets sockets;
   private final Interfaces interfaces;
   private final Handlers handlers;
   private final Map<InetSocketAddress, DatagramChannel> direct = new LinkedHashMap<>();
   private final Map<InetAddress, Channel> senders = new LinkedHashMap<>();
-  private final Map<Audience, Channel> shared = new HashMap<>();
+  private final Map<SharedAddress, Channel> shared = new HashMap<>();
 
   /**
    * Opens a socket on each of the server's addresses.
@@ -71,17 +71,17 @@ public final class SearchSockets {
   }
 
   /** Listens for broadcasts and multicasts on just the interfaces that work. It logs failures. */
-  public void follow(List<HostAddress> working) {
-    Set<Audience> wanted = audiences(working);
-    for (Audience audience : List.copyOf(shared.keySet())) {
-      if (!wanted.contains(audience)) {
-        shared.remove(audience).close().awaitUninterruptibly();
+  void follow(List<HostAddress> working) {
+    Set<SharedAddress> wanted = sharedAddresses(working);
+    for (SharedAddress heard : List.copyOf(shared.keySet())) {
+      if (!wanted.contains(heard)) {
+        shared.remove(heard).close().awaitUninterruptibly();
       }
     }
-    for (Audience audience : wanted) {
+    for (SharedAddress heard : wanted) {
       try {
-        if (!shared.containsKey(audience)) {
-          shared.put(audience, open(audience));
+        if (!shared.containsKey(heard)) {
+          shared.put(heard, open(heard));
         }
       } catch (IOException e) {
         LOG.warn("Some searches will be missed: {}", e.getMessage());
@@ -111,8 +111,8 @@ public final class SearchSockets {
     return null;
   }
 
-  private Set<Audience> audiences(List<HostAddress> working) {
-    Set<Audience> audiences = new HashSet<>();
+  private Set<SharedAddress> sharedAddresses(List<HostAddress> working) {
+    Set<SharedAddress> sharedAddresses = new HashSet<>();
     direct.forEach(
         (own, socket) -> {
           for (HostAddress host : working) {
@@ -122,23 +122,23 @@ public final class SearchSockets {
             // A socket that is bound to one address receives no broadcasts.
             if (host.broadcast() != null && !own.getAddress().isAnyLocalAddress()) {
               InetSocketAddress broadcast = new InetSocketAddress(host.broadcast(), own.getPort());
-              audiences.add(new Audience(broadcast, host.index(), socket));
+              sharedAddresses.add(new SharedAddress(broadcast, host.index(), socket));
             }
             for (InetSocketAddress group : interfaces.multicastGroups()) {
-              audiences.add(new Audience(group, host.index(), socket));
+              sharedAddresses.add(new SharedAddress(group, host.index(), socket));
             }
           }
         });
-    return audiences;
+    return sharedAddresses;
   }
 
-  private Channel open(Audience audience) throws IOException {
-    InetSocketAddress address = audience.address();
-    NetworkInterface device = NetworkInterface.getByIndex(audience.deviceIndex());
+  private Channel open(SharedAddress heard) throws IOException {
+    InetSocketAddress address = heard.address();
+    NetworkInterface device = NetworkInterface.getByIndex(heard.deviceIndex());
     if (device == null) {
       throw new IOException("the interface for " + address.getHostString() + " has gone");
     }
-    return open(address, device, handlers.create(audience.replyFrom()));
+    return open(address, device, handlers.create(heard.replyFrom()));
   }
 
   private DatagramChannel open(
@@ -156,22 +156,19 @@ public final class SearchSockets {
   /**
    * Returns where beacons go while these addresses work. Each leaves from the server's address on
    * the network that it goes to, because a receiver's reverse-path filter drops any other.
-   *
-   * @param automatic whether to broadcast to {@code port} on each of the server's networks
-   * @param listed further destinations
    */
-  public List<Route> beaconRoutes(
-      List<HostAddress> working, boolean automatic, int port, List<InetSocketAddress> listed) {
+  List<Route> beaconRoutes(List<HostAddress> working, BeaconDestinations destinations) {
     Set<Route> routes = new LinkedHashSet<>();
-    if (automatic) {
+    if (destinations.automatic()) {
       senders.forEach(
           (own, socket) -> {
             for (InetAddress destination : neighbours(own, working)) {
-              routes.add(new Route(socket, new InetSocketAddress(destination, port)));
+              routes.add(
+                  new Route(socket, new InetSocketAddress(destination, destinations.port())));
             }
           });
     }
-    for (InetSocketAddress destination : listed) {
+    for (InetSocketAddress destination : destinations.listed()) {
       routes.add(new Route(socketTowards(destination, working), destination));
     }
     return List.copyOf(routes);

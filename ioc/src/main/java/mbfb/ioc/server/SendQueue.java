@@ -144,12 +144,12 @@ public class SendQueue {
   }
 
   /** Notes that input has arrived, which shows that the client has not stalled. */
-  public final void noteInput() {
+  final void noteInput() {
     progressed = true;
   }
 
   /** Gives the size of the buffer that holds unhandled requests, which is backlog too. */
-  public final void setInputBytes(long bytes) {
+  final void setInputBytes(long bytes) {
     inputBytes = bytes;
   }
 

@@ -68,6 +68,11 @@ public final class ServedDatabase {
     return policy == Policy.READ_ONLY;
   }
 
+  /** Whether the access rules in force depend on a client's {@linkplain Client#roles roles}. */
+  public boolean rulesNameRoles() {
+    return database.access().namesRoles();
+  }
+
   /** Whether a record and its field exist. This takes no lock, so it suits name searches. */
   public boolean exists(String channelName) {
     return database.exists(channelName);

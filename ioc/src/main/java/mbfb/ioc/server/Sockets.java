@@ -74,7 +74,7 @@ public final class Sockets implements AutoCloseable {
   private final EventLoopGroup datagramThread;
 
   /** {@code name} is the name of the threads. */
-  public Sockets(String name) {
+  Sockets(String name) {
     int count = Math.max(1, Math.min(MAX_THREADS, Runtime.getRuntime().availableProcessors() / 2));
     threads = newThreads(name, count);
     datagramThread = newThreads(name + "-search", 1);
@@ -106,7 +106,7 @@ public final class Sockets implements AutoCloseable {
    * @param handler makes the handler of each connection, and is given the port
    * @return the port
    */
-  public int listen(Interfaces interfaces, int preferredPort, IntFunction<ChannelHandler> handler)
+  int listen(Interfaces interfaces, int preferredPort, IntFunction<ChannelHandler> handler)
       throws IOException {
     try {
       return listenOnAll(interfaces, preferredPort, handler);

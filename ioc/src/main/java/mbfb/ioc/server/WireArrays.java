@@ -22,9 +22,9 @@ import org.jspecify.annotations.Nullable;
  * {@link MemoryFile}. Where no such file can be had, every reader is served like the first.
  *
  * <p>Any thread may use it. Servers that share one also share its files and its {@link Backlog}.
- * Call {@link #clear} when they have stopped, to close the files.
+ * Close it when they have stopped, to close the files.
  */
-public final class WireArrays {
+public final class WireArrays implements AutoCloseable {
   private static final Logger LOG = LogManager.getLogger(WireArrays.class);
 
   /** Smaller arrays are converted at once, and copied into each reply. */
@@ -105,7 +105,8 @@ public final class WireArrays {
     return new WireArray(channel, source.first(limit), type, snapshotOf(field, source), file);
   }
 
-  public synchronized void clear() {
+  @Override
+  public synchronized void close() {
     shared.values().forEach(Shared::dropFile);
   }
 

@@ -48,6 +48,21 @@ class SiteFilesTest {
   }
 
   @Test
+  void aMistakeInAGroupIsWarnedOf() throws Exception {
+    write(
+        "a.db",
+        """
+        record(ao, a) { info(Q:group, {good: {x: {+channel: "VAL"}}, bad: {x: {+channel: "VLA"}}}) }
+        record(ao, b) { info(Q:group, {typo: {x: {+chanel: "VAL"}}}) }
+        """);
+    assertThat(mbfb(0, "check --db /a.db"))
+        .contains(
+            "pvAccess: warning: the group bad is left out: a.VLA",
+            "the group typo is left out, because of info(Q:group) in b: a field has no option +chanel")
+        .doesNotContain("good");
+  }
+
+  @Test
   void importedValuesComeBackThroughAnyTagOrARequestFile() throws Exception {
     write(
         "a.db",

@@ -11,8 +11,9 @@ import mbfb.ioc.putlog.PutLog;
 import mbfb.ioc.server.ConnectedClients;
 import mbfb.ioc.server.ServedDatabase;
 import mbfb.ioc.server.ServedDatabase.Policy;
+import mbfb.ioc.server.WireArrays;
 import mbfb.ioc.server.ca.CaServer;
-import mbfb.ioc.server.ca.ServerSettings;
+import mbfb.ioc.server.ca.CaSettings;
 
 /** Records, their links and their server, in this process and on private ports. */
 final class LoopbackIoc implements AutoCloseable {
@@ -55,7 +56,7 @@ final class LoopbackIoc implements AutoCloseable {
   private void serve() throws Exception {
     ServedDatabase served =
         new ServedDatabase(database, PutLog.OFF, Policy.ACCESS_RULES, new ConnectedClients("test"));
-    server = CaServer.start(served, ServerSettings.fromEnvironment(variables, false));
+    server = CaServer.start(served, CaSettings.fromEnvironment(variables, false), new WireArrays());
   }
 
   private Path write(String text) throws Exception {

@@ -29,6 +29,7 @@ class MappedFileIT {
     crate.words().putInt(ADC + 0x10, 0x4000_0102).putInt(ADC + 0x120, 0x1234);
     try (Mbfb ioc = Mbfb.run("--config", crate.configure(PlainCrate.MMAP))) {
       checkWithLibca(ioc, "each_put_leaves_the_manuals_word(r'" + crate.file() + "')");
+      assertThat(ioc.output()).doesNotContain("pvAccess");
     }
   }
 
@@ -36,9 +37,12 @@ class MappedFileIT {
   void startsOnAnEmptyCrateAndFollowsTheBoardsThatAppear() throws Exception {
     PlainCrate crate = PlainCrate.map(directory);
     Path config = Path.of(crate.configure(PlainCrate.MMAP));
-    Files.writeString(config, Files.readString(config).replaceFirst("ram_offset.*", ""));
-    try (Mbfb ioc = Mbfb.run("--config", config.toString());
+    Files.writeString(
+        config, "pva = true\n" + Files.readString(config).replaceFirst("ram_offset.*", ""));
+    try (Mbfb ioc =
+            Mbfb.run(Loopback.allocate(), Loopback.pvaVariables(), "--config", config.toString());
         Boards boards = new Boards(ioc)) {
+      ioc.awaitOutput("Serving pvAccess");
       assertThat(boards.severity("ADC:FIR_GAIN_RBV")).isEqualTo(INVALID);
       assertThat(boards.tryPut("ADC:FIR_GAIN", 3)).isFalse();
       assertThat(crate.registers()).containsOnly(0);

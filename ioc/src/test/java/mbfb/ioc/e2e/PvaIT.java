@@ -5,6 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFileAttributes;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.BlockingQueue;
@@ -31,18 +34,43 @@ import org.junit.jupiter.api.MethodOrderer;
 import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestMethodOrder;
+import org.junit.jupiter.api.io.TempDir;
 
 /** The simulated IOC through Phoebus's pvAccess client, which finds it by TCP. */
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class PvaIT {
+  private static Path site;
   private static Mbfb ioc;
   private static Caj caj;
   private static PVAClient client;
 
   @BeforeAll
-  static void start() throws Exception {
+  static void start(@TempDir Path folder) throws Exception {
+    site = folder.resolve("site.db");
+    Files.writeString(
+        site,
+        "record(ao, MBFB:OURS) { field(ASG, ours) } record(ao, MBFB:THEIRS) { field(ASG, theirs) }");
+    String rules =
+        """
+        UAG(us) { "role/%s" }
+        UAG(them) { "role/no-such-group" }
+        ASG(DEFAULT) { RULE(1, WRITE) }
+        ASG(ours) { RULE(1, READ) RULE(1, WRITE) { UAG(us) } }
+        ASG(theirs) { RULE(1, READ) RULE(1, WRITE) { UAG(them) } }
+        """
+            .formatted(Files.readAttributes(site, PosixFileAttributes.class).group().getName());
+    Path acf = Files.writeString(folder.resolve("site.acf"), rules);
     Map<String, String> variables = Loopback.pvaVariables();
-    ioc = Mbfb.run(Loopback.allocate(), variables, "--sim", "--pva", "--http", "off");
+    ioc =
+        Mbfb.run(
+            Loopback.allocate(),
+            variables,
+            "--sim",
+            "--pva",
+            "--http",
+            "off",
+            "--db=" + site,
+            "--acf=" + acf);
     ioc.awaitOutput("Serving pvAccess, with 8 groups");
     caj = new Caj(ioc.loopback());
     Mbfb.paceSimulator(caj, "MBFB:");
@@ -101,6 +129,14 @@ class PvaIT {
     assertThat(next(updates).<PVAInt>get("value").get()).isEqualTo(8);
     assertThatThrownBy(() -> finish(gain.write(true, "value", 28))).hasMessageContaining("27");
     await().atMost(Program.PATIENCE).until(() -> caj.getDouble("MBFB:IOC:PVA_CLNT_CNT") == 1);
+  }
+
+  @Test
+  void aRoleInTheRulesIsTheUsersUnixGroup() throws Exception {
+    finish(open("OURS").write(true, "value", 3));
+    assertThat(caj.getDouble("MBFB:OURS")).isEqualTo(3);
+    assertThatThrownBy(() -> finish(open("THEIRS").write(true, "value", 3)))
+        .hasMessageContaining("no write access");
   }
 
   @Test
@@ -178,7 +214,7 @@ class PvaIT {
   }
 
   private static List<String> names() throws Exception {
-    try (Mbfb list = Mbfb.start(Loopback.allocate(), Map.of(), "pvs", "--sim")) {
+    try (Mbfb list = Mbfb.start(Loopback.allocate(), Map.of(), "pvs", "--sim", "--db=" + site)) {
       return list.awaitSuccess()
           .lines()
           .filter(line -> line.startsWith("MBFB:"))

@@ -8,8 +8,4 @@ import mbfb.ioc.server.WireArrays;
  *
  * @param maxPayload the largest request or reply, in bytes
  */
-record ServerState(ServedDatabase served, int maxPayload, WireArrays arrays) {
-  ServerState(ServedDatabase served, int maxPayload) {
-    this(served, maxPayload, new WireArrays());
-  }
-}
+record ServerState(ServedDatabase served, int maxPayload, WireArrays arrays) {}

@@ -15,11 +15,11 @@ import org.apache.logging.log4j.Logger;
 final class Circuit extends Connection {
   private static final Logger LOG = LogManager.getLogger(Circuit.class);
 
-  /** A large message is judged by this much: its channel, its request and its subcommand. */
-  private static final int JUDGED_BYTES = 9;
+  /** A large message is admitted or refused by its channel id, request id and subcommand. */
+  private static final int PREFIX_BYTES = 9;
 
   private static final int NO_MESSAGE = -1;
-  private static final int LOOKS_PER_TIMEOUT = 8;
+  private static final int CHECKS_PER_TIMEOUT = 8;
 
   private final Outbox outbox;
   private final Session session;
@@ -30,14 +30,14 @@ final class Circuit extends Connection {
 
   private ByteBuf segments = Unpooled.EMPTY_BUFFER;
   private boolean skipping;
-  private int silentLooks;
+  private int silentChecks;
 
   private Circuit(ChannelHandlerContext context, ServerState server, int tcpPort, Outbox outbox) {
     super(context, outbox);
     this.outbox = outbox;
     session = new Session(server, outbox, tcpPort, peerAddress(), this::wakeUp);
     session.greet();
-    long period = Math.max(1, server.timeout().toMillis() / LOOKS_PER_TIMEOUT);
+    long period = Math.max(1, server.timeout().toMillis() / CHECKS_PER_TIMEOUT);
     Future<?> timer =
         context
             .executor()
@@ -84,12 +84,12 @@ final class Circuit extends Connection {
     int present = (int) Math.min(header.payloadSize, in.writerIndex() - start);
     long total = segments.readableBytes() + header.payloadSize;
     if (total > Session.SMALL_PAYLOAD && !skipping) {
-      if (present < Math.min(JUDGED_BYTES, header.payloadSize)) {
+      if (present < Math.min(PREFIX_BYTES, header.payloadSize)) {
         return false;
       }
-      ByteBuf first = Unpooled.buffer(2 * JUDGED_BYTES);
-      first.writeBytes(segments, 0, Math.min(JUDGED_BYTES, segments.readableBytes()));
-      first.writeBytes(in, start, Math.min(JUDGED_BYTES, present));
+      ByteBuf first = Unpooled.buffer(2 * PREFIX_BYTES);
+      first.writeBytes(segments, 0, Math.min(PREFIX_BYTES, segments.readableBytes()));
+      first.writeBytes(in, start, Math.min(PREFIX_BYTES, present));
       skipping = !session.admitLarge(header, total, first, 0, first.readableBytes());
     }
     if (!skipping) {
@@ -125,8 +125,8 @@ final class Circuit extends Connection {
   /** Clients of version 1 send no echoes, so their silence means nothing. */
   private void checkSilence() {
     if (hasProgressed() || header.version == 1) {
-      silentLooks = 0;
-    } else if (++silentLooks >= LOOKS_PER_TIMEOUT) {
+      silentChecks = 0;
+    } else if (++silentChecks >= CHECKS_PER_TIMEOUT) {
       LOG.info("Closing the pvAccess circuit of {}, which has fallen silent", this);
       close();
     }

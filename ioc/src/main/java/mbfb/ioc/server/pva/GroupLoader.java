@@ -8,6 +8,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import mbfb.db.Database;
 import mbfb.db.core.Client;
 import mbfb.db.load.RelaxedJson;
@@ -15,17 +16,14 @@ import mbfb.db.value.ByteText;
 import mbfb.db.value.ValueException;
 import mbfb.ioc.server.ClientSession;
 import mbfb.ioc.server.ServedDatabase;
-import org.apache.logging.log4j.LogManager;
-import org.apache.logging.log4j.Logger;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Merges the {@code info(Q:group)} tags of all records into groups. As in QSRV2, a mistake does not
- * stop the IOC. It is logged, and the whole group is left out, so that no client gets a part of
+ * stop the IOC. It is reported, and the whole group is left out, so that no client gets a part of
  * one.
  */
 final class GroupLoader {
-  private static final Logger LOG = LogManager.getLogger(GroupLoader.class);
   private static final int MAX_FIELDS = 1024;
   private static final Set<String> OPTIONS =
       Set.of("+type", "+channel", "+id", "+putorder", "+trigger", "+const");
@@ -38,12 +36,15 @@ final class GroupLoader {
   }
 
   private final Map<String, Draft> drafts = new TreeMap<>();
+  private final Consumer<String> mistakes;
 
-  private GroupLoader() {}
+  private GroupLoader(Consumer<String> mistakes) {
+    this.mistakes = mistakes;
+  }
 
-  /** Returns the sound groups by name. */
-  static Map<String, Group> load(ServedDatabase served) {
-    GroupLoader loader = new GroupLoader();
+  /** Returns the sound groups by name, and gives {@code mistakes} a line for each that is not. */
+  static Map<String, Group> load(ServedDatabase served, Consumer<String> mistakes) {
+    GroupLoader loader = new GroupLoader(mistakes);
     for (Database.Summary record : served.records()) {
       String tag = record.infos().get("Q:group");
       if (tag != null) {
@@ -64,7 +65,7 @@ final class GroupLoader {
                 groups.put(name, group);
               }
             } catch (IllegalArgumentException | ValueException e) {
-              report("The group " + name + " is left out", e);
+              loader.report("the group " + name + " is left out", e);
             }
           });
     }
@@ -76,7 +77,7 @@ final class GroupLoader {
     try {
       groups = objectOf(RelaxedJson.parse(tag), "the tag");
     } catch (IllegalArgumentException e) {
-      report(record + ": info(Q:group) is ignored", e);
+      report("info(Q:group) in " + record + " is ignored", e);
       return;
     }
     groups.forEach(
@@ -87,7 +88,7 @@ final class GroupLoader {
                 .forEach((key, value) -> merge(draft, record, key.toString(), value));
           } catch (IllegalArgumentException e) {
             draft.broken = true;
-            report("The group " + name + " is left out, because of info(Q:group) in " + record, e);
+            report("the group " + name + " is left out, because of info(Q:group) in " + record, e);
           }
         });
   }
@@ -169,7 +170,7 @@ final class GroupLoader {
     throw new IllegalArgumentException(what + " must be a string");
   }
 
-  private static void report(String consequence, Exception cause) {
-    LOG.error("{}", ByteText.toPrintable(consequence + ": " + cause.getMessage()));
+  private void report(String consequence, Exception cause) {
+    mistakes.accept(ByteText.toPrintable(consequence + ": " + cause.getMessage()));
   }
 }

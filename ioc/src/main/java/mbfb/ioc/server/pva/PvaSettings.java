@@ -6,6 +6,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import mbfb.ioc.network.Environment;
+import mbfb.ioc.server.BeaconDestinations;
 import mbfb.ioc.server.Interfaces;
 
 /**
@@ -21,13 +22,10 @@ public record PvaSettings(
     Interfaces interfaces,
     int tcpPort,
     int searchPort,
-    boolean automaticBeacons,
-    List<InetSocketAddress> extraBeaconDestinations,
+    BeaconDestinations beacons,
     List<InetSocketAddress> ignored,
     Duration timeout) {
-  /** The search port that clients use unless they are told otherwise. */
-  public static final int DEFAULT_SEARCH_PORT = 5076;
-
+  private static final int DEFAULT_SEARCH_PORT = 5076;
   private static final int DEFAULT_TCP_PORT = 5075;
   private static final double LONGEST_TIMEOUT_SECONDS = 1e6;
   private static final String INTERFACES = "EPICS_PVAS_INTF_ADDR_LIST";
@@ -67,16 +65,17 @@ public record PvaSettings(
             .stream()
             .filter(destination -> !confined || destination.getAddress().isLoopbackAddress())
             .toList();
+    boolean automatic =
+        environment.flag(
+            environment.either("EPICS_PVAS_AUTO_BEACON_ADDR_LIST", "EPICS_PVA_AUTO_ADDR_LIST"),
+            true);
     double seconds =
         Math.min(environment.positive("EPICS_PVA_CONN_TMO", 30), LONGEST_TIMEOUT_SECONDS);
     return new PvaSettings(
         interfaces,
         tcpPort,
         searchPort,
-        environment.flag(
-            environment.either("EPICS_PVAS_AUTO_BEACON_ADDR_LIST", "EPICS_PVA_AUTO_ADDR_LIST"),
-            true),
-        destinations,
+        new BeaconDestinations(automatic, searchPort, destinations),
         environment.addresses("EPICS_PVAS_IGNORE_ADDR_LIST", 0),
         Duration.ofMillis(Math.round(Math.max(2, seconds * 4 / 3) * 1000)));
   }

@@ -8,6 +8,8 @@ import java.util.concurrent.ThreadLocalRandom;
 import mbfb.ioc.server.Quota;
 import mbfb.ioc.server.ServedDatabase;
 import mbfb.ioc.server.WireArrays;
+import org.apache.logging.log4j.LogManager;
+import org.apache.logging.log4j.Logger;
 
 /**
  * What all circuits and search sockets of one server share.
@@ -20,17 +22,20 @@ record ServerState(
     Map<String, Group> groups,
     WireArrays arrays,
     Quota requests,
+    Roles roles,
     UUID guid,
     Duration timeout,
     String version) {
+  private static final Logger LOG = LogManager.getLogger(ServerState.class);
   private static final int MAX_REQUESTS = 1_000_000;
 
   ServerState(ServedDatabase served, WireArrays arrays, Duration timeout, String version) {
     this(
         served,
-        GroupLoader.load(served),
+        GroupLoader.load(served, mistake -> LOG.warn("pvAccess: {}", mistake)),
         arrays,
         new Quota(MAX_REQUESTS),
+        new Roles(),
         new UUID(ThreadLocalRandom.current().nextLong(), ThreadLocalRandom.current().nextLong()),
         timeout,
         version);

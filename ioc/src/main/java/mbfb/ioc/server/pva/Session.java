@@ -2,6 +2,8 @@ package mbfb.ioc.server.pva;
 
 import io.netty.buffer.ByteBuf;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import mbfb.db.core.Client;
 import mbfb.db.value.ByteText;
 import mbfb.db.value.Elements;
@@ -35,7 +37,12 @@ final class Session implements Connection.Conversation {
   private final ChannelTable<PvaChannel> channels = new ChannelTable<>();
   private final ClientSession session;
   private final Requests requests;
+  private final Runnable wakeUp;
   private int memberless;
+
+  /** The client's roles, from its validation until that has been answered. */
+  private @Nullable CompletableFuture<Set<String>> roles;
+
   private volatile boolean rightsAreStale;
 
   /** {@code wakeUp} is called on any thread when there is something for {@link #deliver}. */
@@ -43,6 +50,7 @@ final class Session implements Connection.Conversation {
     this.server = server;
     this.outbox = outbox;
     this.tcpPort = tcpPort;
+    this.wakeUp = wakeUp;
     Runnable onRightsChange =
         () -> {
           rightsAreStale = true;
@@ -122,12 +130,13 @@ final class Session implements Connection.Conversation {
       rightsAreStale = false;
       requests.rightsChanged();
     }
+    confirmValidation();
     requests.deliver();
   }
 
   @Override
   public boolean isDue() {
-    return rightsAreStale || requests.isDue();
+    return rightsAreStale || requests.isDue() || (roles != null && roles.isDone());
   }
 
   @Override
@@ -137,6 +146,10 @@ final class Session implements Connection.Conversation {
 
   @Override
   public void close() {
+    if (roles != null) {
+      roles.cancel(false);
+      roles = null;
+    }
     channels.forEach(requests::destroyAllOf);
     channels.clear();
     session.close();
@@ -154,12 +167,32 @@ final class Session implements Connection.Conversation {
     if (user.length() > LONGEST_USER) {
       throw new ProtocolException("a user name has at most " + LONGEST_USER + " bytes");
     }
+    if (roles != null) {
+      throw new ProtocolException("the last validation has not been answered yet");
+    }
     String address = session.client().address();
     session.identify(new Client(user, address, address));
-    boolean offered = method.equals("ca") || method.equals("anonymous");
-    Output.status(
-        outbox.begin(Command.CONNECTION_VALIDATED),
-        offered ? null : "the method must be ca or anonymous");
+    if (!method.equals("ca") && !method.equals("anonymous")) {
+      answerValidation("the method must be ca or anonymous");
+    } else if (user.equals(ANONYMOUS) || !server.served().rulesNameRoles()) {
+      answerValidation(null);
+    } else {
+      roles = server.roles().of(user);
+      CompletableFuture<?> unused = roles.thenRun(wakeUp);
+    }
+  }
+
+  /** A client opens no channel before it has this answer, so all its channels have its roles. */
+  private void confirmValidation() {
+    if (roles != null && roles.isDone()) {
+      session.identify(session.client().withRoles(roles.join()));
+      roles = null;
+      answerValidation(null);
+    }
+  }
+
+  private void answerValidation(@Nullable String failure) {
+    Output.status(outbox.begin(Command.CONNECTION_VALIDATED), failure);
     outbox.end();
   }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
 import mbfb.ioc.server.ServedDatabase;
+import mbfb.ioc.server.WireArrays;
 
 /** Makes puts through a Channel Access circuit, for tests in other packages. */
 public final class CaPuts {
@@ -11,7 +12,7 @@ public final class CaPuts {
 
   /** Puts text with WRITE_NOTIFY or WRITE, and returns whether the client is told of a failure. */
   public static boolean fails(ServedDatabase served, String pv, String text, boolean withCallback) {
-    Wire wire = Wire.greeted(new ServerState(served, 1 << 16));
+    Wire wire = Wire.greeted(new ServerState(served, 1 << 16, new WireArrays()));
     List<Message> replies =
         wire.send(Message.of(withCallback ? 19 : 4, 0, 1, wire.open(pv), 5, Message.text(text)));
     wire.circuit.finishAndReleaseAll();

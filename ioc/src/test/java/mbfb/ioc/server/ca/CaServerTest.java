@@ -24,6 +24,7 @@ import java.util.stream.Stream;
 import mbfb.ioc.e2e.Loopback;
 import mbfb.ioc.server.Beacons;
 import mbfb.ioc.server.SearchSockets.Route;
+import mbfb.ioc.server.WireArrays;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -150,7 +151,8 @@ class CaServerTest {
   private CaServer start(Map<String, String> extra) throws IOException {
     Map<String, String> variables = new HashMap<>(loopback.variables());
     variables.putAll(extra);
-    return CaServer.start(records.served(), ServerSettings.fromEnvironment(variables, false));
+    return CaServer.start(
+        records.served(), CaSettings.fromEnvironment(variables, false), new WireArrays());
   }
 
   private static Message search(String name, int id) {

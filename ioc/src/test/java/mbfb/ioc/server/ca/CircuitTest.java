@@ -19,6 +19,7 @@ import mbfb.db.device.DeviceResult;
 import mbfb.db.load.AccessRules;
 import mbfb.db.value.Value;
 import mbfb.ioc.server.ConnectedClients;
+import mbfb.ioc.server.WireArrays;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -37,7 +38,7 @@ class CircuitTest {
   @BeforeEach
   void connect(@TempDir Path folder) throws Exception {
     records = new ServedRecords(folder);
-    server = new ServerState(records.served(), 1 << 20);
+    server = new ServerState(records.served(), 1 << 20, new WireArrays());
     wire = Wire.greeted(server);
   }
 
@@ -45,7 +46,7 @@ class CircuitTest {
   void disconnect() {
     wire.circuit.finishAndReleaseAll();
     records.close();
-    server.arrays().clear();
+    server.arrays().close();
     ConnectedClients clients = server.served().clients();
     assertThat(
             List.of(
@@ -372,7 +373,8 @@ class CircuitTest {
   @Test
   void pastItsLimitsTheServerRefuses() {
     ServerState small =
-        new ServerState(records.served(new ConnectedClients("small", 1, 1, 1)), 1 << 20);
+        new ServerState(
+            records.served(new ConnectedClients("small", 1, 1, 1)), 1 << 20, new WireArrays());
     Wire only = Wire.greeted(small);
     int scalar = only.open("a");
 

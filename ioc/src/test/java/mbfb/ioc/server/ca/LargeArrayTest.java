@@ -71,7 +71,7 @@ class LargeArrayTest {
   @AfterEach
   void noFileStaysOpen() throws IOException {
     wires.forEach(wire -> wire.circuit.finishAndReleaseAll());
-    server.arrays().clear();
+    server.arrays().close();
     database.close();
     assertThat(openMemoryFiles()).isZero();
     assertThat(folder.resolve("memory")).isEmptyDirectory();

@@ -27,6 +27,7 @@ import mbfb.ioc.putlog.PutLog;
 import mbfb.ioc.server.ConnectedClients;
 import mbfb.ioc.server.ServedDatabase;
 import mbfb.ioc.server.ServedDatabase.Policy;
+import mbfb.ioc.server.WireArrays;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -60,7 +61,8 @@ class LoadTest {
     server =
         CaServer.start(
             new ServedDatabase(database, PutLog.OFF, Policy.ACCESS_RULES, CLIENTS),
-            ServerSettings.fromEnvironment(PORTS.variables(), true));
+            CaSettings.fromEnvironment(PORTS.variables(), true),
+            new WireArrays());
   }
 
   @AfterAll

@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import mbfb.ioc.server.ServedDatabase;
+import mbfb.ioc.server.WireArrays;
 
 /**
  * Feeds arbitrary bytes to the server's two parsers, and checks that all it sends is well formed.
@@ -68,7 +69,7 @@ public final class ProtocolFuzzing {
   }
 
   public static void circuit(byte[] bytes) throws Exception {
-    ServerState server = new ServerState(served(), 1 << 16);
+    ServerState server = new ServerState(served(), 1 << 16, new WireArrays());
     Wire wire = Wire.greeted(server);
     OPEN.forEach(wire::open);
     List<Message> replies = wire.sendBytes(bytes);
@@ -77,7 +78,7 @@ public final class ProtocolFuzzing {
         .as("a circuit closes only after an error message, not on a fault")
         .isTrue();
     wire.circuit.finishAndReleaseAll();
-    server.arrays().clear();
+    server.arrays().close();
     assertThat(
             server.served().clients().channelCount()
                 + server.served().clients().subscriptionCount())

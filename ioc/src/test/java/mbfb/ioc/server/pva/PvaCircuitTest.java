@@ -253,7 +253,7 @@ class PvaCircuitTest {
     assertThat(wire.circuit.isOpen()).isFalse();
   }
 
-  /** This was once a bug: https://github.com/epics-base/pvxs/issues/161 */
+  /** A C IOC has had this fault: https://github.com/epics-base/pvxs/issues/161 */
   @Test
   void aStalledMonitorOfALargeArrayKeepsOnlyTheLastValue() throws Exception {
     Wire.Request plain = wire.watch(step("watch w +value"), 0);
@@ -279,7 +279,7 @@ class PvaCircuitTest {
     }
   }
 
-  /** This was once a bug: https://github.com/epics-base/pvxs/issues/135 */
+  /** A C IOC has had this fault: https://github.com/epics-base/pvxs/issues/135 */
   @Test
   void destroyedChannelsLeaveNothingBehind() {
     int channel = wire.create("a");
@@ -301,7 +301,7 @@ class PvaCircuitTest {
     assertThat(wire.create("a")).isOne();
   }
 
-  /** This was once a bug: https://github.com/epics-base/pvxs/issues/97 */
+  /** A C IOC has had this fault: https://github.com/epics-base/pvxs/issues/97 */
   @Test
   void archiveEventsFollowAdelAndCarryValueAndTime() {
     wire.run("watch a -DBE=ARCHIVE");
@@ -312,7 +312,7 @@ class PvaCircuitTest {
         .contains(" value=~3.0 ", "secondsPastEpoch");
   }
 
-  /** This was once a bug: https://github.com/epics-base/pvxs/issues/13 */
+  /** A C IOC has had this fault: https://github.com/epics-base/pvxs/issues/13 */
   @Test
   void aNullFieldNameAsksForTheWholeType() {
     ByteBuf reply =
@@ -320,7 +320,7 @@ class PvaCircuitTest {
     assertThat(WireType.read(reply).id()).isEqualTo("epics:nt/NTScalar:1.0");
   }
 
-  /** This was once a bug: https://github.com/epics-base/pvAccessCPP/issues/171 */
+  /** A C IOC has had this fault: https://github.com/epics-base/pvAccessCPP/issues/171 */
   @Test
   void echoesKeepAnIdleCircuitOpenAndSilenceClosesIt() {
     wire.circuit.freezeTime();

@@ -41,7 +41,7 @@ class PvaSettingsTest {
     assertThat(settings.tcpPort()).isZero();
     assertThat(settings.interfaces().addresses())
         .containsExactly(new InetSocketAddress("192.0.2.21", 6001));
-    assertThat(settings.extraBeaconDestinations())
+    assertThat(settings.beacons().listed())
         .containsExactly(new InetSocketAddress("192.0.2.30", 6001));
     assertThat(settings.ignores(new InetSocketAddress("192.0.2.40", 8))).isTrue();
     assertThat(settings.ignores(new InetSocketAddress("192.0.2.41", 8))).isFalse();
@@ -50,8 +50,7 @@ class PvaSettingsTest {
   @Test
   void aServerOnLoopbackSendsNoBeaconsToTheClientsNetworks() throws IOException {
     assertThat(
-            settings("127.0.0.1", Map.of("EPICS_PVA_ADDR_LIST", "192.0.2.255"))
-                .extraBeaconDestinations())
+            settings("127.0.0.1", Map.of("EPICS_PVA_ADDR_LIST", "192.0.2.255")).beacons().listed())
         .isEmpty();
   }
 

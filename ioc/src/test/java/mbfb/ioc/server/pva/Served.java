@@ -36,7 +36,8 @@ final class Served implements AutoCloseable {
 
   @Override
   public void close() {
-    state.arrays().clear();
+    state.roles().close();
+    state.arrays().close();
     database.close();
   }
 }

@@ -14,10 +14,10 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Only reads settings; nothing here opens a socket. */
-class ServerSettingsTest {
+class CaSettingsTest {
   @Test
   void theDefaultsAreBases() throws Exception {
-    ServerSettings settings =
+    CaSettings settings =
         read(
             "EPICS_CAS_SERVER_PORT=,EPICS_CA_AUTO_ADDR_LIST=NO,EPICS_CA_ADDR_LIST=127.0.0.9,EPICS_CA_MAX_ARRAY_BYTES=20000",
             false);
@@ -25,9 +25,9 @@ class ServerSettingsTest {
     assertThat(settings.interfaces().addresses())
         .extracting(at -> at.getHostString() + ":" + at.getPort())
         .containsExactly("0.0.0.0:5064");
-    assertThat(settings.automaticBeacons()).isTrue();
-    assertThat(settings.extraBeaconDestinations()).isEmpty();
-    assertThat(settings.beaconPort()).isEqualTo(5065);
+    assertThat(settings.beacons().automatic()).isTrue();
+    assertThat(settings.beacons().listed()).isEmpty();
+    assertThat(settings.beacons().port()).isEqualTo(5065);
     assertThat(settings.beaconPeriod()).isEqualTo(Duration.ofSeconds(15));
     assertThat(settings.multicastTtl()).isEqualTo(1);
     assertThat(settings.maxPayload()).isEqualTo(256 << 20);
@@ -49,22 +49,22 @@ class ServerSettingsTest {
 
   @Test
   void onlyYesIsTrue() throws Exception {
-    assertThat(read("EPICS_CAS_AUTO_BEACON_ADDR_LIST=Yes", false).automaticBeacons()).isTrue();
-    assertThat(read("EPICS_CAS_AUTO_BEACON_ADDR_LIST=true", false).automaticBeacons()).isFalse();
+    assertThat(read("EPICS_CAS_AUTO_BEACON_ADDR_LIST=Yes", false).beacons().automatic()).isTrue();
+    assertThat(read("EPICS_CAS_AUTO_BEACON_ADDR_LIST=true", false).beacons().automatic()).isFalse();
     assertThat(read("EPICS_CA_AUTO_ARRAY_BYTES=1,EPICS_CA_MAX_ARRAY_BYTES=100", false).maxPayload())
         .isEqualTo(16_384);
   }
 
   @Test
   void aConfinedServerStaysOnLoopbackUnlessInterfacesAreNamed() throws Exception {
-    ServerSettings confined = read("EPICS_CAS_BEACON_ADDR_LIST=127.0.0.9", true);
-    ServerSettings named = read("EPICS_CAS_INTF_ADDR_LIST=127.0.0.2  127.0.0.3", true);
+    CaSettings confined = read("EPICS_CAS_BEACON_ADDR_LIST=127.0.0.9", true);
+    CaSettings named = read("EPICS_CAS_INTF_ADDR_LIST=127.0.0.2  127.0.0.3", true);
 
     assertThat(confined.interfaces().addresses())
         .extracting(at -> at.getHostString() + ":" + at.getPort())
         .containsExactly("127.0.0.1:5064");
-    assertThat(confined.automaticBeacons()).isTrue();
-    assertThat(confined.extraBeaconDestinations()).isEmpty();
+    assertThat(confined.beacons().automatic()).isTrue();
+    assertThat(confined.beacons().listed()).isEmpty();
     assertThat(named.interfaces().addresses())
         .extracting(InetSocketAddress::getHostString)
         .containsExactly("127.0.0.2", "127.0.0.3");
@@ -86,8 +86,8 @@ class ServerSettingsTest {
         .hasMessageStartingWith(variable.replace("=", "=\""));
   }
 
-  private static ServerSettings read(String variables, boolean confined) throws IOException {
-    return ServerSettings.fromEnvironment(
+  private static CaSettings read(String variables, boolean confined) throws IOException {
+    return CaSettings.fromEnvironment(
         Stream.of(variables.split(","))
             .map(entry -> entry.split("=", 2))
             .collect(Collectors.toMap(pair -> pair[0], pair -> pair[1])),

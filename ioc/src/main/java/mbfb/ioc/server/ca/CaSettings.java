@@ -10,6 +10,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import mbfb.db.value.Elements;
 import mbfb.ioc.network.Environment;
+import mbfb.ioc.server.BeaconDestinations;
 import mbfb.ioc.server.Interfaces;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
@@ -18,16 +19,13 @@ import org.apache.logging.log4j.Logger;
  * Where and how the Channel Access server listens.
  *
  * @param interfaces where to listen
- * @param beaconPort the port to which automatic beacons go
  * @param multicastTtl the time to live of beacons that go to a multicast group
  * @param ignoredHosts the hosts whose searches get no answer
  * @param maxPayload the largest request or reply, in bytes
  */
-public record ServerSettings(
+public record CaSettings(
     Interfaces interfaces,
-    boolean automaticBeacons,
-    List<InetSocketAddress> extraBeaconDestinations,
-    int beaconPort,
+    BeaconDestinations beacons,
     Duration beaconPeriod,
     int multicastTtl,
     Set<InetAddress> ignoredHosts,
@@ -36,7 +34,7 @@ public record ServerSettings(
   /** The search port that clients use unless they are told otherwise. */
   public static final int DEFAULT_PORT = 5064;
 
-  private static final Logger LOG = LogManager.getLogger(ServerSettings.class);
+  private static final Logger LOG = LogManager.getLogger(CaSettings.class);
   private static final int DEFAULT_BEACON_PORT = 5065;
   private static final int SMALLEST_MAX_PAYLOAD = 16_384;
   private static final String INTERFACES = "EPICS_CAS_INTF_ADDR_LIST";
@@ -49,8 +47,8 @@ public record ServerSettings(
    *     name interfaces
    * @throws IOException if a value is bad; the message names the variable
    */
-  public static ServerSettings fromEnvironment(
-      Map<String, String> variables, boolean loopbackByDefault) throws IOException {
+  public static CaSettings fromEnvironment(Map<String, String> variables, boolean loopbackByDefault)
+      throws IOException {
     Environment environment = new Environment(variables);
     int port =
         environment.port(
@@ -77,11 +75,12 @@ public record ServerSettings(
             : Math.max(
                 SMALLEST_MAX_PAYLOAD,
                 environment.positive("EPICS_CA_MAX_ARRAY_BYTES", SMALLEST_MAX_PAYLOAD));
-    return new ServerSettings(
+    return new CaSettings(
         interfaces,
-        confined || environment.flag("EPICS_CAS_AUTO_BEACON_ADDR_LIST", true),
-        confined ? List.of() : environment.addresses(BEACON_DESTINATIONS, beaconPort),
-        beaconPort,
+        new BeaconDestinations(
+            confined || environment.flag("EPICS_CAS_AUTO_BEACON_ADDR_LIST", true),
+            beaconPort,
+            confined ? List.of() : environment.addresses(BEACON_DESTINATIONS, beaconPort)),
         Duration.ofMillis(Math.max(1, Math.round(period * 1000))),
         environment.timeToLive("EPICS_CA_MCAST_TTL"),
         environment.addresses("EPICS_CAS_IGNORE_ADDR_LIST", 0).stream()
