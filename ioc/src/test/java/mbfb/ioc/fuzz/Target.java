@@ -29,7 +29,8 @@ import mbfb.ioc.server.pva.PvaFuzzing;
 enum Target {
   CIRCUIT(ProtocolFuzzing::circuit, ProtocolFuzzing::circuitSeeds),
   SEARCH(ProtocolFuzzing::search, ProtocolFuzzing::searchSeeds),
-  PVA(PvaFuzzing::circuit, PvaFuzzing::seeds),
+  PVA(PvaFuzzing::circuit, PvaFuzzing::circuitSeeds),
+  PVA_SEARCH(PvaFuzzing::search, PvaFuzzing::searchSeeds),
   CONSOLE(RequestFuzzing::parse),
   CHANNEL_NAME(RecordFuzzing::channelName),
   CALC(FileFuzzing::calc),
