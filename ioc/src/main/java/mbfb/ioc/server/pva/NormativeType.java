@@ -79,7 +79,7 @@ final class NormativeType {
     field(
         "display.precision",
         PvType.INT,
-        sentIf(display && shape.type().isFloatingPoint(), Source.PRECISION));
+        sentIf(shape.properties().precision() && shape.type().isFloatingPoint(), Source.PRECISION));
     structure("display.form", "enum_t");
     if (shape.form() < 0) {
       field("display.form.index", PvType.INT, Source.NOTHING);

@@ -29,12 +29,15 @@ record Shape(Kind kind, DataType type, int form, int tagMask, Properties propert
   }
 
   /** The properties that a record type has in Base. QSRV2 sends no others. */
-  record Properties(boolean units, boolean display, boolean control, boolean alarm) {
+  record Properties(
+      boolean units, boolean display, boolean precision, boolean control, boolean alarm) {
     static Properties of(String recordType) {
       return switch (recordType) {
         case "aai", "aao", "compress", "histogram", "subArray", "waveform" ->
-            new Properties(true, true, true, false);
-        case "bo" -> new Properties(true, false, true, false);
+            new Properties(true, true, true, true, false);
+        case "int64in", "int64out", "longin", "longout" ->
+            new Properties(true, true, false, true, true);
+        case "bo" -> new Properties(true, false, false, true, false);
         case "bi",
             "event",
             "fanout",
@@ -47,8 +50,8 @@ record Shape(Kind kind, DataType type, int form, int tagMask, Properties propert
             "printf",
             "stringin",
             "stringout" ->
-            new Properties(false, false, false, false);
-        default -> new Properties(true, true, true, true);
+            new Properties(false, false, false, false, false);
+        default -> new Properties(true, true, true, true, true);
       };
     }
   }

@@ -8,10 +8,15 @@ import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import mbfb.db.Database;
+import mbfb.db.load.LoadException;
 import mbfb.ioc.e2e.Loopback;
 import mbfb.ioc.e2e.Program;
 import mbfb.ioc.server.Interfaces;
@@ -26,11 +31,15 @@ import org.junit.jupiter.api.io.TempDir;
 class PvaDifferentialTest {
   private static final String ARCH = "linux-x86_64";
 
+  /** The fields whose metadata differ, as docs/pvaccess.md and docs/compatibility.md say. */
+  private static final Pattern LISTED_METADATA =
+      Pattern.compile("get (\\w+\\.(DTYP|UTAG)|int64\\w*\\.\\w+|seq\\.(DLY.|DOL.|DO0))");
+
   @Test
   void theAnswersAreThoseRecordedFromQsrv2() throws Exception {
     try (Served served = Served.ofScript();
         Wire wire = new Wire(served.state, "ann")) {
-      assertSame(Script.recorded(), Script.transcript(wire::run));
+      assertSame(Script.recorded(), Script.transcript(Script.steps(), wire::run));
     }
   }
 
@@ -58,13 +67,16 @@ class PvaDifferentialTest {
                 List.of(
                     pvxs + "/bin/" + ARCH + "/softIocPVX", "-S", "-d", Script.DATABASE.toString()));
     softIoc.environment().putAll(variables);
+    List<String> steps = new ArrayList<>(everyField());
+    int scriptStart = steps.size();
+    steps.addAll(Script.steps());
     List<String> expected;
     try (Program peer = new Program(softIoc)) {
       peer.awaitOutput("iocRun");
-      expected = replay(client, variables);
+      expected = replay(client, variables, steps);
     }
     if (System.getProperty("mbfb.record") != null) {
-      Files.write(Script.RECORDED, expected);
+      Files.write(Script.RECORDED, expected.subList(scriptStart, expected.size()));
     }
     variables = Loopback.pvaVariables();
     PvaSettings settings =
@@ -72,20 +84,40 @@ class PvaDifferentialTest {
     try (Served served = Served.ofScript();
         PvaServer unused =
             PvaServer.start(served.state.served(), settings, served.state.arrays(), "")) {
-      assertSame(expected, replay(client, variables));
+      assertSame(expected, replay(client, variables, steps));
     }
   }
 
-  private static List<String> replay(Path client, Map<String, String> variables)
+  /** Steps that ask for the type and the content of each field of one record of each type. */
+  private static List<String> everyField() throws LoadException {
+    Set<String> types = new HashSet<>();
+    List<String> steps = new ArrayList<>();
+    try (Served served = Served.ofScript()) {
+      for (Database.Summary record : served.database.records()) {
+        if (types.add(record.type())) {
+          for (String field : served.database.fieldsOf(record.name())) {
+            String get = "get " + record.name() + "." + field;
+            steps.add("info " + record.name() + "." + field);
+            steps.add(LISTED_METADATA.matcher(get).matches() ? get + " +alarm" : get);
+          }
+        }
+      }
+    }
+    assertThat(types).hasSize(30);
+    return steps;
+  }
+
+  private static List<String> replay(Path client, Map<String, String> variables, List<String> steps)
       throws IOException {
     ProcessBuilder builder = Loopback.allocate().process(List.of(client.toString()));
     builder.environment().putAll(variables);
     Process process = builder.redirectError(ProcessBuilder.Redirect.INHERIT).start();
-    try (PrintWriter steps = new PrintWriter(process.outputWriter(UTF_8), true)) {
+    try (PrintWriter input = new PrintWriter(process.outputWriter(UTF_8), true)) {
       Iterator<String> answers = process.inputReader(UTF_8).lines().iterator();
       return Script.transcript(
+          steps,
           step -> {
-            steps.println(step);
+            input.println(step);
             return Stream.generate(answers::next).takeWhile(line -> !line.equals(".")).toList();
           });
     } finally {

@@ -29,18 +29,22 @@ final class Script {
 
   private Script() {}
 
+  static List<String> steps() throws IOException {
+    return Files.readAllLines(DATABASE.resolveSibling("steps.txt")).stream()
+        .filter(line -> !line.isEmpty() && !line.startsWith("#"))
+        .flatMap(line -> expand(line).stream())
+        .toList();
+  }
+
   /** Returns each step with its answer. */
-  static List<String> transcript(Function<String, List<String>> client) throws IOException {
+  static List<String> transcript(List<String> steps, Function<String, List<String>> client) {
     List<String> transcript = new ArrayList<>();
-    for (String line : Files.readAllLines(DATABASE.resolveSibling("steps.txt"))) {
-      for (String step :
-          line.isEmpty() || line.startsWith("#") ? List.<String>of() : expand(line)) {
-        StringBuilder text = new StringBuilder(step);
-        client
-            .apply(step.replaceFirst("^! ", ""))
-            .forEach(answer -> text.append("\n  ").append(normalize(answer)));
-        transcript.add(text.toString());
-      }
+    for (String step : steps) {
+      StringBuilder text = new StringBuilder(step);
+      client
+          .apply(step.replaceFirst("^! ", ""))
+          .forEach(answer -> text.append("\n  ").append(normalize(answer)));
+      transcript.add(text.toString());
     }
     return transcript;
   }
