@@ -53,6 +53,12 @@ public final class DbRecord {
   private boolean failed;
 
   /**
+   * Whether a CP link brought an update while the record was busy. This is kept apart from RPRO,
+   * which holds back put-callbacks: a steady stream of updates would hold them back for ever.
+   */
+  private boolean updateWaiting;
+
+  /**
    * Whether the record is in the middle of following one of its links, further up the call stack.
    */
   boolean inChain;
@@ -285,6 +291,10 @@ public final class DbRecord {
     set(PUTF, false);
     set(PACT, false);
     PutCallback.recordFinished(this);
+    if (updateWaiting) {
+      updateWaiting = false;
+      engine.later(this::processForUpdate);
+    }
   }
 
   /** Whether VAL holds a put that arrived while the record was busy and is not yet processed. */
@@ -308,6 +318,20 @@ public final class DbRecord {
       set(PUTF, true);
       process();
     }
+  }
+
+  /**
+   * Processes the record after an update of a CP or CPP link. As after a put, this record and those
+   * that its links process are processed again if they are busy now, so the last update is never
+   * lost.
+   */
+  void processForUpdate() {
+    if (is(PACT)) {
+      updateWaiting = true;
+    } else {
+      set(PUTF, true);
+    }
+    process();
   }
 
   private void reprocess() {

@@ -215,7 +215,7 @@ final class RemoteLink extends PvLink implements RemoteChannels.Listener {
 
   private void processOwnerIfAsked() {
     if (address.mode() == Mode.CP || (address.mode() == Mode.CPP && owner.isPassive())) {
-      owner.process();
+      owner.processForUpdate();
     }
   }
 
