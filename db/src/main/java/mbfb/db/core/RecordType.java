@@ -29,7 +29,9 @@ public abstract class RecordType {
   }
 
   /** The VAL field. */
-  public abstract Field value();
+  public final Field value() {
+    return schema.value();
+  }
 
   /**
    * The first pass of initialisation, after all files are read. It fixes whatever links to this

@@ -1,5 +1,7 @@
 package mbfb.db.core;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -22,6 +24,7 @@ public final class Schema {
   private final List<Field> links = new ArrayList<>();
   private final List<Object> objects = new ArrayList<>();
   private long[] numbers = new long[0];
+  private @Nullable Field value;
 
   Schema() {}
 
@@ -101,6 +104,11 @@ public final class Schema {
     return Collections.unmodifiableSet(fields.keySet());
   }
 
+  /** Returns the field named VAL, which every record type declares. */
+  Field value() {
+    return requireNonNull(value);
+  }
+
   List<Field> links() {
     return links;
   }
@@ -132,6 +140,9 @@ public final class Schema {
   private Field add(Field field) {
     if (fields.put(field.name(), field) != null) {
       throw new IllegalArgumentException(field + " is declared twice");
+    }
+    if (field.name().equals("VAL")) {
+      value = field;
     }
     return field;
   }

@@ -5,34 +5,17 @@ import static mbfb.db.value.DataType.ULONG;
 
 import java.util.Map;
 import mbfb.db.core.DbRecord;
-import mbfb.db.core.Field;
 import mbfb.db.core.Links;
 import mbfb.db.device.DeviceSupport;
 import mbfb.db.value.Value;
-import mbfb.db.value.ValueException;
 
 /** aao: an array output. */
 final class AaoType extends OutputType {
-  private final ArrayValue array = new ArrayValue(schema, "NELM", ULONG);
+  private final ArrayValue array = include(new ArrayValue(schema, "NELM", ULONG));
   private final ArrayPosting posting = new ArrayPosting(schema, array.value);
 
   AaoType(Map<String, DeviceSupport> devices) {
     super("aao", false, devices);
-  }
-
-  @Override
-  public Field value() {
-    return array.value;
-  }
-
-  @Override
-  protected ArrayValue arrayOf() {
-    return array;
-  }
-
-  @Override
-  protected void prepare(DbRecord record) throws ValueException {
-    array.prepare(record, 0);
   }
 
   @Override

@@ -20,7 +20,7 @@ final class AiType extends InputType {
   private final Field val = schema.number("VAL", DOUBLE, PROCESSES, RANGED);
   private final Field simulated = schema.number("SVAL", DOUBLE, RANGED);
   private final Field smoothing = schema.number("SMOO", DOUBLE, UNITLESS);
-  private final AnalogFields analog = new AnalogFields(schema, val, true);
+  private final AnalogFields analog = include(new AnalogFields(schema, val, true));
   private final Conversion conversion = new Conversion(schema, 1);
 
   /**
@@ -30,16 +30,6 @@ final class AiType extends InputType {
 
   AiType(Map<String, DeviceSupport> devices) {
     super("ai", true, devices);
-  }
-
-  @Override
-  public Field value() {
-    return val;
-  }
-
-  @Override
-  protected AnalogFields analogFields() {
-    return analog;
   }
 
   @Override

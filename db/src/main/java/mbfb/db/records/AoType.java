@@ -29,23 +29,13 @@ final class AoType extends OutputType {
   private final Field substitute = schema.number("IVOV", DOUBLE, RANGED);
   private final InvalidOutput invalid = new InvalidOutput(schema, substitute);
   private final DriveLimits drive = new DriveLimits(schema, val);
-  private final AnalogFields analog = new AnalogFields(schema, val, false);
+  private final AnalogFields analog = include(new AnalogFields(schema, val, false));
   private final Conversion conversion = new Conversion(schema, 0);
 
   AoType(Map<String, DeviceSupport> devices) {
     super("ao", true, devices);
     schema.number("RBV", LONG, READ_ONLY);
     schema.number("ORBV", LONG, READ_ONLY);
-  }
-
-  @Override
-  public Field value() {
-    return val;
-  }
-
-  @Override
-  protected AnalogFields analogFields() {
-    return analog;
   }
 
   @Override

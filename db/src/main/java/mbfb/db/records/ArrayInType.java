@@ -5,27 +5,16 @@ import static mbfb.db.value.DataType.ULONG;
 
 import java.util.Map;
 import mbfb.db.core.DbRecord;
-import mbfb.db.core.Field;
 import mbfb.db.device.DeviceSupport;
 import mbfb.db.value.ValueException;
 
 /** aai: an array input. The waveform record extends it. */
 class ArrayInType extends InputType {
-  final ArrayValue array = new ArrayValue(schema, "NELM", ULONG);
+  final ArrayValue array = include(new ArrayValue(schema, "NELM", ULONG));
   private final ArrayPosting posting = new ArrayPosting(schema, array.value);
 
   ArrayInType(String name, Map<String, DeviceSupport> devices) {
     super(name, false, devices);
-  }
-
-  @Override
-  public Field value() {
-    return array.value;
-  }
-
-  @Override
-  protected ArrayValue arrayOf() {
-    return array;
   }
 
   @Override

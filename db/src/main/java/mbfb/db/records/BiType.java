@@ -15,21 +15,11 @@ import mbfb.db.device.DeviceSupport;
 final class BiType extends InputType {
   private final Field val = schema.number("VAL", ENUM, PROCESSES);
   private final Field simulated = schema.number("SVAL", ULONG);
-  private final States states = States.two(schema, val);
+  private final States states = include(States.two(schema, val));
   private final RawWord word = new RawWord(schema, val, false, PROCESSES);
 
   BiType(Map<String, DeviceSupport> devices) {
     super("bi", true, devices);
-  }
-
-  @Override
-  public Field value() {
-    return val;
-  }
-
-  @Override
-  protected States statesOf() {
-    return states;
   }
 
   @Override

@@ -22,22 +22,12 @@ final class BoType extends OutputType {
   private final Field val = schema.number("VAL", ENUM, PROCESSES);
   private final Field holdSeconds = schema.number("HIGH", DOUBLE);
   private final InvalidOutput invalid = new InvalidOutput(schema, schema.number("IVOV", USHORT));
-  private final States states = States.two(schema, val);
+  private final States states = include(States.two(schema, val));
   private final RawWord word = new RawWord(schema, val, true, PROCESSES);
   private final Slot<Engine.Delay> release = schema.slot(Engine.Delay.class);
 
   BoType(Map<String, DeviceSupport> devices) {
     super("bo", true, devices);
-  }
-
-  @Override
-  public Field value() {
-    return val;
-  }
-
-  @Override
-  protected States statesOf() {
-    return states;
   }
 
   @Override

@@ -69,11 +69,6 @@ final class CompressType extends StandardType {
   }
 
   @Override
-  public Field value() {
-    return val;
-  }
-
-  @Override
   protected void prepare(DbRecord record) throws ValueException {
     ArrayValue.limitCapacity(record, capacity, DOUBLE);
   }

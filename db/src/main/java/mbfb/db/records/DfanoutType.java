@@ -21,20 +21,10 @@ final class DfanoutType extends StandardType {
       Stream.of("ABCDEFGH".split("")).map(letter -> schema.outputLink("OUT" + letter)).toList();
   private final Selection selection = new Selection(schema);
   private final DesiredOutput desired = new DesiredOutput(schema, false);
-  private final AnalogFields analog = new AnalogFields(schema, val, false);
+  private final AnalogFields analog = include(new AnalogFields(schema, val, false));
 
   DfanoutType() {
     super("dfanout");
-  }
-
-  @Override
-  public Field value() {
-    return val;
-  }
-
-  @Override
-  protected AnalogFields analogFields() {
-    return analog;
   }
 
   @Override

@@ -17,11 +17,6 @@ final class EventType extends InputType {
   }
 
   @Override
-  public Field value() {
-    return val;
-  }
-
-  @Override
   void initializeValue(DbRecord record) {
     Links.loadConstant(record, simulation.link, simulated);
     loadConstantInput(record);

@@ -20,17 +20,7 @@ abstract class FormulaType extends StandardType {
 
   FormulaType(String name, boolean filtersAlarms) {
     super(name);
-    analog = new AnalogFields(schema, val, filtersAlarms);
-  }
-
-  @Override
-  public final Field value() {
-    return val;
-  }
-
-  @Override
-  protected final AnalogFields analogFields() {
-    return analog;
+    analog = include(new AnalogFields(schema, val, filtersAlarms));
   }
 
   @Override

@@ -60,11 +60,6 @@ final class HistogramType extends DeviceType {
   }
 
   @Override
-  public Field value() {
-    return val;
-  }
-
-  @Override
   protected void prepare(DbRecord record) {
     record.set(bins, Math.max(1, record.getInt(bins)));
     counts.set(record, new int[record.getInt(bins)]);

@@ -20,17 +20,7 @@ final class IntegerInType extends InputType {
     super(name, false, devices);
     val = schema.number("VAL", type, PROCESSES, RANGED);
     simulated = schema.number("SVAL", type, RANGED);
-    analog = new AnalogFields(schema, val, true);
-  }
-
-  @Override
-  public Field value() {
-    return val;
-  }
-
-  @Override
-  protected AnalogFields analogFields() {
-    return analog;
+    analog = include(new AnalogFields(schema, val, true));
   }
 
   @Override

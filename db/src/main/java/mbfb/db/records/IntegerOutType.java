@@ -24,17 +24,7 @@ class IntegerOutType extends OutputType {
     val = schema.number("VAL", type, PROCESSES, RANGED);
     invalid = new InvalidOutput(schema, schema.number("IVOV", type));
     drive = new DriveLimits(schema, val);
-    analog = new AnalogFields(schema, val, false);
-  }
-
-  @Override
-  public Field value() {
-    return val;
-  }
-
-  @Override
-  protected AnalogFields analogFields() {
-    return analog;
+    analog = include(new AnalogFields(schema, val, false));
   }
 
   @Override

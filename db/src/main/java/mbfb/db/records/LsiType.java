@@ -9,25 +9,10 @@ import mbfb.db.value.ValueException;
 
 /** lsi: a long string input. */
 final class LsiType extends InputType {
-  private final LongTextValue text = new LongTextValue(schema);
+  private final LongTextValue text = include(new LongTextValue(schema));
 
   LsiType(Map<String, DeviceSupport> devices) {
     super("lsi", false, devices);
-  }
-
-  @Override
-  public Field value() {
-    return text.value;
-  }
-
-  @Override
-  protected LongTextValue longTextOf() {
-    return text;
-  }
-
-  @Override
-  protected void prepare(DbRecord record) {
-    text.prepare(record);
   }
 
   @Override

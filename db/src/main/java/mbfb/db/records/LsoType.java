@@ -12,27 +12,12 @@ import mbfb.db.value.ValueException;
 
 /** lso: a long string output. */
 final class LsoType extends OutputType {
-  private final LongTextValue text = new LongTextValue(schema);
+  private final LongTextValue text = include(new LongTextValue(schema));
   private final InvalidOutput invalid =
       new InvalidOutput(schema, schema.text("IVOV", STRING.size()));
 
   LsoType(Map<String, DeviceSupport> devices) {
     super("lso", false, devices);
-  }
-
-  @Override
-  public Field value() {
-    return text.value;
-  }
-
-  @Override
-  protected LongTextValue longTextOf() {
-    return text;
-  }
-
-  @Override
-  protected void prepare(DbRecord record) {
-    text.prepare(record);
   }
 
   @Override

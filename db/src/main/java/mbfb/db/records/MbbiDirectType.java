@@ -26,11 +26,6 @@ final class MbbiDirectType extends InputType {
   }
 
   @Override
-  public Field value() {
-    return val;
-  }
-
-  @Override
   void initializeValue(DbRecord record) {
     Links.loadConstant(record, simulation.link, simulated, ULONG);
     bits.initialize(record, isRawSoft(record));

@@ -21,7 +21,7 @@ final class MbbiType extends InputType {
   private final Field val = schema.number("VAL", ENUM, PROCESSES);
   private final Field simulated = schema.number("SVAL", ULONG);
   private final Field defined = schema.number("SDEF", SHORT, READ_ONLY);
-  private final States states = States.sixteen(schema, val);
+  private final States states = include(States.sixteen(schema, val));
   private final RawWord word = new RawWord(schema, val, false, PROCESSES);
   private final BitField bits = new BitField(schema, word, USHORT);
 
@@ -30,16 +30,6 @@ final class MbbiType extends InputType {
     // Base 7 declares an alarm filter here but never keeps its state, so it has no effect.
     schema.number("AFTC", DOUBLE);
     schema.number("AFVL", DOUBLE, READ_ONLY);
-  }
-
-  @Override
-  public Field value() {
-    return val;
-  }
-
-  @Override
-  protected States statesOf() {
-    return states;
   }
 
   @Override

@@ -18,15 +18,10 @@ import mbfb.db.value.ValueException;
 /** mbbo: an output with up to sixteen states, or a plain number while it has none. */
 final class MbboType extends MultiBitOutType {
   private final Field defined = schema.number("SDEF", SHORT, READ_ONLY);
-  private final States states = States.sixteen(schema, val);
+  private final States states = include(States.sixteen(schema, val));
 
   MbboType(Map<String, DeviceSupport> devices) {
     super("mbbo", ENUM, devices, PROCESSES);
-  }
-
-  @Override
-  protected States statesOf() {
-    return states;
   }
 
   @Override

@@ -35,11 +35,6 @@ abstract class MultiBitOutType extends OutputType {
   }
 
   @Override
-  public final Field value() {
-    return val;
-  }
-
-  @Override
   final Transfer computeValue(DbRecord record) {
     if (!fetchDesiredValue(record)
         || Alarms.raiseIfUndefined(record, val.type() == ENUM ? "" : "UDFS")) {

@@ -32,7 +32,7 @@ final class PrintfType extends DeviceType {
       Pattern.compile(
           "%([-+ #0]*+)(\\*|\\d*+)(?:\\.(\\*|\\d*+))?+(hh|h|ll|l|)(.?)", Pattern.DOTALL);
 
-  private final LongTextValue text = new LongTextValue(schema);
+  private final LongTextValue text = include(new LongTextValue(schema));
   private final Field format = schema.text("FMT", 81, PROCESSES);
   private final Field onBadLink = schema.initially("LNK", schema.text("IVLS", 16));
   private final List<Field> inputs =
@@ -42,21 +42,6 @@ final class PrintfType extends DeviceType {
     super("printf", "OUT", false, devices);
     schema.hide(Simulation.FIELDS);
     schema.hide(List.of("OVAL", "OLEN", "MPST", "APST"));
-  }
-
-  @Override
-  public Field value() {
-    return text.value;
-  }
-
-  @Override
-  protected LongTextValue longTextOf() {
-    return text;
-  }
-
-  @Override
-  protected void prepare(DbRecord record) {
-    text.prepare(record);
   }
 
   @Override

@@ -31,20 +31,10 @@ final class SelType extends StandardType {
   private final Field numberLink = schema.inputLink("NVL");
   private final Operands operands = new Operands(schema, true);
   private final AnalogFields analog =
-      new AnalogFields(schema, val, false, new Display(schema, DOUBLE, false));
+      include(new AnalogFields(schema, val, false, new Display(schema, DOUBLE, false)));
 
   SelType() {
     super("sel");
-  }
-
-  @Override
-  public Field value() {
-    return val;
-  }
-
-  @Override
-  protected AnalogFields analogFields() {
-    return analog;
   }
 
   /** Starts all inputs as NaN, which marks an input that is not in use. */

@@ -27,11 +27,6 @@ abstract class SixteenLinkType extends StandardType {
     super(name);
   }
 
-  @Override
-  public final Field value() {
-    return val;
-  }
-
   final int selectedLinks(DbRecord record) {
     return selection.links(record, SUFFIXES.size(), record.getInt(offset), record.getInt(shift));
   }

@@ -13,37 +13,50 @@ import mbfb.db.value.ValueException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A record type that is built from shared groups of fields. A subclass returns the groups that it
- * has, and this class takes metadata, states and the array layout from them.
+ * A record type that is built from shared groups of fields. A subclass passes the group around its
+ * VAL to {@code include}, and this class takes metadata, states and the value's size from that.
  */
 abstract class StandardType extends RecordType {
+  private @Nullable AnalogFields analog;
+  private @Nullable States states;
+  private @Nullable ArrayValue array;
+  private @Nullable LongTextValue longText;
+
   StandardType(String name) {
     super(name);
   }
 
-  /** The fields around a numeric VAL, if the type has them. */
-  protected @Nullable AnalogFields analogFields() {
-    return null;
+  final AnalogFields include(AnalogFields group) {
+    analog = group;
+    return group;
   }
 
-  /** The states of an enum VAL, if the type has one. */
-  protected @Nullable States statesOf() {
-    return null;
+  final States include(States group) {
+    states = group;
+    return group;
   }
 
-  /** The fields of an array VAL, if the type has one. */
-  protected @Nullable ArrayValue arrayOf() {
-    return null;
+  final ArrayValue include(ArrayValue group) {
+    array = group;
+    return group;
   }
 
-  /** The fields of a long string VAL, if the type has one. */
-  protected @Nullable LongTextValue longTextOf() {
-    return null;
+  final LongTextValue include(LongTextValue group) {
+    longText = group;
+    return group;
+  }
+
+  @Override
+  protected void prepare(DbRecord record) throws ValueException {
+    if (array != null) {
+      array.prepare(record, 0);
+    } else if (longText != null) {
+      longText.prepare(record);
+    }
   }
 
   /** Raises the alarms that follow from the value. */
   void checkAlarms(DbRecord record) {
-    AnalogFields analog = analogFields();
     if (analog != null) {
       analog.limits.check(record);
     }
@@ -51,8 +64,6 @@ abstract class StandardType extends RecordType {
 
   @Override
   protected int precisionOf(DbRecord record, Field field, int fallback) {
-    AnalogFields analog = analogFields();
-    ArrayValue array = arrayOf();
     if (analog != null) {
       return analog.display.precisionOf(record, field, fallback);
     }
@@ -61,8 +72,6 @@ abstract class StandardType extends RecordType {
 
   @Override
   protected void describe(DbRecord record, Field field, Metadata metadata) {
-    AnalogFields analog = analogFields();
-    ArrayValue array = arrayOf();
     if (analog != null) {
       analog.describe(record, field, metadata);
     } else if (array != null) {
@@ -72,24 +81,21 @@ abstract class StandardType extends RecordType {
 
   @Override
   public DataType typeOf(DbRecord record, Field field) {
-    ArrayValue array = arrayOf();
     return array == null ? field.type() : array.typeOf(record, field);
   }
 
   @Override
   public int capacityOf(DbRecord record, Field field) {
-    ArrayValue array = arrayOf();
     return array == null ? 1 : array.capacityOf(record, field);
   }
 
   @Override
   protected void putElements(DbRecord record, Field field, Elements elements) {
-    requireNonNull(arrayOf()).store(record, elements);
+    requireNonNull(array).store(record, elements);
   }
 
   @Override
   protected final void postLength(DbRecord record) {
-    ArrayValue array = arrayOf();
     if (array != null) {
       array.postLength(record);
     }
@@ -97,29 +103,26 @@ abstract class StandardType extends RecordType {
 
   @Override
   protected final List<String> states(DbRecord record) {
-    States states = statesOf();
     return states == null ? List.of() : states.offered(record);
   }
 
   @Override
   protected final String stateText(DbRecord record, int state) throws ValueException {
-    States states = statesOf();
     return states == null ? super.stateText(record, state) : states.text(record, state);
   }
 
   @Override
   protected final int stateNamed(DbRecord record, String text) {
-    States states = statesOf();
     return states == null ? -1 : states.named(record, text);
   }
 
   @Override
   protected final int longStringSize(DbRecord record) {
-    return requireNonNull(longTextOf()).size(record);
+    return requireNonNull(longText).size(record);
   }
 
   @Override
   protected final boolean isLongStringSet(DbRecord record, Field field) {
-    return requireNonNull(longTextOf()).isSet(record, field);
+    return requireNonNull(longText).isSet(record, field);
   }
 }

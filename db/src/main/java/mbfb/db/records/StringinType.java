@@ -19,11 +19,6 @@ final class StringinType extends InputType {
   }
 
   @Override
-  public Field value() {
-    return text.value;
-  }
-
-  @Override
   void initializeValue(DbRecord record) {
     Links.loadConstant(record, simulation.link, simulated);
     loadConstantInput(record);

@@ -5,7 +5,6 @@ import static mbfb.db.value.DataType.STRING;
 import java.util.Map;
 import mbfb.db.core.Alarms;
 import mbfb.db.core.DbRecord;
-import mbfb.db.core.Field;
 import mbfb.db.core.Links;
 import mbfb.db.device.DeviceSupport;
 
@@ -17,11 +16,6 @@ final class StringoutType extends OutputType {
 
   StringoutType(Map<String, DeviceSupport> devices) {
     super("stringout", false, devices);
-  }
-
-  @Override
-  public Field value() {
-    return text.value;
   }
 
   @Override

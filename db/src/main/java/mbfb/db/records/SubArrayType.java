@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 
 /** subArray: NELM elements of another array, from INDX. */
 final class SubArrayType extends StandardType {
-  private final ArrayValue array = new ArrayValue(schema, "MALM", LONG);
+  private final ArrayValue array = include(new ArrayValue(schema, "MALM", LONG));
   private final Field input = schema.inputLink("INP");
   private final Field count = schema.initially(1, schema.number("NELM", ULONG, PROCESSES));
   private final Field start = schema.number("INDX", ULONG, PROCESSES);
@@ -33,23 +33,13 @@ final class SubArrayType extends StandardType {
   }
 
   @Override
-  public Field value() {
-    return array.value;
-  }
-
-  @Override
-  protected ArrayValue arrayOf() {
-    return array;
-  }
-
-  @Override
   protected List<String> deviceNames() {
     return List.of("Soft Channel");
   }
 
   @Override
   protected void prepare(DbRecord record) throws ValueException {
-    array.prepare(record, 0);
+    super.prepare(record);
     record.set(count, Math.min(record.getBits(count), record.getBits(array.capacity)));
   }
 
