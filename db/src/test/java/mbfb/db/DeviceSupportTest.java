@@ -3,16 +3,22 @@ package mbfb.db;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.sun.management.ThreadMXBean;
+import java.lang.management.ManagementFactory;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import mbfb.db.core.PutCallback;
 import mbfb.db.device.Device;
 import mbfb.db.device.DeviceRecord;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.DataType;
+import mbfb.db.value.Elements;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 import org.junit.jupiter.api.AfterEach;
@@ -164,5 +170,45 @@ class DeviceSupportTest {
 
     assertThat(db.number("out")).isEqualTo(16);
     assertThatThrownBy(() -> db.put("out", "0x20")).hasMessageContaining("refused 32");
+  }
+
+  /**
+   * The device's two methods run in one hold of the lock, and a cast has to allocate its result.
+   */
+  @Test
+  void aLargeArrayIsCheckedAsItWasPutAndIsNotCastUnderTheLock() throws Exception {
+    ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+    List<Value> seen = new ArrayList<>();
+    List<Long> allocated = new ArrayList<>();
+    Device probe =
+        new Device() {
+          @Override
+          public void checkPut(Value requested) {
+            seen.add(requested);
+            allocated.add(threads.getCurrentThreadAllocatedBytes());
+          }
+
+          @Override
+          public DeviceResult process(Value value) {
+            checkPut(value);
+            return DeviceResult.DONE;
+          }
+        };
+    double[] numbers = new double[2_000_000];
+    Arrays.fill(numbers, 2.5);
+    Value array = Value.of(Elements.of(numbers));
+    try (TestDatabase large =
+        new TestDatabase(
+            "record(aao, a) { field(DTYP, test) field(FTVL, LONG) field(NELM, 2000000) }",
+            Map.of("test", (record, address) -> probe))) {
+      large.database.open("a").put(array);
+      assertThat(PutCallback.put(large.database.open("a"), array)).isCompleted();
+    }
+
+    assertThat(seen)
+        .map(value -> value.elements().getDouble(1_999_999))
+        .containsExactly(2.5, 2.0, 2.5, 2.0);
+    assertThat(allocated.get(1) - allocated.get(0)).isLessThan(4_000_000);
+    assertThat(allocated.get(3) - allocated.get(2)).isLessThan(4_000_000);
   }
 }

@@ -122,27 +122,6 @@ public final class Alarms {
     record.post(record.type().value(), EventMask.VALUE | EventMask.ALARM);
   }
 
-  static void acknowledge(DbRecord record, int severity) {
-    if (severity >= record.getInt(ACKS)) {
-      record.set(ACKS, 0);
-      record.post(ACKS, EventMask.VALUE | EventMask.ALARM);
-      record.post(null, EventMask.ALARM);
-    }
-  }
-
-  static void acknowledgeTransients(DbRecord record, int required) {
-    if (required == record.getInt(ACKT)) {
-      return;
-    }
-    record.set(ACKT, required);
-    record.post(ACKT, EventMask.VALUE | EventMask.ALARM);
-    if (required == 0 && record.getInt(ACKS) > record.getInt(SEVR)) {
-      record.copy(SEVR, ACKS);
-      record.post(ACKS, EventMask.VALUE | EventMask.ALARM);
-    }
-    record.post(null, EventMask.ALARM);
-  }
-
   private static void forgetRaised(DbRecord record) {
     record.setBits(NSTA, 0);
     record.setBits(NSEV, 0);

@@ -10,7 +10,6 @@ import mbfb.db.value.Elements;
 import mbfb.db.value.Metadata;
 import mbfb.db.value.Processing;
 import mbfb.db.value.Reading;
-import mbfb.db.value.Severity;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 import org.jspecify.annotations.Nullable;
@@ -44,7 +43,8 @@ public final class Channel {
     this.writable = recordType.isWritable(record, field);
   }
 
-  private Channel(DbRecord record, Field scalar) {
+  /** Makes a read-only channel to a numeric field. */
+  Channel(DbRecord record, Field scalar) {
     this.record = record;
     this.field = scalar;
     this.asCharacters = false;
@@ -197,14 +197,7 @@ public final class Channel {
     if (value.type() == DataType.ENUM && value.length() > 0) {
       return Value.of(toText(value)).toElements(target, limit, 0);
     }
-    int precision;
-    record.engine.lock();
-    try {
-      precision = FieldAccess.precision(record, field);
-    } finally {
-      record.engine.unlock();
-    }
-    return value.toElements(target, limit, precision);
+    return value.toElements(target, limit, precision());
   }
 
   /**
@@ -217,9 +210,13 @@ public final class Channel {
 
   /** Stores a value, unless it is null, and then processes the record as asked. */
   public void put(@Nullable Value value, Processing processing) throws ValueException {
+    Value cast = value == null ? null : castArray(value);
     record.engine.lock();
     try {
-      storeForClient(value);
+      checkPutsEnabled();
+      if (value != null && cast != null) {
+        store(value, cast);
+      }
       if (processing == Processing.ALWAYS
           || (processing == Processing.PASSIVE && processesOnPut())
           || (field == DbCommon.PROC && value != null)) {
@@ -250,94 +247,6 @@ public final class Channel {
     return new Channel(record, DbCommon.PROC);
   }
 
-  /** Returns whether this is the VAL field of a record that has device support. */
-  public boolean belongsToDevice() {
-    return field == record.type().value() && record.type().hasDevice(record);
-  }
-
-  /**
-   * Returns the value to save, or null if there is none worth saving. That is so for a VAL that has
-   * never been set, and for a device's VAL that is INVALID or still being written.
-   */
-  public @Nullable Value readSetting() {
-    record.engine.lock();
-    try {
-      boolean unsettled =
-          belongsToDevice()
-              && (record.is(DbCommon.PACT)
-                  || record.hasUnprocessedPut()
-                  || record.getInt(DbCommon.SEVR) >= Severity.INVALID.code());
-      boolean unset =
-          field == record.type().value() && record.is(DbCommon.UDF) && record.time() == 0;
-      return unsettled || unset ? null : FieldAccess.read(record, field, new Value());
-    } finally {
-      record.engine.unlock();
-    }
-  }
-
-  /**
-   * Stores a saved value as if the database file had given it. Call this before the database
-   * starts.
-   */
-  public void restore(Value value) throws ValueException {
-    record.engine.lock();
-    try {
-      if (value.length() > capacity) {
-        throw new ValueException("the field holds only " + capacity + " elements");
-      }
-      store(value);
-      if (field == record.type().value()) {
-        record.type().valueRestored(record);
-        record.set(DbCommon.SEVR, 0);
-      }
-    } finally {
-      record.engine.unlock();
-    }
-  }
-
-  /** Returns the record's ACKS, the highest severity that nobody has acknowledged. */
-  public int unacknowledgedSeverity() {
-    return readNumber(DbCommon.ACKS);
-  }
-
-  /**
-   * Returns the record's ACKT, which says whether an alarm that has already cleared still needs
-   * acknowledging.
-   */
-  public int transientAcknowledgement() {
-    return readNumber(DbCommon.ACKT);
-  }
-
-  /**
-   * Returns a read-only channel to the field that an acknowledgement changes: ACKT if {@code
-   * transients} is true, and otherwise ACKS.
-   */
-  public Channel acknowledgementField(boolean transients) {
-    return new Channel(record, transients ? DbCommon.ACKT : DbCommon.ACKS);
-  }
-
-  /** Acknowledges alarms up to {@code severity}. */
-  public void acknowledge(int severity) throws ValueException {
-    record.engine.lock();
-    try {
-      checkPutsEnabled();
-      Alarms.acknowledge(record, severity);
-    } finally {
-      record.engine.unlock();
-    }
-  }
-
-  /** Sets the record's ACKT. */
-  public void setTransientAcknowledgement(int required) throws ValueException {
-    record.engine.lock();
-    try {
-      checkPutsEnabled();
-      Alarms.acknowledgeTransients(record, required);
-    } finally {
-      record.engine.unlock();
-    }
-  }
-
   /** Reads the value without applying the filters. The caller holds the database lock. */
   void sample(Reading out) {
     Value value = FieldAccess.read(record, field, out.value());
@@ -350,22 +259,38 @@ public final class Channel {
     out.setMessage(record.getText(DbCommon.AMSG));
   }
 
-  void storeForClient(@Nullable Value value) throws ValueException {
-    checkPutsEnabled();
-    if (value != null) {
-      store(value);
+  /**
+   * Converts an array to the field's type. Call this before taking the database lock, since a large
+   * array takes long. Any other value is returned as it is, and so is an array that does not
+   * convert, which {@link #store} then refuses.
+   */
+  Value castArray(Value value) {
+    if (!isArray() || value.length() <= 1) {
+      return value;
+    }
+    // Neither the type nor the capacity of an array changes after loading.
+    DataType fieldType = record.type().typeOf(record, field);
+    int limit = record.type().capacityOf(record, field);
+    try {
+      return value.type() == fieldType
+          ? value
+          : Value.of(value.toElements(fieldType, limit, precision()));
+    } catch (ValueException e) {
+      return value;
     }
   }
 
-  /** Stores a value even if DISP is set, as a database link does. */
-  void store(Value value) throws ValueException {
+  /**
+   * Stores a value even if DISP is set, as a database link does.
+   *
+   * @param cast the same value, or what {@link #castArray} made of it
+   */
+  void store(Value value, Value cast) throws ValueException {
     if (asCharacters && !field.isLink()) {
-      FieldAccess.put(
-          record,
-          field,
-          Value.of(value.toElements(DataType.CHAR, Integer.MAX_VALUE, 0).characters()));
+      Value text = Value.of(value.toElements(DataType.CHAR, Integer.MAX_VALUE, 0).characters());
+      FieldAccess.put(record, field, text, text);
     } else {
-      FieldAccess.put(record, field, value);
+      FieldAccess.put(record, field, value, cast);
     }
   }
 
@@ -383,16 +308,16 @@ public final class Channel {
     return field == DbCommon.PROC || (field.is(Trait.PROCESSES) && record.isPassive());
   }
 
-  private void checkPutsEnabled() throws ValueException {
+  void checkPutsEnabled() throws ValueException {
     if (record.is(DbCommon.DISP) && field != DbCommon.DISP) {
       throw new ValueException("puts are disabled by DISP");
     }
   }
 
-  private int readNumber(Field number) {
+  private int precision() {
     record.engine.lock();
     try {
-      return record.getInt(number);
+      return FieldAccess.precision(record, field);
     } finally {
       record.engine.unlock();
     }
@@ -401,6 +326,6 @@ public final class Channel {
   /** Returns the name of the record and field, without a {@code $} or filters. */
   @Override
   public String toString() {
-    return field == record.type().value() ? record.name() : record.name() + "." + field;
+    return isValueField() ? record.name() : record.name() + "." + field;
   }
 }

@@ -65,8 +65,13 @@ public final class FieldAccess {
     return hasStates ? record.type().states(record) : field.choices();
   }
 
-  /** Stores the value of a put and posts monitors, but does not process the record. */
-  static void put(DbRecord record, Field field, Value value) throws ValueException {
+  /**
+   * Stores the value of a put and posts monitors, but does not process the record.
+   *
+   * @param value the value as it was put, which is what a device checks
+   * @param cast the same value, which for an array may already have the field's type
+   */
+  static void put(DbRecord record, Field field, Value value, Value cast) throws ValueException {
     RecordType type = record.type();
     // Base reports RTYP and VERS as writable, but fails every put to them.
     if (!type.isWritable(record, field) || field == DbCommon.RTYP || field == DbCommon.VERS) {
@@ -75,7 +80,7 @@ public final class FieldAccess {
     type.beforePut(record, field, value);
     Value oldProperty = field.is(Trait.PROPERTY) ? read(record, field, new Value()) : null;
     if (field.kind() == Kind.ARRAY) {
-      type.putElements(record, field, toElements(record, field, value));
+      type.putElements(record, field, toElements(record, field, cast));
     } else if (field.isLink()) {
       Links.relink(record, field, value);
     } else if (value.length() == 0) {

@@ -103,7 +103,8 @@ final class LocalLink extends PvLink {
     try {
       boolean isString = value.type() == DataType.STRING && value.elements() == null;
       boolean cut = isString && !target.field.is(Field.Trait.LONG_STRING);
-      target.store(cut ? Value.of(Links.shortString(value.toString())) : value);
+      Value stored = cut ? Value.of(Links.shortString(value.toString())) : value;
+      target.store(stored, stored);
     } finally {
       address.inheritAlarm(target.record, owner.getInt(NSTA), owner.getInt(NSEV));
     }

@@ -50,6 +50,7 @@ public abstract class PutCallback {
   /** With a null value, it stores nothing, but processes the record if that is passive. */
   public final void start(Channel target, @Nullable Value newValue) {
     DbRecord record = target.record;
+    Value cast = newValue == null ? value : target.castArray(newValue);
     record.engine.lock();
     try {
       channel = target;
@@ -59,7 +60,7 @@ public abstract class PutCallback {
       }
       failure = null;
       if (target.field.isLink() || (isIdle(record) && record.waitingCallbacks == null)) {
-        run(target);
+        run(target, cast);
       } else {
         if (record.waitingCallbacks == null) {
           record.waitingCallbacks = new ArrayDeque<>();
@@ -125,7 +126,8 @@ public abstract class PutCallback {
         record.waitingCallbacks = null;
       }
       if (next != null) {
-        next.run(requireNonNull(next.channel));
+        // A put that waits keeps no cast copy of its array, which could be many times as large.
+        next.run(requireNonNull(next.channel), next.value);
       }
     }
   }
@@ -134,10 +136,11 @@ public abstract class PutCallback {
     return record.callback == null && !record.is(DbCommon.PACT) && !record.hasUnprocessedPut();
   }
 
-  private void run(Channel target) {
+  private void run(Channel target, Value cast) {
     try {
       if (!onlyProcesses) {
-        target.storeForClient(value);
+        target.checkPutsEnabled();
+        target.store(value, cast);
       }
     } catch (ValueException e) {
       fail(e.reason());

@@ -75,7 +75,7 @@ final class SavedFieldList {
       }
       Channel channel = open(record, parts.length > 1 ? parts[1] : "");
       // Restoring a device's VAL is a put, which could start a procedure or write to a board.
-      if (channel.belongsToDevice() && !channels.containsKey(channel.toString())) {
+      if (SettingAccess.belongsToDevice(channel) && !channels.containsKey(channel.toString())) {
         throw new ValueException("it belongs to a device, whose settings the IOC saves by itself");
       }
       add(request.location(), channel);

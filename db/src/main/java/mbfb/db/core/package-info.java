@@ -4,7 +4,8 @@
  *
  * <p>One lock, the {@link mbfb.db.core.Engine}'s, guards every record. {@link
  * mbfb.db.core.Channel}, {@link mbfb.db.core.EventQueue} and {@link mbfb.db.core.PutCallback} are
- * for clients and take it themselves. Everything else expects its caller to hold it.
+ * for clients and take it themselves, as do the few other classes that say so. Everything else
+ * expects its caller to hold it.
  */
 @NullMarked
 package mbfb.db.core;

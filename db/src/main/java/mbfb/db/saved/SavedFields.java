@@ -9,6 +9,7 @@ import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import mbfb.db.core.Channel;
 import mbfb.db.core.PutCallback;
+import mbfb.db.core.SettingAccess;
 import mbfb.db.value.ByteText;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
@@ -38,7 +39,7 @@ public final class SavedFields {
   /** Adds the present values. A device's value is left out while it is unknown or being written. */
   public void addTo(Map<String, Value> settings) {
     for (Channel channel : channels) {
-      Value value = channel.readSetting();
+      Value value = SettingAccess.read(channel);
       if (value != null) {
         settings.put(channel.toString(), value);
       }
@@ -54,8 +55,8 @@ public final class SavedFields {
     for (Channel channel : channels) {
       Value value = settings.get(channel.toString());
       try {
-        if (value != null && !channel.belongsToDevice()) {
-          channel.restore(value);
+        if (value != null && !SettingAccess.belongsToDevice(channel)) {
+          SettingAccess.restore(channel, value);
         }
       } catch (ValueException e) {
         failures.put(channel, report(channel, value, e.reason()));
@@ -73,8 +74,8 @@ public final class SavedFields {
     for (Channel channel : channels) {
       Value value = settings.get(channel.toString());
       if (value != null
-          && channel.belongsToDevice()
-          && !value.hasSameContent(channel.readSetting())) {
+          && SettingAccess.belongsToDevice(channel)
+          && !value.hasSameContent(SettingAccess.read(channel))) {
         put(channel, value)
             .ifPresent(reason -> failures.put(channel, report(channel, value, reason)));
       }

@@ -3,6 +3,7 @@ package mbfb.ioc.server;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import mbfb.db.core.Acknowledgements;
 import mbfb.db.core.Channel;
 import mbfb.db.core.Client;
 import mbfb.db.load.AccessRules.Rights;
@@ -116,12 +117,12 @@ public final class ClientChannel implements AutoCloseable {
 
   /** The record's ACKS, or 0 for a client that may not read. */
   public int unacknowledgedSeverity() {
-    return canRead() ? target.unacknowledgedSeverity() : 0;
+    return canRead() ? Acknowledgements.unacknowledgedSeverity(target) : 0;
   }
 
   /** The record's ACKT, or 0 for a client that may not read. */
   public int transientAcknowledgement() {
-    return canRead() ? target.transientAcknowledgement() : 0;
+    return canRead() ? Acknowledgements.transients(target) : 0;
   }
 
   /**
@@ -252,13 +253,13 @@ public final class ClientChannel implements AutoCloseable {
 
   private void writeAcknowledgement(boolean transients, Value value) throws ValueException {
     PutEntry entry = session.putEntry();
-    beginLogEntry(entry, target.acknowledgementField(transients), value);
+    beginLogEntry(entry, Acknowledgements.field(target, transients), value);
     try {
       requireWritable();
       if (transients) {
-        target.setTransientAcknowledgement((int) value.toLong());
+        Acknowledgements.setTransients(target, (int) value.toLong());
       } else {
-        target.acknowledge((int) value.toLong());
+        Acknowledgements.acknowledge(target, (int) value.toLong());
       }
     } catch (ValueException e) {
       entry.refused(e.reason());

@@ -13,6 +13,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import mbfb.db.Database;
 import mbfb.db.core.Channel;
+import mbfb.db.core.SettingAccess;
 import mbfb.db.saved.SavedFields;
 import mbfb.db.saved.SettingsStore;
 import mbfb.db.value.Severity;
@@ -231,7 +232,7 @@ public final class Saver implements AutoCloseable {
     failures.forEach(
         (channel, failure) -> {
           notice(failure);
-          Value present = channel.readSetting();
+          Value present = SettingAccess.read(channel);
           if (present != null) {
             unrestored.put(channel.toString(), present);
           }
@@ -246,8 +247,8 @@ public final class Saver implements AutoCloseable {
   private static boolean writesToBoard(Database database, Channel channel) {
     try {
       Value link =
-          channel.belongsToDevice() && database.exists(channel + ".OUT")
-              ? database.open(channel + ".OUT").readSetting()
+          SettingAccess.belongsToDevice(channel) && database.exists(channel + ".OUT")
+              ? SettingAccess.read(database.open(channel + ".OUT"))
               : null;
       return link != null && BoardSettings.writesToBoard(link.toString());
     } catch (ValueException e) {

@@ -15,6 +15,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import mbfb.db.Database;
 import mbfb.db.core.Channel;
+import mbfb.db.core.SettingAccess;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.load.AccessRules;
 import mbfb.db.load.Problems;
@@ -131,10 +132,10 @@ public final class Snapshots {
     int unknown = 0;
     for (String setting : saver.savedNames()) {
       Channel channel = database.open(setting);
-      Value value = channel.readSetting();
+      Value value = SettingAccess.read(channel);
       if (value != null) {
         settings.put(setting, value);
-      } else if (channel.belongsToDevice()) {
+      } else if (SettingAccess.belongsToDevice(channel)) {
         unknown++;
       }
     }
@@ -230,7 +231,7 @@ public final class Snapshots {
     List<Difference> differences = new ArrayList<>();
     for (String name : saver.savableNames()) {
       Value saved = snapshot.get(name);
-      Value now = database.open(name).readSetting();
+      Value now = SettingAccess.read(database.open(name));
       if (saved != null && !saved.hasSameContent(now)) {
         differences.add(new Difference(name, saved, now));
       }
@@ -276,7 +277,7 @@ public final class Snapshots {
 
   private String readText(String channel) {
     try {
-      return Objects.toString(database.open(channel).readSetting(), "");
+      return Objects.toString(SettingAccess.read(database.open(channel)), "");
     } catch (ValueException e) {
       return ""; // A site's file has deleted the record.
     }

@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.util.Map;
 import mbfb.db.Database;
 import mbfb.db.core.RemoteChannels;
+import mbfb.db.core.SettingAccess;
 import mbfb.db.saved.SavedFields;
 import mbfb.db.saved.SettingsFormat;
 import mbfb.db.value.ValueText;
@@ -94,7 +95,7 @@ class SiteFilesTest {
       assertThat(fields.restoreSoft(SettingsFormat.read(folder.resolve("state/soft/settings.txt"))))
           .isEmpty();
       assertThat(fields.channels())
-          .extracting(channel -> channel + " " + ValueText.format(channel.readSetting(), 9))
+          .extracting(channel -> channel + " " + ValueText.format(SettingAccess.read(channel), 9))
           .containsExactly(
               "late 2.5",
               "X:path \"C:\\\\data\"",

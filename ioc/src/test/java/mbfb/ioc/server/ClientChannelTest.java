@@ -14,6 +14,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import mbfb.db.Database;
 import mbfb.db.core.Client;
+import mbfb.db.core.SettingAccess;
 import mbfb.db.device.DeviceRecord;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.device.DeviceSupport;
@@ -107,8 +108,8 @@ class ClientChannelTest {
             "pv='open.NAME' old='open' new='new' refused='the field is read-only'",
             "pv='open' old='new' new='newer' refused='the server is read-only'",
             "pv='guarded' old='old' new='forced'");
-    assertThat(database.open("open").readSetting()).hasToString("new");
-    assertThat(database.open("disabled").readSetting()).hasToString("old");
+    assertThat(SettingAccess.read(database.open("open"))).hasToString("new");
+    assertThat(SettingAccess.read(database.open("disabled"))).hasToString("old");
     assertThat(served.clients().channelCount()).isZero();
   }
 
