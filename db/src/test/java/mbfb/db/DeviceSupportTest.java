@@ -172,6 +172,32 @@ class DeviceSupportTest {
     assertThatThrownBy(() -> db.put("out", "0x20")).hasMessageContaining("refused 32");
   }
 
+  @Test
+  void aBugInADeviceFailsThePutAndLeavesItsRecordsUsable() throws Exception {
+    Device broken =
+        new Device() {
+          @Override
+          public void checkPut(Value requested) {
+            throw new IllegalStateException("a planted bug");
+          }
+
+          @Override
+          public DeviceResult process(Value value) {
+            throw new NoClassDefFoundError("a planted bug");
+          }
+        };
+    try (TestDatabase other =
+        new TestDatabase(
+            "record(ao, a) { field(DTYP, test) } record(calcout, writer) { field(OUT, a) }",
+            Map.of("test", (record, address) -> broken))) {
+      assertThat(other.call("a", 1)).isCompletedWithValue("fault in the device support");
+      assertThat(other.call("a.PROC", 1)).isCompletedWithValue("fault in the device support");
+      assertThat(other.alarm("a")).isEqualTo("SOFT/INVALID");
+      assertThat(other.call("writer.PROC", 1)).isCompleted();
+      assertThat(other.alarm("writer")).isEqualTo("LINK/INVALID");
+    }
+  }
+
   /**
    * The device's two methods run in one hold of the lock, and a cast has to allocate its result.
    */

@@ -7,9 +7,14 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import mbfb.db.core.EventQueue;
+import mbfb.db.core.Subscription;
+import mbfb.db.value.EventMask;
+import mbfb.db.value.Reading;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -76,6 +81,37 @@ class LinkChainsTest {
         record(calc, ticks) { field(SCAN, ".1 second") field(CALC, "VAL+1") }
         """)) {
       TestDatabase.eventually().until(() -> db.number("a") > 1000 && db.number("ticks") >= 3);
+    }
+  }
+
+  /** The fault comes from a monitor of the first record that the scan thread processes. */
+  @ParameterizedTest
+  @ValueSource(
+      strings = {"field(INP, 'source CP')", "field(INP, source) field(SCAN, Event) field(EVNT, e)"})
+  void aFaultInOneRecordLeavesTheOthersCurrent(String trigger) throws Exception {
+    String text =
+        """
+        record(ao, source) { field(VAL, 1) field(PINI, YES) field(FLNK, event) }
+        record(event, event) { field(VAL, e) }
+        record(ai, faulty) { %1$s }
+        record(ai, healthy) { %1$s }
+        """;
+    try (TestDatabase db = new TestDatabase(text.formatted(trigger))) {
+      TestDatabase.eventually().until(() -> db.number("healthy") == 1);
+      AtomicInteger wakeUps = new AtomicInteger();
+      EventQueue<Subscription> queue =
+          db.database.newEventQueue(
+              () -> {
+                if (wakeUps.incrementAndGet() > 1) {
+                  throw new IllegalStateException("a planted bug");
+                }
+              });
+      queue.subscribe(new Subscription(db.database.open("faulty"), EventMask.VALUE));
+      assertThat(queue.poll(new Reading())).isNotNull();
+
+      db.put("source", 2);
+      TestDatabase.eventually().until(() -> db.number("healthy") == 2);
+      assertThat(wakeUps).hasValue(2);
     }
   }
 

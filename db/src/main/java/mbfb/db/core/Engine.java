@@ -208,10 +208,15 @@ public final class Engine implements AutoCloseable {
     return () -> {
       try {
         task.run();
-      } catch (RuntimeException e) {
-        LOG.error("Record processing failed", e);
+      } catch (RuntimeException | Error fault) {
+        logFault(fault);
       }
     };
+  }
+
+  /** Logs a fault on the scan thread, whose executor would otherwise swallow it. */
+  static void logFault(Throwable fault) {
+    LOG.error("Record processing failed", fault);
   }
 
   @Override

@@ -59,7 +59,12 @@ final class LoopbackChannels implements RemoteChannels {
       if (connection == null) {
         return;
       }
-      connection.listener.updated(reading);
+      try {
+        connection.listener.updated(reading);
+      } catch (RuntimeException | Error fault) {
+        // The queue calls for another delivery only once it has been emptied, so this must go on.
+        Engine.logFault(fault);
+      }
     }
     deliverLater();
   }

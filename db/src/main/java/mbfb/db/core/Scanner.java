@@ -181,6 +181,9 @@ public final class Scanner {
           if (entry.equals(entry.record().scanEntry)) {
             entry.record().process();
           }
+        } catch (RuntimeException | Error fault) {
+          // The records after this one must still be scanned, or they would go stale with no alarm.
+          Engine.logFault(fault);
         } finally {
           engine.unlock();
         }

@@ -145,7 +145,11 @@ final class DeviceBinding implements DeviceRecord {
 
   void checkPut(Value requested) throws ValueException {
     boolean needsParsing = requested.type() == STRING && valueType() != STRING;
-    device.checkPut(needsParsing ? asNumbers(requested) : requested.copy());
+    try {
+      device.checkPut(needsParsing ? asNumbers(requested) : requested.copy());
+    } catch (RuntimeException | Error fault) {
+      throw new ValueException(logFault(fault));
+    }
   }
 
   /**
@@ -179,9 +183,14 @@ final class DeviceBinding implements DeviceRecord {
   private @Nullable DeviceResult ask() {
     try {
       return device.process(FieldAccess.read(record, type.deviceValue(), new Value()));
-    } catch (RuntimeException e) {
-      LOG.error("The device of {} failed", record, e);
-      return DeviceResult.failure(AlarmStatus.SOFT, "fault in the device support");
+    } catch (RuntimeException | Error fault) {
+      return DeviceResult.failure(AlarmStatus.SOFT, logFault(fault));
     }
+  }
+
+  /** Logs a bug in the device, and returns the reason to give a client. */
+  private String logFault(Throwable fault) {
+    LOG.error("The device of {} failed", record, fault);
+    return "fault in the device support";
   }
 }

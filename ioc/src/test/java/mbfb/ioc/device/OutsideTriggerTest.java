@@ -24,6 +24,7 @@ class OutsideTriggerTest {
     try (InProcessIoc ioc = InProcessIoc.start(devices)) {
       put(ioc, "ADC:LAST_ADDR", 11_999);
       put(ioc, "DAC:LAST_ADDR", 11_999);
+      put(ioc, "PM:LIMIT", 0);
       put(ioc, "PM:ON_HEALTH", 0);
       put(ioc, "PM:ON_FAULT", 0);
       put(ioc, "PM:ARM", 1);
