@@ -3,9 +3,13 @@ package mbfb.db;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Map;
+import mbfb.db.core.RemoteChannels;
 import mbfb.db.load.LoadException;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -76,6 +80,20 @@ class LoadErrorsTest {
                 assertThat(failure.problems())
                     .extracting(problem -> problem.location().line())
                     .containsExactlyInAnyOrder(2, 3, 5, 6));
+  }
+
+  @Test
+  void extraValuesInARowAreAmongTheWarnings(@TempDir Path folder) throws Exception {
+    Files.writeString(folder.resolve("t.db"), "record(ai, $(N))");
+    Path rows = Files.writeString(folder.resolve("a.subs"), "file t.db { pattern {N}\n{a, b} }");
+    Database.Builder builder =
+        Database.builder(Map.of(), (name, monitored, listener) -> RemoteChannels.NEVER_CONNECTED);
+    try (Database database = builder.load(rows, Map.of()).build()) {
+      assertThat(database.exists("a")).isTrue();
+      assertThat(builder.warnings())
+          .singleElement()
+          .hasToString(rows + ":2: 2 values for a pattern of 1");
+    }
   }
 
   @Test

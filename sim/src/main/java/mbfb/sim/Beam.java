@@ -178,7 +178,10 @@ final class Beam implements SignalSource {
     Arrays.fill(kickSin, 0);
   }
 
-  /** Deals with bunches that swing too far, and hands the motion to the pickup. */
+  /**
+   * Limits a bunch that swings too far, or loses the beam for it, and hands the motion to the
+   * pickup.
+   */
   private void show() {
     float limit = lossAmplitude == 0 ? MAX_COUNTS : lossAmplitude;
     for (int b = 0; b < fill.end; b++) {

@@ -39,7 +39,7 @@ final class CrateMirror {
     }
   }
 
-  /** Does what cannot wait for a turn. It is cheap unless the host has written. */
+  /** Takes the host's writes and publishes the status. It is cheap unless the host has written. */
   void beforeTurn() {
     if (look()) {
       takeAndPublish();
@@ -62,7 +62,10 @@ final class CrateMirror {
     return writes;
   }
 
-  /** The ADC's trigger is read first, so that every write that came before it is seen with it. */
+  /**
+   * Returns whether the host has written a register. The ADC's trigger is read first, so that every
+   * write that came before it is seen with it.
+   */
   private boolean look() {
     boolean written = false;
     for (int i = registers.size() - 1; i >= 0; i--) {

@@ -41,11 +41,6 @@ public final class MappedCrate implements AutoCloseable {
   /** Guarded by the crate's lock. */
   private boolean switchedOff;
 
-  /** Prepares the crate before it appears in the file. */
-  public interface Preparation {
-    void prepare(SimCrate crate) throws IOException;
-  }
-
   private MappedCrate(Path file, FileChannel channel, SimCrate crate, boolean freeRunning)
       throws IOException {
     this.file = file;
@@ -77,13 +72,6 @@ public final class MappedCrate implements AutoCloseable {
     } finally {
       crate.lock().unlock();
     }
-  }
-
-  /** Like {@link #start(Path, SimCrate)}, for a new crate with the default address map. */
-  public static MappedCrate start(Path file, Preparation preparation) throws IOException {
-    SimCrate crate = new SimCrate();
-    preparation.prepare(crate);
-    return start(file, crate);
   }
 
   /** Creates the file if need be, and runs the crate freely behind it. */

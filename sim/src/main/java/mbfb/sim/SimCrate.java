@@ -9,7 +9,6 @@ import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
-import mbfb.driver.BoardAddress;
 import mbfb.driver.BoardType;
 import mbfb.driver.Machine;
 import mbfb.driver.RefusedException;
@@ -30,10 +29,6 @@ public final class SimCrate {
   /** The largest amplitude, in ADC counts, that {@link #setAmplitude} takes. */
   public static final int MAX_AMPLITUDE = 500;
 
-  // The boards' addresses with the default settings.
-  static final BoardAddress ADC = AddressMap.DEFAULT.address(BoardType.ADC);
-  static final BoardAddress DAC = AddressMap.DEFAULT.address(BoardType.DAC);
-
   /** No more stray writes than this are kept, so that a runaway program cannot fill the heap. */
   static final int MAX_STRAY_WRITES = 10_000;
 
@@ -47,7 +42,7 @@ public final class SimCrate {
   private final SimAdc adc;
   private final SimDac dac;
   private final Beam beam;
-  private final SignalSource pickup;
+  private final SignalSource beamSignal;
   private final SignalSource pattern = new TestPattern();
   private final Turn samples = new Turn();
   private final DelayLine toAdc = new DelayLine();
@@ -90,7 +85,7 @@ public final class SimCrate {
     this.settings = settings;
     this.addresses = addresses;
     beam = new Beam(settings);
-    pickup = replaceBeam.apply(beam);
+    beamSignal = replaceBeam.apply(beam);
     dac = new SimDac(settings, () -> adc().isSending());
     adc = new SimAdc(settings, dac::startSignal, beam.pickup());
     adc.reset();
@@ -318,7 +313,8 @@ public final class SimCrate {
   }
 
   private void simulate(int turns) {
-    SignalSource source = settings.isOn(SimSetting.SOURCE) ? pattern : pickup;
+    SignalSource source = settings.isOn(SimSetting.SOURCE) ? pattern : beamSignal;
+    // The cables make up the rest of a turn, so that the right delay meets the same bunch.
     int cable = Math.floorMod(-1 - settings.whole(SimSetting.DELAY), Machine.BUNCHES);
     long first = turn;
     for (int i = 0; i < turns; i++) {

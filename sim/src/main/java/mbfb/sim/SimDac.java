@@ -133,7 +133,7 @@ final class SimDac extends SimBoard {
    * SimSetting#DELAY} is the shortest delay that works.
    */
   private int latency() {
-    int beyond = (int) settings.get(SimSetting.DELAY) + 1 - LINK_LATENCY;
+    int beyond = settings.whole(SimSetting.DELAY) + 1 - LINK_LATENCY;
     return LINK_LATENCY + beyond - beyond % Machine.BUNCHES;
   }
 }

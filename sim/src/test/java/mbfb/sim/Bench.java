@@ -6,12 +6,16 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntBinaryOperator;
+import mbfb.driver.BoardAddress;
+import mbfb.driver.BoardType;
 import mbfb.driver.bus.VmeBus;
 
 /** A stepped crate with a scripted pickup and a recorded kicker, driven by the manual's numbers. */
 final class Bench {
   static final long ADC = 0x0280_0000;
   static final long DAC = 0x0300_0000;
+  static final BoardAddress ADC_ADDRESS = AddressMap.DEFAULT.address(BoardType.ADC);
+  static final BoardAddress DAC_ADDRESS = AddressMap.DEFAULT.address(BoardType.DAC);
   static final int STATUS = 0x00;
   static final int CONTROL = 0x10;
   static final int STOP = 0x40;

@@ -270,7 +270,7 @@ class CaptureTest {
   @Test
   void aLoadedImageReadsBackTheSameInAnyCodingAndNumbering() throws Exception {
     live.close();
-    live = new LiveCrate(new BoardSetup(SimCrate.DAC, new SampleFormat(true, false), 2));
+    live = new LiveCrate(new BoardSetup(Bench.DAC_ADDRESS, new SampleFormat(true, false), 2));
     byte[] image = new byte[50 * 480];
     new Random(3).nextBytes(image);
     live.dac.ring().load(image);

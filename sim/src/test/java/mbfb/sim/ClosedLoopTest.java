@@ -27,8 +27,8 @@ class ClosedLoopTest {
   @BeforeEach
   void start() throws IOException {
     crate.startFeedback();
-    adc = new AdcBoard(crate.setup().openBus(), SimCrate.ADC);
-    dac = new DacBoard(crate.setup().openBus(), SimCrate.DAC);
+    adc = new AdcBoard(crate.setup().openBus(), Bench.ADC_ADDRESS);
+    dac = new DacBoard(crate.setup().openBus(), Bench.DAC_ADDRESS);
   }
 
   /** The gain is low, since the formula leaves out the filter's delay. */

@@ -136,7 +136,11 @@ class FaultTest {
   void aListenerThatThrowsKeepsNoOtherFromTheNews() {
     AtomicInteger gain = new AtomicInteger();
     live.adc.addListener(
-        status -> assertThat(1 / (status.settings().get(Field.FIR_GAIN) - 9)).isLessThan(2));
+        status -> {
+          if (status.settings().get(Field.FIR_GAIN) == 9) {
+            throw new IllegalStateException("a bug");
+          }
+        });
     live.adc.addListener(status -> gain.set(status.settings().get(Field.FIR_GAIN)));
     live.adc.write(Field.FIR_GAIN, 9).join();
     assertThat(gain).hasValue(9);

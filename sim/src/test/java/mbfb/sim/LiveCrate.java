@@ -40,14 +40,15 @@ final class LiveCrate implements AutoCloseable {
   private final Pacer pacer;
 
   LiveCrate() throws IOException {
-    this(new BoardSetup(SimCrate.DAC));
+    this(new BoardSetup(Bench.DAC_ADDRESS));
   }
 
   LiveCrate(BoardSetup dacSetup) throws IOException {
     sim.settings().set(SimSetting.SOURCE, 1);
     sim.startFeedback();
     pacer = Pacer.start(sim);
-    crate = new Crate(new CrateSetup(new TappedBridge(), new BoardSetup(SimCrate.ADC), dacSetup));
+    crate =
+        new Crate(new CrateSetup(new TappedBridge(), new BoardSetup(Bench.ADC_ADDRESS), dacSetup));
     crate.open();
     adc = crate.board(BoardType.ADC);
     dac = crate.board(BoardType.DAC);

@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteOrder;
 import java.nio.file.Path;
+import java.util.Map;
 import mbfb.driver.BoardType;
 import mbfb.driver.Field;
 import mbfb.driver.bus.Bridge;
@@ -36,13 +37,10 @@ class MappedCrateTest {
   private LiveBoard adc;
 
   private MappedCrate switchOn() throws IOException {
-    return MappedCrate.start(
-        directory.resolve("window"),
-        fresh -> {
-          fresh.settings().set(SimSetting.SOURCE, 1);
-          fresh.startFeedback();
-          boards = fresh;
-        });
+    SimCrate fresh = new SimCrate(Map.of(SimSetting.SOURCE, 1.0));
+    fresh.startFeedback();
+    boards = fresh;
+    return MappedCrate.start(directory.resolve("window"), fresh);
   }
 
   @BeforeEach

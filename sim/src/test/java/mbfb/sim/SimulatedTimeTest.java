@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Map;
 import mbfb.driver.bus.BusException;
 import mbfb.driver.bus.VmeBus;
 import org.junit.jupiter.api.Test;
@@ -73,7 +74,7 @@ class SimulatedTimeTest {
     assertThatThrownBy(
             () ->
                 MappedCrate.start(
-                    folder.resolve("window"), sim -> sim.settings().set(SimSetting.CYCLE_TIME, 1)))
+                    folder.resolve("window"), new SimCrate(Map.of(SimSetting.CYCLE_TIME, 1.0))))
         .hasMessageContaining("CYCLE_TIME works only with 'run --sim'");
   }
 

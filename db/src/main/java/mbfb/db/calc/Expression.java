@@ -6,7 +6,9 @@ import mbfb.db.calc.ExpressionException.Fault;
 
 /** A compiled calc expression. Thread-safe. */
 public final class Expression {
-  static final int INPUTS = 12;
+  /** The number of inputs, which are A to L. */
+  public static final int INPUTS = 12;
+
   static final int STACK_LIMIT = 80;
 
   private static final int MAX_LENGTH = 4096;

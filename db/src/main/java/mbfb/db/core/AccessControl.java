@@ -2,10 +2,8 @@ package mbfb.db.core;
 
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.stream.Stream;
 import mbfb.db.calc.Expression;
 import mbfb.db.load.AccessRules;
@@ -22,10 +20,9 @@ import org.jspecify.annotations.Nullable;
  * methods take the database lock, and may be called from any thread.
  */
 public final class AccessControl {
-  private static final int INPUTS = 12;
 
   private final Engine engine;
-  private final Set<Runnable> listeners = new LinkedHashSet<>();
+  private final List<Runnable> listeners = new ArrayList<>();
   private @Nullable Map<String, LiveGroup> groups;
   private volatile boolean namesRoles;
 
@@ -88,10 +85,6 @@ public final class AccessControl {
     engine.locked(() -> listeners.add(listener));
   }
 
-  public void removeListener(Runnable listener) {
-    engine.locked(() -> listeners.remove(listener));
-  }
-
   void announceChange() {
     if (groups != null) {
       listeners.forEach(Runnable::run);
@@ -102,7 +95,7 @@ public final class AccessControl {
   private final class LiveGroup {
     private final List<Rule> rules;
     private final List<RemoteChannels.Connection> connections = new ArrayList<>();
-    private final double[] inputs = new double[INPUTS];
+    private final double[] inputs = new double[Expression.INPUTS];
 
     /** This has a bit set for each input that is connected and not INVALID. */
     private int goodInputs;

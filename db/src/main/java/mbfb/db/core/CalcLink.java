@@ -17,11 +17,10 @@ import org.jspecify.annotations.Nullable;
 
 /** A {@code {calc: ...}} input link, which gives the value of an expression. */
 final class CalcLink extends PvLink {
-  private static final int INPUTS = 12;
   private static final List<String> KEYS =
       List.of("expr", "args", "major", "minor", "units", "prec", "time");
 
-  private final double[] arguments = new double[INPUTS];
+  private final double[] arguments = new double[Expression.INPUTS];
   private final Map<Integer, CalcLink> computedArguments = new TreeMap<>();
   private final Metadata metadata = new Metadata();
   private final Expression expression;
@@ -63,8 +62,8 @@ final class CalcLink extends PvLink {
   }
 
   private void takeArguments(Field field, List<?> given) throws ValueException {
-    if (given.size() > INPUTS) {
-      throw new ValueException("a calc link has at most " + INPUTS + " args");
+    if (given.size() > Expression.INPUTS) {
+      throw new ValueException("a calc link has at most " + Expression.INPUTS + " args");
     }
     for (int i = 0; i < given.size(); i++) {
       if (given.get(i) instanceof Number number) {

@@ -242,7 +242,9 @@ public final class Channel {
     }
   }
 
-  /** Returns a read-only channel to the record's PROC, which stands for a put without a value. */
+  /**
+   * Returns a read-only channel to the record's PROC, under which a put without a value is logged.
+   */
   public Channel processField() {
     return new Channel(record, DbCommon.PROC);
   }

@@ -96,7 +96,7 @@ public final class RecordLoader {
         });
   }
 
-  /** A lenient load has no faults, and goes on with a record in spite of its mistakes. */
+  /** Whether to go on with the record. A lenient load always does, since it notes only warnings. */
   private boolean isSound(DbRecord record) {
     return problems.isEmpty() || !broken.contains(record.name());
   }

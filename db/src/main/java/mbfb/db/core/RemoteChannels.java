@@ -43,8 +43,8 @@ public interface RemoteChannels {
   }
 
   /**
-   * Receives a connection's news. Its methods may be called on any thread. They take the database
-   * lock and copy their arguments, so the caller may reuse those.
+   * Receives a connection's updates and changes of state. Its methods may be called on any thread.
+   * They take the database lock and copy their arguments, so the caller may reuse those.
    */
   interface Listener {
     /** Called when the PV has connected, and again when its access rights change. */

@@ -59,7 +59,7 @@ final class SavedFieldList {
           add(tag.location(), open(record, field));
         }
       } catch (ValueException e) {
-        // Autosave only logs this, so such files are about, and they must go on loading.
+        // Autosave only logs this, so sites have such files, and they must still load.
         warn(tag.location(), record + "." + field + " cannot be saved: " + e.reason());
       }
     }

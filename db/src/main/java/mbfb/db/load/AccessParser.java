@@ -24,7 +24,6 @@ import org.jspecify.annotations.Nullable;
  * mistakes.
  */
 final class AccessParser {
-  private static final int MAX_INPUTS = 12;
 
   private final Tokens tokens;
   private final Problems problems;
@@ -39,8 +38,7 @@ final class AccessParser {
 
   static AccessRules parse(Source source, Map<String, String> macros, Problems problems) {
     Location wholeFile = new Location(source.name(), 0);
-    LoadContext context =
-        new LoadContext(new Sources(source, null), macros, problems, definition -> {});
+    LoadContext context = new LoadContext(new Sources(source), macros, problems, definition -> {});
     Map<String, Group> groups = Map.of();
     try {
       Sources.Text text = new Sources.Text(source, source.identity(), source.read());
@@ -103,7 +101,8 @@ final class AccessParser {
 
   private Group group() throws SyntaxException {
     List<String> keywords = new ArrayList<>(List.of("RULE"));
-    IntStream.range(0, MAX_INPUTS).forEach(index -> keywords.add("INP" + (char) ('A' + index)));
+    IntStream.range(0, Expression.INPUTS)
+        .forEach(index -> keywords.add("INP" + (char) ('A' + index)));
     Group group = new Group(new HashMap<>(), new ArrayList<>());
     Map<Location, Integer> inputsUsed = new LinkedHashMap<>();
     for (boolean open = tokens.accept('{'); open && !tokens.accept('}'); ) {

@@ -30,24 +30,7 @@ public final class DatabaseFiles {
   /** Reads a file, as a substitution file if its name ends like one. */
   public static void read(
       Path file, Map<String, String> macros, Problems problems, Consumer<Definition> sink) {
-    readSource(new Source.OfFile(file), null, macros, problems, sink);
-  }
-
-  /**
-   * Reads a file that may also use templates from the class path.
-   *
-   * @param folder the folder of those templates, as {@code anchor.getResource} takes it; it is
-   *     empty or ends in a slash
-   */
-  public static void read(
-      Path file,
-      Map<String, String> macros,
-      Problems problems,
-      Consumer<Definition> sink,
-      Class<?> anchor,
-      String folder) {
-    Source bundled = new Source.OfResource(anchor, folder);
-    readSource(new Source.OfFile(file), bundled, macros, problems, sink);
+    readSource(new Source.OfFile(file), macros, problems, sink);
   }
 
   /**
@@ -60,15 +43,11 @@ public final class DatabaseFiles {
       Map<String, String> macros,
       Problems problems,
       Consumer<Definition> sink) {
-    readSource(new Source.OfResource(anchor, name), null, macros, problems, sink);
+    readSource(new Source.OfResource(anchor, name), macros, problems, sink);
   }
 
   private static void readSource(
-      Source source,
-      @Nullable Source bundled,
-      Map<String, String> macros,
-      Problems problems,
-      Consumer<Definition> sink) {
+      Source source, Map<String, String> macros, Problems problems, Consumer<Definition> sink) {
     Sources.Text text;
     try {
       text = new Sources.Text(source, source.identity(), source.read());
@@ -81,7 +60,7 @@ public final class DatabaseFiles {
       problems.addFatal(new Location(source.name(), 0), advice);
       return;
     }
-    LoadContext context = new LoadContext(new Sources(source, bundled), macros, problems, sink);
+    LoadContext context = new LoadContext(new Sources(source), macros, problems, sink);
     if (SUBSTITUTION_FILE.matcher(source.name()).find()) {
       SubstitutionParser.parse(context, text);
     } else {

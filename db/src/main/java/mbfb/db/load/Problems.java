@@ -23,8 +23,6 @@ public final class Problems {
   private boolean lenient;
   private boolean stopped;
 
-  public Problems() {}
-
   /** From now on, {@link #add} notes warnings instead of faults. */
   public void makeLenient() {
     lenient = true;
@@ -34,7 +32,10 @@ public final class Problems {
     return lenient;
   }
 
-  /** Notes a fault, whose cause the caller leaves out. {@code message} is Unicode. */
+  /**
+   * Notes a fault, or in a lenient load a warning. The caller then skips the faulty part. {@code
+   * message} is Unicode.
+   */
   public void add(Location location, String message) {
     if (lenient) {
       warn(location, message);

@@ -39,7 +39,7 @@ public final class RequestFile {
   /** Returns the PVs in the order written, and adds every fault to {@code problems}. */
   public static List<Request> read(Path file, Map<String, String> macros, Problems problems) {
     Source source = new Source.OfFile(file);
-    LoadContext context = new LoadContext(new Sources(source, null), macros, problems, none -> {});
+    LoadContext context = new LoadContext(new Sources(source), macros, problems, none -> {});
     RequestFile reader = new RequestFile(context, new Location(source.name(), 0));
     try {
       reader.readLines(

@@ -21,19 +21,13 @@ final class Sources {
   private record Request(Source from, String name) {}
 
   private final @Nullable Source workingDirectory;
-  private final @Nullable Source bundled;
   private final Set<String> searchPath = new LinkedHashSet<>();
   private final Map<Request, Text> found = new HashMap<>();
   private final Map<Request, SyntaxException> failed = new HashMap<>();
   private final Map<Object, String> contents = new HashMap<>();
 
-  /**
-   * Prepares to read {@code first} and the files that it names.
-   *
-   * @param bundled a source whose folder is searched last, or null
-   */
-  Sources(Source first, @Nullable Source bundled) {
-    this.bundled = bundled;
+  /** Prepares to read {@code first} and the files that it names. */
+  Sources(Source first) {
     this.workingDirectory =
         first instanceof Source.OfFile file
             ? new Source.OfFile(file.path().getFileSystem().getPath("."))
@@ -113,7 +107,7 @@ final class Sources {
       source = orSibling(source, from, folder + "/" + name);
       source = orSibling(source, workingDirectory, folder + "/" + name);
     }
-    return orSibling(orSibling(source, workingDirectory, name), bundled, name);
+    return orSibling(source, workingDirectory, name);
   }
 
   private static @Nullable Source orSibling(

@@ -2,7 +2,6 @@ package mbfb.db.load;
 
 import java.util.ArrayList;
 import java.util.List;
-import org.apache.logging.log4j.LogManager;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -157,8 +156,7 @@ final class SubstitutionParser {
     }
     if (count > names.size()) {
       // This is only a warning, as in a C IOC, because published modules have such rows.
-      LogManager.getLogger(DatabaseFiles.class)
-          .warn("{}", new Problem(at, count + " values for a pattern of " + names.size()));
+      context.problems.warn(at, count + " values for a pattern of " + names.size());
     }
   }
 

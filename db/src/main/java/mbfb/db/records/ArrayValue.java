@@ -31,7 +31,7 @@ final class ArrayValue {
   final Display display;
   private final Field elementType;
 
-  /** The NORD that clients have last been told, while a change is still to be posted. */
+  /** The NORD that was last posted. It is set only while a change is still to be posted. */
   private final Slot<Integer> postedLength;
 
   ArrayValue(Schema schema, String capacityName, DataType lengthType) {

@@ -9,6 +9,7 @@ import static mbfb.db.value.DataType.DOUBLE;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.ArrayList;
 import java.util.List;
+import mbfb.db.calc.Expression;
 import mbfb.db.core.DbRecord;
 import mbfb.db.core.Field;
 import mbfb.db.core.Links;
@@ -18,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** INPA to INPL, the values A to L that they fill, and the last posted values LA to LL. */
 final class Operands {
-  static final int COUNT = 12;
+  static final int COUNT = Expression.INPUTS;
 
   final List<Field> links = new ArrayList<>();
   final List<Field> values = new ArrayList<>();

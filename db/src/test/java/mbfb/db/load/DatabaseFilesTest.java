@@ -2,7 +2,6 @@ package mbfb.db.load;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,14 +23,6 @@ class DatabaseFilesTest {
         getClass(), "bundled/flags.substitutions", MACROS, problems, definitions::add);
     problems.throwIfAny();
     assertThat(definitions).map(Loaded::describe).containsExactly("bi X:one");
-  }
-
-  @Test
-  void letsAFileNameABundledTemplate() throws Exception {
-    Path file = Files.writeString(folder.resolve("a.subs"), "file flag.template {{N=two}}");
-    DatabaseFiles.read(file, MACROS, problems, definitions::add, getClass(), "bundled/");
-    problems.throwIfAny();
-    assertThat(definitions).map(Loaded::describe).containsExactly("bi X:two");
   }
 
   @Test

@@ -5,8 +5,10 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Map;
 import mbfb.driver.crate.Crate;
 import mbfb.sim.MappedCrate;
+import mbfb.sim.SimCrate;
 import mbfb.sim.SimSetting;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -18,17 +20,16 @@ class MappedTuneUpTest {
    */
   @Test
   void tunesUpACrateThatIsFreshFromReset(@TempDir Path folder) throws IOException {
-    try (MappedCrate sim =
-            MappedCrate.start(
-                folder.resolve("window"),
-                crate -> {
-                  crate.settings().set(SimSetting.GROWTH, -100);
-                  crate.settings().set(SimSetting.FS, 7300);
-                  crate.settings().set(SimSetting.DELAY, 555);
-                  crate.settings().set(SimSetting.RECORD_STARVES, 1);
-                  crate.settings().set(SimSetting.PLAY_STARVES, 1);
-                  crate.settings().set(SimSetting.OVERFLOW_LATCHES, 1);
-                });
+    SimCrate boards =
+        new SimCrate(
+            Map.of(
+                SimSetting.GROWTH, -100.0,
+                SimSetting.FS, 7300.0,
+                SimSetting.DELAY, 555.0,
+                SimSetting.RECORD_STARVES, 1.0,
+                SimSetting.PLAY_STARVES, 1.0,
+                SimSetting.OVERFLOW_LATCHES, 1.0));
+    try (MappedCrate sim = MappedCrate.start(folder.resolve("window"), boards);
         Crate crate = new Crate(sim.commissionedSetup())) {
       crate.open();
       Tuning tuning = TuneUp.run(crate, SteppedCrate.SILENT, 1500, 20, SteppedCrate.BAND);
