@@ -95,7 +95,10 @@ public final class BoardLocks implements AutoCloseable {
     for (LockFile file : files.values()) {
       RecoveryJournal.Entry entry = journal.entry();
       journal.write(
-          new RecoveryJournal.Entry(file.oldNotes().extendedBy(entry.pending()), entry.hidden()));
+          new RecoveryJournal.Entry(
+              file.oldNotes().extendedBy(entry.pending()),
+              entry.hidden(),
+              entry.halfWrittenRams()));
       journal.sync();
       file.retireOldNotes();
     }

@@ -11,9 +11,15 @@ import org.jspecify.annotations.Nullable;
  *     registers without the passing changes of a capture or a procedure.
  * @param error why the board is offline, or else why the last request failed; empty if neither
  * @param filterTorn whether a FIR update failed halfway and could not be undone
+ * @param ramHalfWritten whether a job ended in the middle of writing the RAM, and the RAM has been
+ *     neither loaded nor recorded over since
  */
 public record BoardStatus(
-    @Nullable Registers registers, @Nullable Registers settings, String error, boolean filterTorn) {
+    @Nullable Registers registers,
+    @Nullable Registers settings,
+    String error,
+    boolean filterTorn,
+    boolean ramHalfWritten) {
   public boolean isOnline() {
     return registers != null;
   }

@@ -20,6 +20,7 @@ import mbfb.driver.bus.BusOwner;
 import mbfb.driver.recovery.BoardLease;
 import mbfb.driver.recovery.LeaseManager;
 import mbfb.driver.recovery.Recovery;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A board that is read ten times a second and after every request, and that may come and go. Any
@@ -48,7 +49,7 @@ public final class LiveBoard {
   private final List<Consumer<BoardStatus>> listeners = new CopyOnWriteArrayList<>();
   private final List<Observer> observers = new CopyOnWriteArrayList<>();
 
-  private volatile BoardStatus status = new BoardStatus(null, null, "not read yet", false);
+  private volatile BoardStatus status = new BoardStatus(null, null, "not read yet", false, false);
   private boolean everPublished;
 
   // Only the bus thread uses these.
@@ -181,7 +182,13 @@ public final class LiveBoard {
   /** Shows an error until a request succeeds. An offline board keeps showing why it is offline. */
   synchronized void report(String error) {
     if (status.isOnline()) {
-      publish(new BoardStatus(status.registers(), status.settings(), error, status.filterTorn()));
+      publish(
+          new BoardStatus(
+              status.registers(),
+              status.settings(),
+              error,
+              status.filterTorn(),
+              status.ramHalfWritten()));
     }
   }
 
@@ -220,7 +227,7 @@ public final class LiveBoard {
   }
 
   synchronized void goOffline(String reason) {
-    publish(new BoardStatus(null, null, reason, status.filterTorn()));
+    publish(new BoardStatus(null, null, reason, status.filterTorn(), status.ramHalfWritten()));
   }
 
   private CompletableFuture<Boolean> request(BusOwner.Step change) {
@@ -268,13 +275,30 @@ public final class LiveBoard {
   }
 
   private synchronized void goOnline(Registers registers, boolean resetIsNews) {
+    if (hasRecordedSince(status.registers(), registers)) {
+      recovery.noteRamReplaced(type());
+    }
     Registers settings = recovery.settings(type(), registers);
     if (settings.isFreshFromReset()
         && (!status.isOnline() || (resetIsNews && !settings.equals(status.settings())))) {
       observers.forEach(Observer::foundFresh);
     }
     publish(
-        new BoardStatus(registers, settings, status.isOnline() ? status.error() : "", filterTorn));
+        new BoardStatus(
+            registers,
+            settings,
+            status.isOnline() ? status.error() : "",
+            filterTorn,
+            recovery.isRamHalfWritten(type())));
+  }
+
+  /** What is recorded under a lease does not count, because its holder may write the RAM again. */
+  private boolean hasRecordedSince(@Nullable Registers before, Registers now) {
+    return before != null
+        && before.isSetToRecord()
+        && now.isSetToRecord()
+        && before.get(Field.STOP_ADDR) != now.get(Field.STOP_ADDR)
+        && leases.isIdle();
   }
 
   private void publish(BoardStatus next) {

@@ -124,7 +124,12 @@ public final class RingBuffer {
 
   /** Reads a buffer that the caller has frozen under this lease, and tells the listeners. */
   public Capture captureFrozen(BoardLease lease) throws IOException {
-    return publish(readFrozen(lease, Integer.MAX_VALUE, true));
+    return publish(
+        transfer(
+            () -> {
+              recovery.requireWholeRam(board.type());
+              return read(lease, Integer.MAX_VALUE, true);
+            }));
   }
 
   /**
@@ -150,7 +155,8 @@ public final class RingBuffer {
 
   /**
    * Writes an operator's turns into the RAM, reads them back, and sets the last address so that
-   * playback repeats just them. A board that passes and records is left passing only.
+   * playback repeats just them. A board that passes and records is left passing only. A load that
+   * fails or is aborted is not undone; see {@link Recovery#load}.
    */
   public void load(byte[] samples) throws IOException {
     try (BoardLease lease = leases.shared("a load")) {
@@ -158,8 +164,12 @@ public final class RingBuffer {
           () -> {
             checkLoadLength(samples.length);
             stopRecording(lease);
-            lease.run((adc, dac) -> live.writeNow(Field.LAST_ADDR, lastAddress(samples)));
-            store(samples);
+            recovery.load(
+                board.type(),
+                () -> {
+                  lease.run((adc, dac) -> live.writeNow(Field.LAST_ADDR, lastAddress(samples)));
+                  store(samples);
+                });
             return true;
           });
     }
@@ -224,7 +234,10 @@ public final class RingBuffer {
         throw new BoardException(live.status().error());
       }
     }
-    if (!WrapWatch.await(board, lease, () -> freeze(lease))) {
+    if (WrapWatch.await(board, lease, () -> freeze(lease))) {
+      recovery.noteRamReplaced(board.type());
+    } else {
+      recovery.requireWholeRam(board.type());
       lease.keepFrozen(board.type());
     }
     return read(lease, Integer.MAX_VALUE, true);

@@ -4,10 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.io.InterruptedIOException;
-import java.nio.IntBuffer;
-import java.util.ArrayDeque;
 import java.util.Collection;
-import java.util.Deque;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
@@ -55,8 +52,6 @@ public final class BoardLease implements AutoCloseable {
     IMMEDIATE
   }
 
-  private record SavedWords(BoardType board, int start, IntBuffer words) {}
-
   private final String name;
   private final Kind kind;
   private final LeaseManager manager;
@@ -66,8 +61,7 @@ public final class BoardLease implements AutoCloseable {
   private final CompletableFuture<Boolean> ended = new CompletableFuture<>();
 
   private final Map<BoardType, Registers> found = new EnumMap<>(BoardType.class);
-  private final Deque<SavedWords> savedRam = new ArrayDeque<>();
-  private final Map<BoardType, Integer> oldestSamples = new EnumMap<>(BoardType.class);
+  private final SavedRam savedRam;
   private CrateSnapshot snapshot = CrateSnapshot.EMPTY;
 
   private volatile boolean aborted;
@@ -79,6 +73,7 @@ public final class BoardLease implements AutoCloseable {
     this.manager = manager;
     this.boards = boards;
     this.recovery = recovery;
+    savedRam = new SavedRam(boards);
   }
 
   /** Returns a board's settings and status as an exclusive lease found them. */
@@ -224,25 +219,19 @@ public final class BoardLease implements AutoCloseable {
    * Works like {@link #saveRam(BoardType, int, int)}, for words that the caller has read before.
    */
   public void saveRam(BoardType board, int start, int[] words) throws IOException {
-    savedRam.push(new SavedWords(board, start, IntBuffer.wrap(words)));
-    if (oldestSamples.putIfAbsent(board, boards.ram(board).oldest(found(board))) == null) {
+    if (savedRam.add(board, found(board), start, words)) {
       borrow(snapshot.only(Role.ROUTING).withRamOverwritten(board));
     }
   }
 
   /** Writes back all that {@link #saveRam} has saved so far. The boards must not be recording. */
   public void restoreRam() throws IOException {
-    while (!savedRam.isEmpty()) {
-      SavedWords saved = savedRam.element();
-      boards.ram(saved.board()).write(saved.start(), saved.words().array());
-      savedRam.remove();
-    }
+    savedRam.writeBack();
   }
 
   /** Keeps the boards as they are now, so that closing restores nothing. */
   public void commit() {
     savedRam.clear();
-    oldestSamples.clear();
     recovery.forget(recovery.borrowedBy(this));
     recovery.syncJournal();
   }
@@ -261,8 +250,8 @@ public final class BoardLease implements AutoCloseable {
       }
       closed = true;
       if (aborted) {
-        Thread
-            .interrupted(); // The abort must reach neither the restoring nor the thread's next job.
+        // The abort must reach neither the restoring nor the thread's next job.
+        Thread.interrupted();
       }
     }
     // A look at the beam that has thawed what it froze leaves nothing to restore or to publish.
@@ -361,29 +350,17 @@ public final class BoardLease implements AutoCloseable {
   }
 
   private Optional<String> restoreOnce() throws IOException {
-    BusOwner owner = boards.owner();
-    for (BoardType type : oldestSamples.keySet()) {
-      Board board = boards.board(type);
-      owner.run(
-          () -> {
-            // While its RAM is written, the board must neither play it nor record over it.
-            if (!savedRam.isEmpty() && board.read(Field.ACQ_ENABLE) != 0) {
-              board.write(Commute.RECORD.frozen());
-            }
-          });
-    }
-    restoreRam();
+    savedRam.freezeBoards();
+    savedRam.writeBack();
     // The snapshot is taken on the bus thread, so that it includes an operator's latest stop.
-    return owner.call(
-        () -> {
-          Optional<String> remark = recovery.restore(recovery.borrowedBy(this), false);
-          for (var oldest : oldestSamples.entrySet()) {
-            if (!found(oldest.getKey()).isSetToRecord()) {
-              boards.ram(oldest.getKey()).setOldest(oldest.getValue());
-            }
-          }
-          return remark;
-        });
+    return boards
+        .owner()
+        .call(
+            () -> {
+              Optional<String> remark = recovery.restore(recovery.borrowedBy(this), false);
+              savedRam.restoreOldestSamples();
+              return remark;
+            });
   }
 
   private void publish() {

@@ -27,11 +27,13 @@ import mbfb.driver.RefusedException;
  * The text of a {@link RecoveryJournal}: a line with the version, lines of {@code key=value}, and a
  * checksum of those lines. Blanks fill it to one page, so that a single write replaces it, which a
  * kill cannot tear and which needs no new room on the disk.
+ *
+ * <p>Version 1 differs only in that it has no {@code half_written_rams}.
  */
 final class JournalFormat {
   static final int SIZE = 4096;
 
-  private static final int VERSION = 1;
+  private static final int VERSION = 2;
   private static final Pattern HEADER = Pattern.compile("mbfb-journal (\\d{1,9})\n");
   private static final Pattern WHOLE =
       Pattern.compile("(.*\n)crc32=(\\p{XDigit}{8})\\s*", Pattern.DOTALL);
@@ -53,6 +55,7 @@ final class JournalFormat {
     line(text, "serial", List.of(content.serial()));
     line(text, "delay_in_force", hidden.delayInForce().stream().boxed().toList());
     line(text, "muted_taps", hidden.mutedTaps());
+    line(text, "half_written_rams", content.entry().halfWrittenRams());
     line(text, "restore.running", pending.running());
     line(text, "restore.delay_in_force", pending.delayInForce().stream().boxed().toList());
     line(text, "restore.muted", pending.muted() ? List.of(true) : List.of());
@@ -85,7 +88,8 @@ final class JournalFormat {
       return new Content(
           lines.getProperty("crate", ""),
           Long.parseLong(lines.getProperty("serial", "")),
-          new RecoveryJournal.Entry(pending(lines), hidden(lines)));
+          new RecoveryJournal.Entry(
+              pending(lines), hidden(lines), boards(lines, "half_written_rams")));
     } catch (IllegalArgumentException | RefusedException e) {
       throw new IOException("it holds a bad value: " + e.getMessage(), e);
     }

@@ -6,16 +6,20 @@ import static mbfb.driver.BoardType.DAC;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.io.IOException;
 import java.util.EnumMap;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.IntStream;
 import mbfb.driver.BoardPair;
 import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
 import mbfb.driver.Field;
+import mbfb.driver.RefusedException;
 import mbfb.driver.Registers;
 import mbfb.driver.Role;
+import mbfb.driver.bus.BusOwner;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 
@@ -29,6 +33,9 @@ import org.apache.logging.log4j.Logger;
  * thread may call the others.
  */
 public final class Recovery {
+  /** What to tell an operator while {@link #isRamHalfWritten}. */
+  public static final String HALF_WRITTEN_RAM = "RAM half written: load it again";
+
   private static final Logger LOG = LogManager.getLogger(Recovery.class);
 
   private final BoardPair boards;
@@ -38,6 +45,8 @@ public final class Recovery {
   private RecoveryJournal journal = RecoveryJournal.inMemory();
   private CrateSnapshot pending = CrateSnapshot.EMPTY;
   private boolean amended;
+  private final Set<BoardType> halfWritten = EnumSet.noneOf(BoardType.class);
+  private final Set<BoardType> loading = EnumSet.noneOf(BoardType.class);
 
   public Recovery(BoardPair boards) {
     this.boards = boards;
@@ -47,6 +56,7 @@ public final class Recovery {
   public synchronized void useJournal(RecoveryJournal opened) {
     journal = opened;
     pending = opened.entry().pending();
+    halfWritten.addAll(opened.entry().halfWrittenRams());
     boards.adc().adopt(opened.entry().hidden());
   }
 
@@ -72,6 +82,9 @@ public final class Recovery {
    * borrowed ends that capture's freeze in the same write.
    */
   public void write(BoardType board, Field field, int value) throws IOException {
+    if (field == Field.COMMUTE && value == Commute.PLAY.bits()) {
+      requireWholeRam(board);
+    }
     Map<Field, Integer> settings = new HashMap<>();
     if (originalRouting(board).containsKey(field)) {
       settings.putAll(originalRouting(board));
@@ -109,6 +122,46 @@ public final class Recovery {
       record();
     }
     syncJournal();
+  }
+
+  /**
+   * Runs an operator's load of a RAM, on the calling thread. Unless the load returns, the RAM
+   * counts as half written from then on, in this process and in the next.
+   */
+  public void load(BoardType board, BusOwner.Step load) throws IOException {
+    synchronized (this) {
+      loading.add(board);
+      halfWritten.add(board);
+      record();
+    }
+    try {
+      syncJournal();
+      load.run();
+      noteRamReplaced(board);
+    } finally {
+      synchronized (this) {
+        loading.remove(board);
+      }
+    }
+  }
+
+  /** Notes that a board's RAM has been loaded or recorded over. */
+  public synchronized void noteRamReplaced(BoardType board) {
+    if (halfWritten.remove(board)) {
+      amended |= record();
+    }
+  }
+
+  /** Whether a load or a procedure has ended in the middle of writing a board's RAM. */
+  public synchronized boolean isRamHalfWritten(BoardType board) {
+    return halfWritten.contains(board) && !loading.contains(board);
+  }
+
+  /** Refuses if a board's RAM is half written. */
+  public void requireWholeRam(BoardType board) throws RefusedException {
+    if (isRamHalfWritten(board)) {
+      throw new RefusedException(HALF_WRITTEN_RAM);
+    }
   }
 
   /** Returns the part of the pending settings that no lease holds any longer. */
@@ -210,6 +263,11 @@ public final class Recovery {
     for (var reading : now.entrySet()) {
       BoardType board = reading.getKey();
       Registers registers = reading.getValue();
+      if (late && hasLostRam(snapshot, board, registers)) {
+        synchronized (this) {
+          halfWritten.add(board);
+        }
+      }
       if (wasReset(snapshot, board, registers)) {
         remark = "the " + board + " was reset meanwhile, and stays stopped";
         stop |= snapshot.covers(Role.START);
@@ -235,7 +293,10 @@ public final class Recovery {
     return Optional.ofNullable(remark);
   }
 
-  /** The journal survives a kill at once. The poll that follows every write waits for the disk. */
+  /**
+   * Replaces pending values by an operator's. That survives a kill at once, and a power cut after
+   * the next poll.
+   */
   private synchronized void amend(BoardType board, Map<Field, Integer> values) {
     Map<Field, Integer> covered = new HashMap<>(values);
     covered.keySet().removeIf(field -> !pending.covers(board, field));
@@ -255,7 +316,8 @@ public final class Recovery {
   }
 
   /**
-   * During a lease the hidden state is the lease's own doing, and its snapshot has the real one.
+   * Brings the journal up to date, unless a lease is active. A lease changes the hidden state for a
+   * while, and its snapshot has the real one.
    */
   private synchronized boolean recordIfIdle() {
     return borrowed.isEmpty() && record();
@@ -263,10 +325,14 @@ public final class Recovery {
 
   @CanIgnoreReturnValue
   private synchronized boolean record() {
-    return journal.write(new RecoveryJournal.Entry(pending, boards.adc().hiddenState()));
+    return journal.write(
+        new RecoveryJournal.Entry(pending, boards.adc().hiddenState(), halfWritten));
   }
 
-  /** A board that was reset gets only its numbers back. It stays stopped, and visibly fresh. */
+  /**
+   * A board that was reset gets only its numbers back. It stays stopped, with the control word that
+   * shows the reset.
+   */
   private static CrateSnapshot afterReset(CrateSnapshot snapshot, BoardType board, Registers now) {
     return wasReset(snapshot, board, now)
         ? snapshot.only(
@@ -277,6 +343,11 @@ public final class Recovery {
 
   private static boolean wasReset(CrateSnapshot snapshot, BoardType board, Registers now) {
     return now.isFreshFromReset() && !now.with(snapshot.settings(board)).isFreshFromReset();
+  }
+
+  private static boolean hasLostRam(CrateSnapshot snapshot, BoardType board, Registers now) {
+    return snapshot.ramOverwritten().contains(board)
+        && !now.with(snapshot.settings(board)).commute().records();
   }
 
   private static boolean hasLostPlayback(CrateSnapshot snapshot, BoardType board, Registers now) {

@@ -10,6 +10,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import mbfb.driver.BoardType;
 import mbfb.driver.HiddenState;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
@@ -17,7 +18,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps on disk what the next process must know if this one is killed: the snapshot that is still
- * to be restored, and the ADC's {@link HiddenState}. Open it only while holding the boards' locks.
+ * to be restored, the ADC's {@link HiddenState}, and which RAMs are half written. Open it only
+ * while holding the boards' locks.
  *
  * <p>There is a copy beside the locks, where every mbfb command of the same user finds it. If there
  * is a state folder, a second copy there survives a reboot. Each write has a serial number, and the
@@ -30,8 +32,12 @@ public final class RecoveryJournal {
   private static final Logger LOG = LogManager.getLogger(RecoveryJournal.class);
 
   /** What a journal holds. */
-  public record Entry(CrateSnapshot pending, HiddenState hidden) {
-    static final Entry EMPTY = new Entry(CrateSnapshot.EMPTY, HiddenState.NONE);
+  public record Entry(CrateSnapshot pending, HiddenState hidden, Set<BoardType> halfWrittenRams) {
+    static final Entry EMPTY = new Entry(CrateSnapshot.EMPTY, HiddenState.NONE, Set.of());
+
+    public Entry {
+      halfWrittenRams = Set.copyOf(halfWrittenRams);
+    }
   }
 
   private final String crate;

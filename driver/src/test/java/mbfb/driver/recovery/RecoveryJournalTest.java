@@ -33,7 +33,8 @@ class RecoveryJournalTest {
               .withRunning(Set.of(DAC), OptionalInt.of(400))
               .withMuted(true)
               .withRamOverwritten(DAC),
-          new HiddenState(OptionalInt.of(7), Collections.nCopies(16, -5)));
+          new HiddenState(OptionalInt.of(7), Collections.nCopies(16, -5)),
+          Set.of(DAC));
 
   @TempDir Path locks;
   @TempDir Path state;
@@ -73,7 +74,7 @@ class RecoveryJournalTest {
   void theStateFolderKeepsItAcrossARebootWhateverAnotherCommandDidSince() throws IOException {
     open(true).write(ENTRY);
     Files.delete(copy());
-    open(false).write(new RecoveryJournal.Entry(CrateSnapshot.EMPTY, ENTRY.hidden()));
+    open(false).write(new RecoveryJournal.Entry(CrateSnapshot.EMPTY, ENTRY.hidden(), Set.of()));
     assertThat(open(true).entry()).isEqualTo(ENTRY);
   }
 
@@ -116,7 +117,7 @@ class RecoveryJournalTest {
   @Test
   void aLaterReleasesJournalStopsTheStart() throws IOException {
     open(false).write(ENTRY);
-    Files.writeString(copy(), "mbfb-journal 2\n");
+    Files.writeString(copy(), "mbfb-journal 3\n");
     assertThatThrownBy(() -> open(false))
         .hasMessageContainingAll(copy().toString(), "later release");
   }

@@ -11,6 +11,7 @@ import mbfb.db.value.Severity;
 import mbfb.db.value.Value;
 import mbfb.driver.AdcBoard;
 import mbfb.driver.BoardType;
+import mbfb.driver.Commute;
 import mbfb.driver.Failures;
 import mbfb.driver.Field;
 import mbfb.driver.RamLayout;
@@ -19,6 +20,7 @@ import mbfb.driver.Register;
 import mbfb.driver.Registers;
 import mbfb.driver.crate.BoardStatus;
 import mbfb.driver.crate.LiveBoard;
+import mbfb.driver.recovery.Recovery;
 import org.jspecify.annotations.Nullable;
 
 /** The parameters of one board: its registers, their fields and values derived from them. */
@@ -42,7 +44,7 @@ final class BoardParameters implements ParameterGroup.ErrorDisplay {
     // A field takes over the name of a register that holds nothing else.
     Field.of(board.type()).forEach(this::addField);
     group.add("ONLINE", Parameter.readOnly(() -> Values.of(board.status().isOnline() ? 1 : 0)));
-    group.add("ERROR", Parameter.readOnly(() -> error(board.status().error())));
+    group.add("ERROR", Parameter.readOnly(() -> error(board.status())));
     addNumber("LED_X", registers -> registers.isSet(Field.CLOCK_LOCK) ? LED_GREEN : LED_RED);
     addSetting(
         "TURNS",
@@ -95,6 +97,8 @@ final class BoardParameters implements ParameterGroup.ErrorDisplay {
           field,
           registers -> withTurnsAlarm(registers, registers.get(field)),
           field::check);
+    } else if (field == Field.COMMUTE) {
+      addSetting(field.name(), field, this::commute, field::check);
     } else if (field.isSetting()) {
       addSetting(field.name(), field, registers -> Values.of(registers.get(field)), field::check);
     } else {
@@ -175,6 +179,20 @@ final class BoardParameters implements ParameterGroup.ErrorDisplay {
     return RamLayout.isWholeTurns(registers.get(Field.LAST_ADDR))
         ? size
         : Values.alarmed(size, AlarmStatus.SOFT, Severity.MINOR, "not whole turns");
+  }
+
+  private DeviceResult commute(Registers registers) {
+    DeviceResult mode = Values.of(registers.get(Field.COMMUTE));
+    return registers.commute() == Commute.PLAY && board.status().ramHalfWritten()
+        ? Values.alarmed(mode, AlarmStatus.WRITE, Severity.MAJOR, Recovery.HALF_WRITTEN_RAM)
+        : mode;
+  }
+
+  private static DeviceResult error(BoardStatus status) {
+    return error(
+        status.error().isEmpty() && status.ramHalfWritten()
+            ? Recovery.HALF_WRITTEN_RAM
+            : status.error());
   }
 
   private static DeviceResult error(String reason) {

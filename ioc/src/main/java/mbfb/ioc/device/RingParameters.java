@@ -12,6 +12,7 @@ import java.util.function.Supplier;
 import mbfb.db.device.DeviceResult;
 import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.Elements;
+import mbfb.db.value.Severity;
 import mbfb.db.value.Value;
 import mbfb.driver.BoardType;
 import mbfb.driver.Failures;
@@ -24,6 +25,7 @@ import mbfb.driver.crate.Capture;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.LiveBoard;
 import mbfb.driver.crate.RingBuffer;
+import mbfb.driver.recovery.Recovery;
 import mbfb.ioc.analysis.BunchStatistics;
 import mbfb.ioc.concurrent.Worker;
 import org.jspecify.annotations.Nullable;
@@ -64,6 +66,7 @@ final class RingParameters {
   private volatile boolean dataIsNew;
   private int lastStop = -1;
   private @Nullable String lastError;
+  private boolean wasHalfWritten;
 
   /** Captures and loads run on the worker. */
   RingParameters(
@@ -100,7 +103,7 @@ final class RingParameters {
         () -> period,
         value -> RefusedException.checkRange("RING:PERIOD", value, 0, MAX_PERIOD_SECONDS),
         this::setPeriod);
-    Supplier<DeviceResult> samples = whenReachable(() -> loaded);
+    Supplier<DeviceResult> samples = whenReachable(this::lastLoad);
     group.add(
         "RING:LOAD",
         new Parameter(
@@ -135,8 +138,9 @@ final class RingParameters {
       invalidReason = "the board was offline";
       listener.invalidate(invalidReason);
     }
-    if (!status.error().equals(lastError)) {
+    if (!status.error().equals(lastError) || status.ramHalfWritten() != wasHalfWritten) {
       lastError = status.error();
+      wasHalfWritten = status.ramHalfWritten();
       group.refresh();
     }
   }
@@ -199,6 +203,12 @@ final class RingParameters {
     invalidReason = reason;
     listener.invalidate(invalidReason);
     group.refresh();
+  }
+
+  private DeviceResult lastLoad() {
+    return board.status().ramHalfWritten()
+        ? Values.alarmed(loaded, AlarmStatus.WRITE, Severity.INVALID, Recovery.HALF_WRITTEN_RAM)
+        : loaded;
   }
 
   /** Runs under the database lock, so it leaves the millions of samples to {@link #load}. */

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
 import java.util.Random;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
@@ -73,7 +74,7 @@ class RestoreTest {
     bench.poke(ADC, DELAY, 777);
     bench.journal.write(
         new RecoveryJournal.Entry(
-            CrateSnapshot.EMPTY, new HiddenState(OptionalInt.of(400), List.of())));
+            CrateSnapshot.EMPTY, new HiddenState(OptionalInt.of(400), List.of()), Set.of()));
     for (BoardType board : BoardType.values()) {
       bench.poke(board, CONTROL, 0x11);
       bench.poke(board, bench.ramOffset(), CONTENT);

@@ -9,6 +9,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.LongConsumer;
 import mbfb.db.value.Elements;
 import mbfb.db.value.Value;
@@ -18,6 +19,7 @@ import mbfb.driver.bus.BusException;
 import mbfb.driver.bus.VmeBus;
 import mbfb.driver.bus.Window;
 import mbfb.driver.crate.CrateSetup;
+import mbfb.driver.recovery.RecoveryJournal;
 import mbfb.sim.BoardFault;
 import mbfb.sim.BusFault;
 import mbfb.sim.SimCrate;
@@ -29,16 +31,25 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** What the records show when something happens in the middle of a put. */
 class InterruptedPutsTest implements Bridge {
+  private static final long DAC_RAM = 0x0340_0000;
+
   private final SimCrate sim = new SimCrate();
+  private final RecoveryJournal journal = RecoveryJournal.inMemory();
+  private volatile CompletableFuture<?> aborted = CompletableFuture.completedFuture(true);
   private volatile LongConsumer beforeWrite = address -> {};
   private InProcessIoc ioc;
 
   @BeforeEach
   void start() throws Exception {
     sim.startFeedback();
-    ioc =
-        InProcessIoc.start(
-            new CrateDevices(new CrateSetup(this, sim.setup().adc(), sim.setup().dac())));
+    startIoc();
+  }
+
+  private void startIoc() throws Exception {
+    CrateDevices devices =
+        new CrateDevices(new CrateSetup(this, sim.setup().adc(), sim.setup().dac()));
+    devices.crate().useJournal(journal);
+    ioc = InProcessIoc.start(devices);
   }
 
   @AfterEach
@@ -105,6 +116,69 @@ class InterruptedPutsTest implements Bridge {
     assertThat(ioc.read("DAC:ERROR").value().toString()).startsWith("RING:LOAD sample");
     assertThat(ioc.read("DAC:RING:LOAD").value().elements().toDoubles()).isEqualTo(samples);
     assertThat(writes).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"failure", "abort", "kill"})
+  void aHalfWrittenRamIsFlaggedWhileItPlaysAndCannotBePlayedAgain(String end) throws Exception {
+    Value turns = Value.of(Elements.of(new short[20 * 480]));
+    assertThat(ioc.put("DAC:RING:LOAD", turns).join()).isTrue();
+    assertThat(ioc.put("DAC:COMMUTE", Value.of(2)).join()).isTrue();
+    interruptALoad(end);
+
+    await().until(() -> ioc.read("DAC:COMMUTE_RBV").severity() == 2);
+    await().until(() -> ioc.read("DAC:RING:LOAD").severity() == 3);
+    assertThat(ioc.put("DAC:RING:CAPTURE", Value.of(1)).join()).isFalse();
+    assertThat(ioc.put("DAC:COMMUTE", Value.of(1)).join()).isTrue();
+    assertThat(ioc.read("DAC:COMMUTE_RBV").severity()).isZero();
+    assertThat(ioc.read("DAC:ERROR").value().toString()).contains("half written");
+    assertThat(ioc.put("DAC:COMMUTE", Value.of(2)).join()).isFalse();
+
+    assertThat(ioc.put("DAC:RING:LOAD", turns).join()).isTrue();
+    assertThat(ioc.put("DAC:COMMUTE", Value.of(2)).join()).isTrue();
+    for (String name : List.of("DAC:RING:LOAD", "DAC:COMMUTE_RBV", "DAC:ERROR")) {
+      assertThat(ioc.read(name).severity()).as(name).isZero();
+    }
+  }
+
+  @Test
+  void recordingOverAHalfWrittenRamEndsTheAlarm() throws Exception {
+    interruptALoad("abort");
+    assertThat(ioc.read("DAC:RING:LOAD").severity()).isEqualTo(3);
+    assertThat(ioc.put("DAC:COMMUTE", Value.of(0)).join()).isTrue();
+    await()
+        .until(
+            () -> {
+              sim.step(7);
+              return ioc.read("DAC:RING:LOAD").severity() == 0;
+            });
+    assertThat(ioc.put("DAC:COMMUTE", Value.of(2)).join()).isTrue();
+  }
+
+  /** Ends a load as it writes its first chunk. After a kill, a new IOC has the boards. */
+  private void interruptALoad(String end) throws Exception {
+    AtomicReference<RecoveryJournal.Entry> left = new AtomicReference<>();
+    beforeWrite =
+        address -> {
+          if (address >= DAC_RAM && left.compareAndSet(null, journal.entry())) {
+            if (end.equals("failure")) {
+              sim.setFault(BoardType.DAC, BoardFault.BUS_ERROR, true);
+            } else {
+              aborted = ioc.devices().crate().leases().abort(true);
+            }
+          }
+        };
+    assertThat(ioc.put("DAC:RING:LOAD", Value.of(Elements.of(new short[2000 * 480]))).join())
+        .isFalse();
+    aborted.join();
+    beforeWrite = address -> {};
+    sim.setFault(BoardType.DAC, BoardFault.BUS_ERROR, false);
+    if (end.equals("kill")) {
+      ioc.close();
+      journal.write(left.get());
+      startIoc();
+    }
+    await().until(() -> ioc.read("DAC:ONLINE").severity() == 0);
   }
 
   @Override
