@@ -26,7 +26,7 @@ class ScanTest {
   private static final BunchProbe.Settings BUNCH = new BunchProbe.Settings(100, 24);
 
   /** The simulator's cable length stands in for a delay line. */
-  private static final class Cable implements OutsidePv {
+  static final class Cable implements OutsidePv {
     final List<Double> puts = new ArrayList<>();
     final SteppedCrate rig;
     boolean closed;
