@@ -163,7 +163,7 @@ final class BeamResult {
 
   private static String obstacle(Capture capture, RamScale scale, AnalysisSettings settings) {
     if (!capture.knowsBunches()) {
-      return "the buffer is not whole turns";
+      return RingData.NOT_WHOLE_TURNS;
     }
     if (capture.turns() < BeamSpectrum.MIN_TURNS) {
       return "needs " + BeamSpectrum.MIN_TURNS + " turns or more";

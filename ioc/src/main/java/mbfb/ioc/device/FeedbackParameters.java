@@ -24,7 +24,7 @@ final class FeedbackParameters implements RingParameters.CaptureListener {
   private final BeamParameters beam;
   private final FilterParameters filter;
   private final PostMortemParameters postMortem;
-  private final ResponseParameters response;
+  private final ExcitationParameters excitation;
   private final HistoryParameters history;
   private final NoiseParameters noise;
   private final FillParameters fill;
@@ -43,9 +43,7 @@ final class FeedbackParameters implements RingParameters.CaptureListener {
     health = new WatchdogParameters(loop.group(), crate, runner, watchdog, settings);
     beam = new BeamParameters(unit("BEAM").group(), settings);
     filter = new FilterParameters(unit("FIR"), crate, settings, beam::latest);
-    ProcedureParameters excite = procedure("EXCITE", runner);
-    ExcitationParameters excitation = new ExcitationParameters(excite, crate, settings);
-    response = new ResponseParameters(excite.group());
+    excitation = new ExcitationParameters(procedure("EXCITE", runner), crate, settings);
     ParameterGroup kept = new ParameterGroup(completer, ParameterGroup.ErrorDisplay.NONE);
     groups.put("HISTORY", kept);
     history = new HistoryParameters(kept, crate, settings, groups);
@@ -99,7 +97,7 @@ final class FeedbackParameters implements RingParameters.CaptureListener {
     beam.show(result);
     filter.refresh();
     if (Excitation.NAME.equals(crate.leases().procedure())) {
-      response.show(result);
+      excitation.showResponse(result);
     }
     if (isNew) {
       watchdog.show(capture, result.misreading(), watching);

@@ -115,7 +115,7 @@ public final class FileAnalysis {
           "holds %d turns, but its member \"turns\" says %.0f: was it cut short?"
               .formatted(capture.turns(), file.number("turns")));
     }
-    analyse(board, capture, !file.has("ADC:ACQ_ENABLE") || capture.registers().isSetToRecord());
+    analyse(board, capture);
   }
 
   private void postMortem() throws IOException {
@@ -125,7 +125,7 @@ public final class FileAnalysis {
     }
     for (BoardType board : BoardType.values()) {
       if (file.has(board + ":samples")) {
-        analyse(board, read(board, board + ":samples"), true);
+        analyse(board, read(board, board + ":samples"));
       }
     }
     DeviceResult summary = results.get("BEAM:SUMMARY");
@@ -190,12 +190,13 @@ public final class FileAnalysis {
     return new Capture(file.time("time"), registers, file.samples(member));
   }
 
-  private void analyse(BoardType board, Capture capture, boolean isNew) throws IOException {
+  private void analyse(BoardType board, Capture capture) throws IOException {
     BunchStatistics statistics = new BunchStatistics(capture.samples());
     boolean afterIir = false;
     if (board == BoardType.ADC) {
       Firmware firmware = readSettings(file);
       afterIir = firmware.adcRamAfterIir();
+      boolean isNew = !file.has("ADC:ACQ_ENABLE") || capture.registers().isSetToRecord();
       ParameterGroup group = ParameterGroup.offline();
       new BeamParameters(group, settings)
           .show(new BeamResult(capture, statistics, isNew, false, firmware, settings.watching()));

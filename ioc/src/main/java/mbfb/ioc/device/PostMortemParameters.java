@@ -42,7 +42,7 @@ final class PostMortemParameters {
       String reason,
       double reactionMillis,
       String file,
-      Map<BoardType, Elements> samples,
+      Map<BoardType, DeviceResult> samples,
       @Nullable BeamResult beam) {}
 
   private final ErrorParameter unit;
@@ -87,7 +87,7 @@ final class PostMortemParameters {
     group.add("WATCH", Parameter.readOnly(this::watchState));
     latest = new LatestResult<>(group, "no post-mortem yet");
     for (BoardType board : BoardType.values()) {
-      latest.add(board + ":DATA", event -> samples(event, board));
+      latest.add(board + ":DATA", event -> event.samples().getOrDefault(board, NOT_READ));
     }
     latest.add("SUMMARY", event -> event.beam() == null ? NOT_READ : event.beam().summary());
     latest.add("REASON", event -> Values.of(event.reason()));
@@ -220,22 +220,30 @@ final class PostMortemParameters {
   }
 
   private Event describe(PostMortem event, String file) {
-    Map<BoardType, Elements> samples = new EnumMap<>(BoardType.class);
-    event
-        .captures()
-        .forEach((board, capture) -> samples.put(board, Elements.of(capture.samples())));
+    Map<BoardType, DeviceResult> samples = new EnumMap<>(BoardType.class);
+    event.captures().forEach((board, capture) -> samples.put(board, samples(board, capture)));
     Capture adc = event.captures().get(BoardType.ADC);
     BeamResult beam =
         adc == null
             ? null
             : new BeamResult(
-                adc, new BunchStatistics(adc.samples()), true, crate, settings.watching());
+                adc,
+                new BunchStatistics(adc.samples()),
+                adc.registers().isSetToRecord(),
+                crate,
+                settings.watching());
     return new Event(event.reason(), event.reactionMillis(), file, samples, beam);
   }
 
-  private static DeviceResult samples(Event event, BoardType board) {
-    Elements samples = event.samples().get(board);
-    return samples == null ? NOT_READ : Values.of(samples);
+  private static DeviceResult samples(BoardType board, Capture capture) {
+    DeviceResult samples = Values.of(Elements.of(capture.samples()));
+    if (!capture.knowsBunches()) {
+      return Values.alarmed(samples, AlarmStatus.SOFT, Severity.INVALID, RingData.NOT_WHOLE_TURNS);
+    }
+    return capture.registers().isSetToRecord()
+        ? samples
+        : Values.alarmed(
+            samples, AlarmStatus.STATE, Severity.MINOR, "the " + board + " was not recording");
   }
 
   private void showFailure(IOException failure) {

@@ -34,6 +34,8 @@ record RingData(
     Elements max,
     Elements clipped,
     double clipping) {
+  static final String NOT_WHOLE_TURNS = "the buffer is not whole turns";
+
   private static final DeviceResult NOT_IN_RAM =
       Values.unknown(AlarmStatus.CALC, "the RAM holds only the IIR's output");
 
@@ -92,8 +94,7 @@ record RingData(
   DeviceResult byBunch(Elements array) {
     return knowsBunches && turns() > 0
         ? Values.of(array)
-        : Values.alarmed(
-            Values.of(array), AlarmStatus.SOFT, Severity.INVALID, "the buffer is not whole turns");
+        : Values.alarmed(Values.of(array), AlarmStatus.SOFT, Severity.INVALID, NOT_WHOLE_TURNS);
   }
 
   private DeviceResult clippingWithAlarm() {

@@ -290,6 +290,27 @@ class WatchingTest {
     assertThat(get("EXCITE:BEAM_RMS")).isEqualTo(excited);
     assertThat(get("EXCITE:TOP_MODE")).isEqualTo(33);
     assertThat(ioc.read("PM:ADC:DATA").value().elements()).isSameAs(map);
+    assertThat(severity("PM:ADC:DATA")).as(text("PM:ADC:DATA.AMSG")).isZero();
+    assertThat(severity("EXCITE:BEAM_RMS")).isLessThan(INVALID);
+
+    sim.settings().set(SimSetting.NOISE, 30);
+    assertThat(tryPut("EXCITE:START", Value.of(1))).isFalse();
+    assertThat(severity("EXCITE:STATE")).as(text("EXCITE:MESSAGE")).isEqualTo(MAJOR);
+    assertThat(severity("EXCITE:BEAM_RMS")).isEqualTo(INVALID);
+  }
+
+  @Test
+  void aPostMortemFlagsOldTurnsAndUnknownBunches() throws Exception {
+    start(Map.of());
+    put("FB:STOP", 1);
+    put("ADC:TURNS", 2000);
+    put("DAC:LAST_ADDR", 1000);
+    assertThat(tryPut("PM:TRIGGER", Value.of(1))).as("with nowhere to save it").isFalse();
+    assertThat(severity("PM:ADC:DATA")).isEqualTo(MINOR);
+    assertThat(severity("PM:SUMMARY")).isEqualTo(MINOR);
+    assertThat(text("PM:SUMMARY")).contains("old turns");
+    assertThat(text("PM:DAC:DATA.AMSG")).contains("not whole turns");
+    assertThat(severity("PM:DAC:DATA")).isEqualTo(INVALID);
   }
 
   @Test
