@@ -71,13 +71,9 @@ public final class BoardSettings {
 
   /** Whether an OUT link writes a board's registers or RAM, which no autosave tag may replay. */
   static boolean writesToBoard(String link) {
-    String[] words = link.strip().split("\\s+", -1);
-    return words.length == 2
-        && words[0].matches("@\\s*(ADC|DAC)")
-        && Stream.concat(
-                Stream.of(Field.values()).map(Field::name),
-                Stream.of(BoardNames.FILTER, "TURNS", "RING:LOAD"))
-            .anyMatch(words[1]::equals);
+    String address = link.replaceFirst("@", "").strip().replaceAll("\\s+", " ");
+    return address.matches("FB LOOP|FILL BUNCH_SELECT|(ADC|DAC) (FIR|TURNS|RING:LOAD)")
+        || Stream.of(Field.values()).anyMatch(field -> address.matches("(ADC|DAC) " + field));
   }
 
   /**
