@@ -7,8 +7,6 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
 import mbfb.driver.bus.VmeBus;
 
 /** The board that samples the pickup, filters each bunch's signal and times the start. */
@@ -103,7 +101,8 @@ public final class AdcBoard extends Board {
   }
 
   /**
-   * Writes the filter or zeros with nothing in between, so that the beam sees a mixture briefly.
+   * Writes the filter or zeros with no check between the taps, to keep the time short in which the
+   * beam sees a mixture of both.
    */
   void sendTaps(List<Integer> filter, boolean muted) throws IOException {
     hidden = hidden.withMutedTaps(List.of());
@@ -157,13 +156,6 @@ public final class AdcBoard extends Board {
   public void reset() throws IOException {
     super.reset();
     hidden = HiddenState.NONE;
-  }
-
-  /** Fires the start timer, which starts the enabled boards that are in {@link RunMode#TIMER}. */
-  public void triggerStart() throws IOException {
-    write(Field.DELAY_TRIGGER, 0);
-    LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(TRIGGER_HOLD_MILLIS));
-    write(Field.DELAY_TRIGGER, 1);
   }
 
   /**

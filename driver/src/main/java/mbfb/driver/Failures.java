@@ -23,7 +23,7 @@ public final class Failures {
   }
 
   /** Returns the exception that a future's or a bus task's failure stands for. */
-  public static Throwable unwrap(Throwable failure) {
+  private static Throwable unwrap(Throwable failure) {
     Throwable cause = failure.getCause();
     return failure instanceof CompletionException && cause != null ? unwrap(cause) : failure;
   }

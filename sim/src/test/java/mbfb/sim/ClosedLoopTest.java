@@ -98,8 +98,7 @@ class ClosedLoopTest {
   @CsvSource({"400, true", "401, false", "399, false", "880, true"})
   void aWrongDelayKicksTheWrongBunch(int delay, boolean damped) throws IOException {
     set(SimSetting.MODE, 240);
-    adc.write(Field.DELAY, delay);
-    adc.triggerStart();
+    startWith(delay);
     crate.setAmplitude(1);
     crate.step(10_000);
     assertThat(crate.amplitude()).matches(a -> damped ? a < 0.1 : a > 40);
@@ -110,9 +109,14 @@ class ClosedLoopTest {
   void aDelayThatIsWholeTurnsTooShortReadsTheFifoTooEarly(int delay, int overflow)
       throws IOException {
     set(SimSetting.DELAY, 1000);
-    adc.write(Field.DELAY, delay);
-    adc.triggerStart();
+    startWith(delay);
     assertThat(dac.read(Field.FIFO_OVERFLOW)).isEqualTo(overflow);
+  }
+
+  private void startWith(int delay) throws IOException {
+    adc.write(Field.DELAY, delay);
+    adc.write(Field.DELAY_TRIGGER, 0);
+    adc.write(Field.DELAY_TRIGGER, 1);
   }
 
   private void set(SimSetting setting, double value) throws IOException {

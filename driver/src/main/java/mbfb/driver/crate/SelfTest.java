@@ -209,8 +209,7 @@ public final class SelfTest {
     byte[] received = crate.board(DAC).ring().format().decode(boards.ram(DAC).read(0, last + 1));
     lease.restoreRam();
 
-    // The boards start at different times, so the copy is rotated. The best rotation is the true
-    // one.
+    // The boards start at different times, so the copy is rotated by the amount that fits best.
     int rotation =
         IntStream.range(0, sent.length)
             .boxed()

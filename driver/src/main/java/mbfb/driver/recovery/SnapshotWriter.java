@@ -83,7 +83,7 @@ final class SnapshotWriter {
 
   private void restart() throws IOException {
     boolean starts = present.size() == 2 && !snapshot.running().isEmpty();
-    // The timer is armed while the boards still run, so that the beam is without feedback briefly.
+    // The timer is armed while the boards still run, to keep the time without feedback short.
     if (starts && present(ADC).isSet(Field.DELAY_TRIGGER)) {
       change(ADC, Map.of(Field.DELAY_TRIGGER, 0));
       Pause.millis(AdcBoard.TRIGGER_HOLD_MILLIS);

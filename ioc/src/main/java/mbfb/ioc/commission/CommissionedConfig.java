@@ -20,11 +20,11 @@ public final class CommissionedConfig {
         "read_while_recording was %sfound on this crate.".formatted(commissioned ? "" : "not "));
     for (Finding finding : report.findings()) {
       Point point = finding.point();
-      if (!point.hasKey()) {
+      if (!point.hasKey() || finding.verdict() == Finding.Verdict.BEYOND_THE_BENCH) {
         config.addRemark(finding.toString());
       } else if (finding.verdict() == Finding.Verdict.NOT_SETTLED) {
         setOpen(config, finding, report);
-      } else if (finding.verdict().isSettled()) {
+      } else {
         boolean needless =
             point == Point.RESET_TAPS && finding.value().equals(Optional.of(Point.taps(List.of())));
         config.set(
@@ -34,8 +34,6 @@ public final class CommissionedConfig {
             needless
                 ? "A reset leaves all taps 0, so there is no reset_taps."
                 : finding.explanation());
-      } else {
-        config.addRemark(finding.toString());
       }
     }
   }

@@ -264,8 +264,7 @@ public final class Commissioning implements AutoCloseable {
             + " playback. With beam, the tune-up finds their delay and sign.");
     report.leaveBeyondTheBench(
         Point.BUNCH_ZERO,
-        "There is no turn marker. With beam, find the gap in the fill after each start, and set"
-            + " RING:BUNCH_OFFSET.");
+        "There is no turn marker. With beam, FILL:START numbers the bunches from the gap in the fill.");
   }
 
   /** An experiment, and the points that stay open if it fails. */

@@ -121,14 +121,10 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
       loader.accept("board.substitutions", macros);
       loader.accept(board.name().toLowerCase(Locale.ROOT) + ".substitutions", macros);
     }
-    loader.accept("feedback.substitutions", TemplateMacros.of(prefix));
-    loader.accept("sweep.substitutions", TemplateMacros.of(prefix));
-    loader.accept("scan.substitutions", TemplateMacros.of(prefix));
-    loader.accept("noise.substitutions", TemplateMacros.of(prefix));
-    loader.accept("fill.substitutions", TemplateMacros.of(prefix));
-    loader.accept("history.substitutions", TemplateMacros.of(prefix));
-    loader.accept("groups.substitutions", TemplateMacros.of(prefix));
-    loader.accept("selftest.substitutions", TemplateMacros.of(prefix));
+    for (String file :
+        List.of("feedback", "sweep", "scan", "noise", "fill", "history", "groups", "selftest")) {
+      loader.accept(file + ".substitutions", TemplateMacros.of(prefix));
+    }
     if (sim != null) {
       loader.accept("sim.substitutions", TemplateMacros.of(prefix));
     }
@@ -149,7 +145,10 @@ public final class CrateDevices implements DeviceSupport, AutoCloseable {
     return group.connect(record, key.substring(key.indexOf(' ') + 1));
   }
 
-  /** Opens the bus and gives the records their values. It writes nothing to a real board. */
+  /**
+   * Opens the bus and gives the records their values. It writes to a real board only what {@link
+   * Crate#open} puts back.
+   */
   public void start() throws BusException {
     if (sim != null) {
       sim.startFeedback();

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 public final class Runner {
   private static final Logger LOG = LogManager.getLogger(Runner.class);
 
-  /** The indices are those of the states in procedure.template and selftest.template. */
+  /** The indices are those of the states in outcome.template. */
   public enum Outcome {
     NOT_RUN(0),
     RUNNING(1),

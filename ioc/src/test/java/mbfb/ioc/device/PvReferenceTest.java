@@ -82,7 +82,7 @@ class PvReferenceTest {
                 "Others",
                 name ->
                     !name.matches(
-                        "(ADC|DAC|FB|FIR|BEAM|GD|SWEEP|SCAN|NOISE|FILL|EXCITE|TUNEUP|PM|SELFTEST|SIM|STATE|SNAPSHOT|IOC):.*"))
+                        "(ADC|DAC|FB|FIR|BEAM|GD|SWEEP|SCAN|NOISE|FILL|EXCITE|TUNEUP|HISTORY|PM|SELFTEST|SIM|STATE|SNAPSHOT|IOC):.*"))
             + registers();
     if (System.getProperty("updateDocs") != null) {
       Files.writeString(PAGE, page);
