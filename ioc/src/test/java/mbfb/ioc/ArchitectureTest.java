@@ -50,10 +50,8 @@ class ArchitectureTest {
       ioc.state -> ioc.device ioc.concurrent db db.core db.device db.load db.saved db.value
       ioc.state -> driver driver.crate driver.recovery
       ioc.device -> ioc.feedback ioc.analysis ioc.concurrent db.device db.load db.value driver.. sim
-      ioc.device -> ioc.client
-      ioc.device -> ioc.export
-      ioc.feedback -> ioc.analysis ioc.export ioc.concurrent db.saved
-      ioc.feedback -> driver..
+      ioc.device -> ioc.client ioc.export
+      ioc.feedback -> ioc.analysis ioc.export ioc.concurrent db.saved driver..
       ioc.commission -> ioc.config ioc.export db.saved driver..
       ioc.analysis -> driver
       ioc.network -> db.value

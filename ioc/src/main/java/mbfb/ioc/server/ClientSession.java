@@ -19,17 +19,18 @@ import mbfb.ioc.putlog.PutEntry;
  */
 public final class ClientSession implements AutoCloseable {
   private final ServedDatabase served;
-  private final Runnable onRightsChange;
+  private final Runnable wakeUp;
   private final List<MonitorQueue<?>> queues = new CopyOnWriteArrayList<>();
   private final AtomicInteger channelCount = new AtomicInteger();
   private final PutEntry putEntry = new PutEntry();
   private volatile Client client;
+  private volatile boolean rightsChange;
   private boolean closed;
 
-  ClientSession(ServedDatabase served, Client client, Runnable onRightsChange) {
+  ClientSession(ServedDatabase served, Client client, Runnable wakeUp) {
     this.served = served;
     this.client = client;
-    this.onRightsChange = onRightsChange;
+    this.wakeUp = wakeUp;
   }
 
   public Client client() {
@@ -71,13 +72,22 @@ public final class ClientSession implements AutoCloseable {
     served.database().atomically(steps);
   }
 
-  /**
-   * Makes a queue for monitors, which ends with the session.
-   *
-   * @param wakeUp runs when {@link MonitorQueue#poll} may have an event to give. It runs on any
-   *     thread, under the database lock, so it must not block.
-   */
-  public <M extends ClientMonitor> MonitorQueue<M> newMonitorQueue(Runnable wakeUp) {
+  /** Whether the client's rights may have changed since {@link #takeRightsChange}. */
+  public boolean hasRightsChange() {
+    return rightsChange;
+  }
+
+  /** Returns {@link #hasRightsChange}, and resets it. The caller then tells the client. */
+  public boolean takeRightsChange() {
+    if (!rightsChange) {
+      return false;
+    }
+    rightsChange = false;
+    return true;
+  }
+
+  /** Makes a queue for monitors, which ends with the session. */
+  public <M extends ClientMonitor> MonitorQueue<M> newMonitorQueue() {
     MonitorQueue<M> queue = new MonitorQueue<>(this, wakeUp);
     queues.add(queue);
     return queue;
@@ -118,7 +128,8 @@ public final class ClientSession implements AutoCloseable {
   }
 
   void rightsChanged() {
-    onRightsChange.run();
+    rightsChange = true;
     queues.forEach(MonitorQueue::rightsChanged);
+    wakeUp.run();
   }
 }

@@ -4,6 +4,7 @@ import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.Iterator;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import mbfb.db.core.EventQueue;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Reading;
@@ -22,9 +23,12 @@ import org.jspecify.annotations.Nullable;
  * @param <M> the protocol's kind of monitor
  */
 public final class MonitorQueue<M extends ClientMonitor> {
+  /** How many events are sent before other work gets its turn. */
+  private static final int BATCH = 8192;
+
   private final ClientSession session;
   private final Quota quota;
-  private final Runnable wakeUp;
+  private final Reading event = new Reading();
   private final EventQueue<ClientMonitor.Link> events;
   private final IdentityHashMap<ClientMonitor, ClientMonitor.Link> links = new IdentityHashMap<>();
 
@@ -32,12 +36,20 @@ public final class MonitorQueue<M extends ClientMonitor> {
   private final Set<ClientMonitor> withheld = Collections.newSetFromMap(new IdentityHashMap<>());
 
   private volatile boolean rightsChanged;
+  private volatile boolean due;
 
   MonitorQueue(ClientSession session, Runnable wakeUp) {
     this.session = session;
-    this.wakeUp = wakeUp;
     quota = session.served().clients().subscriptions();
-    events = session.served().database().newEventQueue(wakeUp);
+    events =
+        session
+            .served()
+            .database()
+            .newEventQueue(
+                () -> {
+                  due = true;
+                  wakeUp.run();
+                });
   }
 
   /**
@@ -81,6 +93,30 @@ public final class MonitorQueue<M extends ClientMonitor> {
     events.setBlocked(blocked);
   }
 
+  /** Whether {@link #deliver} may have an event to send. */
+  public boolean isDue() {
+    return due;
+  }
+
+  /**
+   * Gives {@code send} a batch of events, while the client keeps up. It must not keep a reading.
+   */
+  public void deliver(SendQueue outbox, BiConsumer<M, Reading> send) {
+    if (!due) {
+      return;
+    }
+    due = false;
+    for (int sent = 0; sent < BATCH && outbox.hasRoom(); sent++) {
+      M monitor = poll(event);
+      if (monitor == null) {
+        return;
+      }
+      send.accept(monitor, event);
+      event.value().set(DataType.LONG, 0); // Lets go of an array.
+    }
+    due = true;
+  }
+
   /**
    * Moves the oldest event into {@code out} and returns its monitor, or null if none is waiting.
    */
@@ -104,7 +140,7 @@ public final class MonitorQueue<M extends ClientMonitor> {
   /** Called on any thread. */
   void rightsChanged() {
     rightsChanged = true;
-    wakeUp.run();
+    due = true;
   }
 
   void cancelAll() {

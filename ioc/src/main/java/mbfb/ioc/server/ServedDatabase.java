@@ -43,7 +43,7 @@ public final class ServedDatabase {
     database.access().addListener(this::rightsChanged);
   }
 
-  /** Starts the session of a client that need not be told when its rights change. */
+  /** Starts the session of a client that has no monitors, or that polls them. */
   public ClientSession connect(Client client) {
     return connect(client, () -> {});
   }
@@ -51,11 +51,11 @@ public final class ServedDatabase {
   /**
    * Starts a client's session, which the caller must close.
    *
-   * @param onRightsChange runs when the client's rights may have changed. It runs on any thread,
-   *     under the database lock, so it must not block.
+   * @param wakeUp runs when a monitor may have an event, or the client's rights may have changed.
+   *     It runs on any thread, under the database lock, so it must not block.
    */
-  public ClientSession connect(Client client, Runnable onRightsChange) {
-    ClientSession session = new ClientSession(this, client, onRightsChange);
+  public ClientSession connect(Client client, Runnable wakeUp) {
+    ClientSession session = new ClientSession(this, client, wakeUp);
     clients.sessions().add(session);
     return session;
   }

@@ -4,11 +4,13 @@ import static mbfb.ioc.e2e.Boards.eventually;
 import static mbfb.ioc.e2e.PlainCrate.ADC;
 import static mbfb.ioc.e2e.PlainCrate.DAC;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -84,7 +86,7 @@ class RecoveryIT {
       List<Path> locks = files("*.lock");
       assertThat(locks).hasSize(2);
       // A stopped IOC cannot make its files again, so only the lock without a file is left.
-      signal("-STOP", ioc);
+      freeze(ioc);
       try {
         for (Path file : locks) {
           Files.delete(file);
@@ -149,7 +151,7 @@ class RecoveryIT {
       words.putInt(DAC, 0x01_0001);
       for (boolean muted = false; !muted; ) {
         eventually(() -> words.getInt(TAP_3) == 0);
-        signal("-STOP", ioc);
+        freeze(ioc);
         muted = words.getInt(TAP_3) == 0;
         signal(muted ? "-KILL" : "-CONT", ioc);
       }
@@ -173,6 +175,23 @@ class RecoveryIT {
       files.forEach(found::add);
     }
     return found;
+  }
+
+  /** Waits for the stop too, because threads run on for a while after the signal has been sent. */
+  private static void freeze(Program program) throws Exception {
+    signal("-STOP", program);
+    Path threads = Path.of("/proc", Long.toString(program.process().pid()), "task");
+    await()
+        .ignoreException(NoSuchFileException.class)
+        .until(
+            () -> {
+              for (String thread : threads.toFile().list()) {
+                if (!Files.readString(threads.resolve(thread).resolve("stat")).contains(") T ")) {
+                  return false;
+                }
+              }
+              return true;
+            });
   }
 
   private static void signal(String signal, Program program) throws Exception {

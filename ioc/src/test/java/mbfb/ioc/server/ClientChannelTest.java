@@ -28,6 +28,7 @@ import mbfb.ioc.putlog.PutLog;
 import mbfb.ioc.server.ServedDatabase.Policy;
 import mbfb.ioc.server.ca.CaPuts;
 import mbfb.ioc.server.console.ConsolePuts;
+import mbfb.ioc.server.pva.PvaPuts;
 import mbfb.ioc.server.shell.ShellPuts;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -42,12 +43,15 @@ class ClientChannelTest {
   enum WayIn {
     CA_PUT,
     CA_PUT_CALLBACK,
+    PVA_PUT,
+    PVA_BLOCKING_PUT,
     CONSOLE,
     SHELL;
 
     boolean putFails(ServedDatabase served, String pv, String text) {
       return switch (this) {
         case CA_PUT, CA_PUT_CALLBACK -> CaPuts.fails(served, pv, text, this == CA_PUT_CALLBACK);
+        case PVA_PUT, PVA_BLOCKING_PUT -> PvaPuts.fails(served, pv, text, this == PVA_BLOCKING_PUT);
         case CONSOLE -> ConsolePuts.fails(served, pv, text);
         case SHELL -> ShellPuts.fails(served, pv, text);
       };
@@ -148,7 +152,7 @@ class ClientChannelTest {
     ServedDatabase served = served(Policy.ACCESS_RULES);
     ClientSession session = served.connect(ANN);
     ClientChannel secret = session.open("secret");
-    MonitorQueue<ClientMonitor> queue = session.newMonitorQueue(() -> {});
+    MonitorQueue<ClientMonitor> queue = session.newMonitorQueue();
     ClientMonitor monitor = new ClientMonitor(secret, EventMask.VALUE);
     queue.subscribe(monitor);
     Reading reading = new Reading();
@@ -184,7 +188,7 @@ class ClientChannelTest {
     allowSecret("WRITE");
     // A put to this field processes nothing, so the record type plays no part.
     ClientChannel channel = session.open("secret.DISV");
-    MonitorQueue<ClientMonitor> queue = session.newMonitorQueue(() -> {});
+    MonitorQueue<ClientMonitor> queue = session.newMonitorQueue();
     queue.subscribe(new ClientMonitor(channel, EventMask.VALUE));
     PendingPut put =
         new PendingPut() {

@@ -1,6 +1,7 @@
 package mbfb.ioc.server.ca;
 
 import io.netty.buffer.ByteBuf;
+import java.util.function.BiConsumer;
 import mbfb.db.value.Reading;
 import mbfb.db.value.ValueException;
 import mbfb.ioc.server.ClientMonitor;
@@ -30,21 +31,13 @@ final class Monitors {
   private final Outbox outbox;
   private final Reads reads;
   private final MonitorQueue<Monitor> events;
-  private final Reading reading = new Reading();
-  private volatile boolean mayHaveEvents;
+  private final BiConsumer<Monitor, Reading> send = this::send;
   private boolean paused;
 
-  /** {@code wakeUp} is called on any thread when there is something to {@link #deliver}. */
-  Monitors(ClientSession session, Outbox outbox, Reads reads, Runnable wakeUp) {
-
+  Monitors(ClientSession session, Outbox outbox, Reads reads) {
     this.outbox = outbox;
     this.reads = reads;
-    this.events =
-        session.newMonitorQueue(
-            () -> {
-              mayHaveEvents = true;
-              wakeUp.run();
-            });
+    events = session.newMonitorQueue();
   }
 
   void add(Header request, Dbr dbr, CaChannel channel, ByteBuf in, int payload) throws Refusal {
@@ -112,22 +105,16 @@ final class Monitors {
 
   /** Whether {@link #deliver} would have something to do. */
   boolean isDue() {
-    return mayHaveEvents && !paused;
+    return events.isDue() && !paused;
   }
 
-  /** Sends up to {@code limit} events, while the client keeps up. */
-  void deliver(int limit) {
-    if (!isDue()) {
-      return;
+  void deliver() {
+    if (!paused) {
+      events.deliver(outbox, send);
     }
-    mayHaveEvents = false;
-    for (int sent = 0; sent < limit && outbox.hasRoom(); sent++) {
-      Monitor monitor = events.poll(reading);
-      if (monitor == null) {
-        return;
-      }
-      reads.send(Command.EVENT_ADD, monitor.id, monitor.dbr, monitor.count, monitor.owner, reading);
-    }
-    mayHaveEvents = true;
+  }
+
+  private void send(Monitor monitor, Reading event) {
+    reads.send(Command.EVENT_ADD, monitor.id, monitor.dbr, monitor.count, monitor.owner, event);
   }
 }

@@ -26,6 +26,7 @@ final class Reads {
       return;
     }
     send(Command.READ_NOTIFY, request.parameter2, dbr, (int) request.count, channel, reading);
+    reading.value().set(DataType.LONG, 0); // Lets go of an array.
   }
 
   /**
@@ -70,7 +71,6 @@ final class Reads {
       request.parameter2 = id;
       tooLarge.write(request, outbox.buffer());
     }
-    value.value().set(DataType.LONG, 0); // Lets go of an array.
   }
 
   /**

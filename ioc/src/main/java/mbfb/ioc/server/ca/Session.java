@@ -23,9 +23,6 @@ final class Session implements Connection.Conversation {
   /** The payload that any request may have; only a put to an array needs more. */
   private static final int SMALL_PAYLOAD = 16 << 10;
 
-  /** How many events are sent before other work gets its turn. */
-  private static final int EVENT_BATCH = 8192;
-
   private final ServerState server;
   private final Outbox outbox;
   private final int tcpPort;
@@ -33,27 +30,18 @@ final class Session implements Connection.Conversation {
   private final Reads reads;
   private final Monitors monitors;
   private final Writes writes;
-  private int minorVersion;
   private final ClientSession session;
-  private volatile boolean rightsAreStale;
+  private int minorVersion;
 
   /** {@code wakeUp} is called on any thread when there is something for {@link #deliver}. */
   Session(ServerState server, Outbox outbox, int tcpPort, String address, Runnable wakeUp) {
     this.server = server;
     this.outbox = outbox;
     this.tcpPort = tcpPort;
-    session =
-        server
-            .served()
-            .connect(
-                new Client("", "", address),
-                () -> {
-                  rightsAreStale = true;
-                  wakeUp.run();
-                });
+    session = server.served().connect(new Client("", "", address), wakeUp);
     reads = new Reads(server, outbox);
-    monitors = new Monitors(session, outbox, reads, wakeUp);
-    writes = new Writes(outbox, () -> monitors.deliver(EVENT_BATCH), wakeUp);
+    monitors = new Monitors(session, outbox, reads);
+    writes = new Writes(outbox, monitors::deliver, wakeUp);
   }
 
   /** Refuses a request by its header alone, before its payload is gathered. */
@@ -111,13 +99,13 @@ final class Session implements Connection.Conversation {
     if (outbox.hasRoom()) {
       updateRights();
     }
-    monitors.deliver(EVENT_BATCH);
+    monitors.deliver();
     writes.answerCompleted();
   }
 
   @Override
   public boolean isDue() {
-    return rightsAreStale || monitors.isDue() || writes.isDue();
+    return session.hasRightsChange() || monitors.isDue() || writes.isDue();
   }
 
   @Override
@@ -133,10 +121,9 @@ final class Session implements Connection.Conversation {
   }
 
   private void updateRights() {
-    if (!rightsAreStale) {
+    if (!session.takeRightsChange()) {
       return;
     }
-    rightsAreStale = false;
     channels.forEach(
         channel -> {
           if (accessBits(channel.target) != channel.announcedRights) {

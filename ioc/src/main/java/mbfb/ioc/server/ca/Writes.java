@@ -45,7 +45,6 @@ final class Writes {
    * @param wakeUp called on any thread when there is something for {@link #answerCompleted}
    */
   Writes(Outbox outbox, Runnable beforeAnswer, Runnable wakeUp) {
-
     this.outbox = outbox;
     this.beforeAnswer = beforeAnswer;
     this.wakeUp = wakeUp;

@@ -10,7 +10,6 @@ import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.atomic.AtomicBoolean;
 import mbfb.db.core.Client;
 import mbfb.db.value.ByteText;
 import mbfb.db.value.Reading;
@@ -62,7 +61,6 @@ final class Session {
   private final MonitorQueue<Monitor> events;
   private final Map<Integer, Monitor> monitors = new HashMap<>();
   private final Queue<JsonObject> replies = new ConcurrentLinkedQueue<>();
-  private final AtomicBoolean rightsChanged = new AtomicBoolean();
 
   /** The monitors that have yet to tell the browser that it may not read. */
   private final Set<Monitor> denied = new LinkedHashSet<>();
@@ -82,8 +80,8 @@ final class Session {
     this.catalogue = catalogue;
 
     this.peer = peer;
-    this.session = site.served().connect(client, () -> rightsChanged.set(true));
-    this.events = session.newMonitorQueue(() -> {});
+    this.session = site.served().connect(client);
+    this.events = session.newMonitorQueue();
   }
 
   /** Sends the first batch, which describes the IOC. */
@@ -216,7 +214,7 @@ final class Session {
     if (closed || !browserReady || !peer.hasRoom()) {
       return;
     }
-    if (rightsChanged.getAndSet(false)) {
+    if (session.takeRightsChange()) {
       monitors.values().forEach(events::repeat);
       denied.clear();
       monitors.values().forEach(this::noteIfDenied);

@@ -7,8 +7,8 @@ import java.util.Deque;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import mbfb.db.value.AlarmStatus;
-import mbfb.db.value.DataType;
 import mbfb.db.value.EventMask;
 import mbfb.db.value.Reading;
 import mbfb.db.value.Severity;
@@ -80,26 +80,19 @@ final class Monitors {
   private final Outbox outbox;
   private final Encoder encoder;
   private final MonitorQueue<Subscription> events;
-  private final Reading event = new Reading();
+  private final BiConsumer<Subscription, Reading> take = this::take;
   private final Update update = new Update();
 
   /** The monitors that hold updates and have been given a window for them. */
   private final Set<Monitor> acknowledged = new LinkedHashSet<>();
 
   private int heldCount;
-  private volatile boolean mayHaveEvents;
 
-  /** {@code wakeUp} is called on any thread when there is something to {@link #deliver}. */
-  Monitors(ClientSession session, Outbox outbox, Encoder encoder, Runnable wakeUp) {
+  Monitors(ClientSession session, Outbox outbox, Encoder encoder) {
     this.session = session;
     this.outbox = outbox;
     this.encoder = encoder;
-    this.events =
-        session.newMonitorQueue(
-            () -> {
-              mayHaveEvents = true;
-              wakeUp.run();
-            });
+    events = session.newMonitorQueue();
   }
 
   Monitor create(int id, PvaChannel channel, PvRequest request, int window) throws ValueException {
@@ -151,11 +144,14 @@ final class Monitors {
 
   /** Whether {@link #deliver} would have something to do. */
   boolean isDue() {
-    return mayHaveEvents || !acknowledged.isEmpty();
+    return events.isDue() || !acknowledged.isEmpty();
   }
 
-  /** Handles up to {@code limit} events, while the client keeps up. */
-  void deliver(int limit) {
+  /**
+   * Sends the updates that have been given a window, and then a batch of new ones, while the client
+   * keeps up.
+   */
+  void deliver() {
     while (!acknowledged.isEmpty() && outbox.hasRoom()) {
       Monitor monitor = acknowledged.iterator().next();
       if (monitor.window == 0 || monitor.held.isEmpty()) {
@@ -166,25 +162,14 @@ final class Monitors {
         send(monitor, monitor.selection.markedIn(oldest), oldest);
       }
     }
-    if (!mayHaveEvents) {
-      return;
-    }
-    mayHaveEvents = false;
-    for (int taken = 0; taken < limit && outbox.hasRoom(); taken++) {
-      Subscription subscription = events.poll(event);
-      if (subscription == null) {
-        return;
-      }
-      if (!subscription.monitor.denied) {
-        take(subscription);
-      }
-      event.value().set(DataType.LONG, 0); // Lets go of an array.
-    }
-    mayHaveEvents = true;
+    events.deliver(outbox, take);
   }
 
-  private void take(Subscription subscription) {
+  private void take(Subscription subscription, Reading event) {
     Monitor monitor = subscription.monitor;
+    if (monitor.denied) {
+      return;
+    }
     boolean first = !subscription.started;
     subscription.started = true;
     monitor.starting -= first ? 1 : 0;

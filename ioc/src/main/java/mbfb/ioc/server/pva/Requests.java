@@ -8,9 +8,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Carries out the gets, puts, monitors and RPCs of one circuit. */
 final class Requests {
-  /** How many events are sent before other work gets its turn. */
-  private static final int EVENT_BATCH = 8192;
-
   private final ServerState server;
   private final ClientSession session;
   private final Input in;
@@ -37,15 +34,10 @@ final class Requests {
     this.outbox = outbox;
     encoder = new Encoder(outbox, server.arrays());
     operations = new Operations(server.requests());
-    monitors = new Monitors(session, outbox, encoder, wakeUp);
+    monitors = new Monitors(session, outbox, encoder);
     puts =
         new Puts(
-            session,
-            outbox,
-            operations,
-            new PutValues(in, decoder),
-            () -> monitors.deliver(EVENT_BATCH),
-            wakeUp);
+            session, outbox, operations, new PutValues(in, decoder), monitors::deliver, wakeUp);
   }
 
   /** Handles a request from its id on. The channel is null if the client has none of that id. */
@@ -193,7 +185,7 @@ final class Requests {
 
   /** Sends some of what has happened in the background: events and completions. */
   void deliver() {
-    monitors.deliver(EVENT_BATCH);
+    monitors.deliver();
     puts.answerCompleted();
   }
 

@@ -43,20 +43,13 @@ final class Session implements Connection.Conversation {
   /** The client's roles, from its validation until that has been answered. */
   private @Nullable CompletableFuture<Set<String>> roles;
 
-  private volatile boolean rightsAreStale;
-
   /** {@code wakeUp} is called on any thread when there is something for {@link #deliver}. */
   Session(ServerState server, Outbox outbox, int tcpPort, String address, Runnable wakeUp) {
     this.server = server;
     this.outbox = outbox;
     this.tcpPort = tcpPort;
     this.wakeUp = wakeUp;
-    Runnable onRightsChange =
-        () -> {
-          rightsAreStale = true;
-          wakeUp.run();
-        };
-    session = server.served().connect(new Client(ANONYMOUS, address, address), onRightsChange);
+    session = server.served().connect(new Client(ANONYMOUS, address, address), wakeUp);
     requests = new Requests(server, session, in, decoder, outbox, wakeUp);
   }
 
@@ -126,8 +119,7 @@ final class Session implements Connection.Conversation {
 
   @Override
   public void deliver() {
-    if (rightsAreStale && outbox.hasRoom()) {
-      rightsAreStale = false;
+    if (outbox.hasRoom() && session.takeRightsChange()) {
       requests.rightsChanged();
     }
     confirmValidation();
@@ -136,7 +128,7 @@ final class Session implements Connection.Conversation {
 
   @Override
   public boolean isDue() {
-    return rightsAreStale || requests.isDue() || (roles != null && roles.isDone());
+    return session.hasRightsChange() || requests.isDue() || (roles != null && roles.isDone());
   }
 
   @Override
