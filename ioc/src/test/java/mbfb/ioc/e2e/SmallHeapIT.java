@@ -22,7 +22,7 @@ class SmallHeapIT {
             IntStream.range(0, 50_000).mapToObj(i -> "record(seq, s" + i + ")").toList());
     ProcessBuilder check =
         new ProcessBuilder("../mbfb", "check", "--db", large.toString(), "--db", many.toString());
-    check.environment().putAll(Map.of("MBFB_JAVA_OPTS", "-Xms32m -Xmx32m", "MBFB_SKIP_BUILD", "1"));
+    check.environment().putAll(Map.of("MBFB_JAVA_OPTS", "-Xmx32m", "MBFB_SKIP_BUILD", "1"));
 
     try (Program program = new Program(check)) {
       assertThat(program.awaitExit()).as(program.output()).isEqualTo(1);
