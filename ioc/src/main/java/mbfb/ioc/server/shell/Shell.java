@@ -100,17 +100,13 @@ public final class Shell implements AutoCloseable {
             .option(LineReader.Option.DISABLE_EVENT_EXPANSION, true)
             .option(LineReader.Option.BRACKETED_PASTE, false)
             .build();
-    for (int ends = 0; ends < MAX_ENDS_IN_A_ROW; ) {
+    for (int ends = 0; ends < MAX_ENDS_IN_A_ROW && !commands.hasStopped(); ) {
       try {
         String line = reader.readLine(PROMPT);
         ends = 0;
         commands.execute(line, terminal.writer());
-        if (line.strip().matches("exit\\b.*")) {
-          return;
-        }
       } catch (UserInterruptException e) {
         commands.stop();
-        return;
       } catch (EndOfFileException e) {
         ends++;
       }

@@ -41,7 +41,7 @@ public final class ShellCommands {
       dbgf PV            Read a field
       dbpf PV VALUE      Write a field; an array as [1, 2]
       dbpr RECORD [1]    Show a record; with 1, all its fields
-      casr [1]           Count the Channel Access clients; with 1, list them
+      casr [1]           Count the clients; with 1, list them
       asInit             Read the access security file again
       exit               Stop the IOC; the boards run on""";
 
@@ -58,6 +58,7 @@ public final class ShellCommands {
   private final List<ConnectedClients> servers;
   private final AccessReloader accessReloader;
   private final Runnable stop;
+  private boolean stopped;
 
   /** {@code servers} are those whose clients {@code casr} reports. */
   public ShellCommands(
@@ -73,11 +74,14 @@ public final class ShellCommands {
     session = served.connect(new Client(user, "console", "local"));
   }
 
-  /** Runs one line, in the form {@code dbpf a 1} or {@code dbpf("a", 1)}. */
+  /**
+   * Runs one line, in the form {@code dbpf a 1} or {@code dbpf("a", 1)}. After {@code exit}, no
+   * line is run.
+   */
   void execute(String line, PrintWriter out) {
     List<String> words =
         line.strip().startsWith("#") ? List.of() : split(ByteText.fromUnicode(line));
-    if (words.isEmpty()) {
+    if (words.isEmpty() || stopped) {
       return;
     }
     try {
@@ -109,7 +113,12 @@ public final class ShellCommands {
   }
 
   void stop() {
+    stopped = true;
     stop.run();
+  }
+
+  boolean hasStopped() {
+    return stopped;
   }
 
   /** The record names, or after a dot the field names, that can follow what has been typed. */
