@@ -3,11 +3,16 @@ package mbfb.ioc.e2e;
 import static org.awaitility.Awaitility.await;
 
 import java.io.File;
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse.BodyHandlers;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.logging.Level;
+import mbfb.ioc.server.console.ConsoleSocket;
 import org.awaitility.core.ThrowingRunnable;
 import org.openqa.selenium.By;
 import org.openqa.selenium.WebDriverException;
@@ -19,7 +24,7 @@ import org.openqa.selenium.logging.LogEntry;
 import org.openqa.selenium.logging.LogType;
 
 /** Debian's Chromium, headless, with a window of 1280 by 720 and a new profile. */
-final class Browser implements AutoCloseable {
+class Browser implements AutoCloseable {
   private static final File CHROMIUM = new File("/usr/bin/chromium");
   private static final File DRIVER = new File("/usr/bin/chromedriver");
 
@@ -55,9 +60,13 @@ final class Browser implements AutoCloseable {
                 .withTimeout(Program.PATIENCE)
                 .build(),
             options);
+    resize(1280, 720);
+  }
+
+  final void resize(int width, int height) {
     driver.executeCdpCommand(
         "Emulation.setDeviceMetricsOverride",
-        Map.of("width", 1280, "height", 720, "deviceScaleFactor", 1, "mobile", false));
+        Map.of("width", width, "height", height, "deviceScaleFactor", 1, "mobile", false));
   }
 
   /** Repeats a check until it holds. */
@@ -88,6 +97,14 @@ final class Browser implements AutoCloseable {
         By.xpath(
             "//*[self::a or self::button][.='" + text + "'][not(ancestor::fieldset[@disabled])]");
     eventually(() -> driver.findElement(target).click());
+  }
+
+  /** Saves what a link leads to, and returns the file. */
+  Path download(String link, Path file) throws IOException, InterruptedException {
+    URI target = URI.create(find(link).getDomProperty("href"));
+    return ConsoleSocket.HTTP
+        .send(HttpRequest.newBuilder(target).build(), BodyHandlers.ofFile(file))
+        .body();
   }
 
   /** The warnings and errors in the browser's console since the last call. */

@@ -1,12 +1,10 @@
 package mbfb.ioc.e2e;
 
 import static mbfb.ioc.e2e.Browser.eventually;
+import static mbfb.ioc.e2e.ConsoleBrowser.widget;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
-import java.net.URI;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse.BodyHandlers;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashSet;
@@ -14,7 +12,6 @@ import java.util.List;
 import java.util.Set;
 import mbfb.ioc.displays.OperatorPvs;
 import mbfb.ioc.export.MeasurementFolder;
-import mbfb.ioc.server.console.ConsoleSocket;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
@@ -28,17 +25,20 @@ import org.openqa.selenium.interactions.Actions;
 class ConsoleIT {
   private static final Loopback PORTS = Loopback.allocate();
   private static final String ADDRESS = "127.0.0.1:" + Loopback.freePort();
+  private static final String PAGES =
+      "Overview, Boards, Filter, Beam, Simulator, PVs, Measurements, Sweep, Scans, Noise,"
+          + " Bunch numbers, Tune-up, Excitation, History, Post-mortems, Snapshots";
 
   @TempDir static Path folder;
   private static Mbfb ioc;
-  private static Browser browser;
+  private static ConsoleBrowser browser;
   private static Caj ca;
 
   @BeforeAll
   static void start() throws Exception {
     Browser.require();
     launchIoc();
-    browser = new Browser(Files.createDirectory(folder.resolve("profile")));
+    browser = new ConsoleBrowser(Files.createDirectory(folder.resolve("profile")));
     ioc.awaitOutput("Web console: http://" + ADDRESS + "/");
     ca = new Caj(PORTS);
     Mbfb.paceSimulator(ca, "MBFB:");
@@ -52,10 +52,14 @@ class ConsoleIT {
             Mbfb.FULL_SPEED,
             "run",
             "--sim",
-            "--http",
-            ADDRESS,
-            "--state-dir",
-            folder.toString());
+            "--http=" + ADDRESS,
+            "--state-dir=" + folder,
+            "--acf=" + writeRules(""));
+  }
+
+  private static Path writeRules(String more) throws IOException {
+    return Files.writeString(
+        folder.resolve("rules.acf"), "ASG(DEFAULT) { RULE(1, WRITE, TRAPWRITE) }" + more);
   }
 
   @AfterAll
@@ -72,73 +76,48 @@ class ConsoleIT {
     assertThat(browser.complaints()).isEmpty();
   }
 
-  private static String of(String pv) {
-    return "main [data-pv='MBFB:" + pv + "']";
-  }
-
-  private static String shown(String pv) {
-    return browser.find(of(pv) + ":not(.chart, .control)").getText();
-  }
-
-  /** NaN while it shows no number. */
-  private static double number(String pv) {
-    String first = shown(pv).split(" ", -1)[0];
-    return first.matches("-?[\\d.]+") ? Double.parseDouble(first) : Double.NaN;
-  }
-
-  private static WebElement type(String pv, String text, Keys last) {
-    eventually(() -> browser.find(of(pv) + " input:enabled").click());
-    WebElement field = browser.find(of(pv) + " input");
-    field.sendKeys(Keys.chord(Keys.CONTROL, "a"), text, last);
-    return field;
-  }
-
-  private static void awaitIdle() {
-    eventually(() -> assertThat(browser.each("[aria-busy], dialog", "e.dataset.pv")).isEmpty());
-  }
-
   @Test
   void opensTheLoopSeesTheModeGrowClosesItAndMeasures() throws Exception {
     browser.click("Overview");
     browser.click("Watch the beam");
-    eventually(() -> assertThat(number("BEAM:RMS")).isLessThan(3));
+    eventually(() -> assertThat(browser.number("BEAM:RMS")).isLessThan(3));
 
     browser.click("Open loop");
     browser.driver.switchTo().activeElement().sendKeys(Keys.ENTER);
-    awaitIdle();
+    browser.awaitIdle();
     assertThat(ca.getString("MBFB:FB:LOOP_RBV")).as("Enter alone cancels").isEqualTo("Closed");
 
     browser.click("Open loop");
     browser.click("Go ahead");
     double mode = ca.getDouble("MBFB:SIM:MODE_RBV");
-    eventually(() -> assertThat(number("BEAM:RMS")).isGreaterThan(20));
-    eventually(() -> assertThat(number("BEAM:TOP_MODE")).isEqualTo(mode));
+    eventually(() -> assertThat(browser.number("BEAM:RMS")).isGreaterThan(20));
+    eventually(() -> assertThat(browser.number("BEAM:TOP_MODE")).isEqualTo(mode));
     eventually(
         () ->
-            assertThat(browser.find(".alarms").getText())
+            assertThat(browser.alarms())
                 .contains("MINOR", "FB:STATE", "Loop open", "FB:MESSAGE says why."));
 
     browser.click("Close loop");
-    eventually(() -> assertThat(number("BEAM:RMS")).isLessThan(1.5));
-    type("ADC:RING:PERIOD", "0", Keys.ENTER);
-    awaitIdle();
+    eventually(() -> assertThat(browser.number("BEAM:RMS")).isLessThan(1.5));
+    browser.type("ADC:RING:PERIOD", "0", Keys.ENTER);
+    browser.awaitIdle();
 
     browser.click("Measure");
     browser.click("Go ahead");
     double growth = ca.getDouble("MBFB:SIM:GROWTH_RBV");
-    awaitIdle();
+    browser.awaitIdle();
     assertThat(browser.each(".refusal:not([hidden])", "e.textContent")).isEmpty();
-    eventually(() -> assertThat(number("GD:GROWTH")).isBetween(0.8 * growth, 1.2 * growth));
-    eventually(() -> assertThat(number("GD:MODE")).isEqualTo(mode));
-    eventually(() -> assertThat(tracePixels(of("GD:ENVELOPE"))).isGreaterThan(500));
+    eventually(() -> assertThat(browser.number("GD:GROWTH")).isBetween(0.8 * growth, 1.2 * growth));
+    eventually(() -> assertThat(browser.number("GD:MODE")).isEqualTo(mode));
+    eventually(() -> assertThat(browser.tracePixels(widget("GD:ENVELOPE"))).isGreaterThan(500));
 
     browser.click("Measurements");
     browser.click("Grow/damp");
-    eventually(() -> assertThat(tracePixels(of("GD:MAP"))).isGreaterThan(20));
+    eventually(() -> assertThat(browser.tracePixels(widget("GD:MAP"))).isGreaterThan(20));
     assertThat(ca.put("MBFB:BEAM:CALIBRATION", 4)).isTrue();
     eventually(
         () ->
-            assertThat(browser.each(of("GD:ENVELOPE") + " .canvas", "e.ariaLabel"))
+            assertThat(browser.each(widget("GD:ENVELOPE") + " .canvas", "e.ariaLabel"))
                 .singleElement()
                 .asString()
                 .contains("(deg)"));
@@ -146,7 +125,7 @@ class ConsoleIT {
     browser.click("Filter");
     eventually(
         () ->
-            assertThat(browser.find(of("FIR:RESPONSE:MAG") + " .marker").getText())
+            assertThat(browser.find(widget("FIR:RESPONSE:MAG") + " .marker").getText())
                 .containsPattern("fs 6\\d{3} Hz, measured at"));
   }
 
@@ -155,12 +134,12 @@ class ConsoleIT {
     browser.click("Measurements");
     browser.click("Sweep");
     for (String end : List.of("SWEEP:FIRST", "SWEEP:LAST")) {
-      type(end, "300", Keys.ENTER);
-      awaitIdle();
+      browser.type(end, "300", Keys.ENTER);
+      browser.awaitIdle();
     }
     browser.click("Start");
     browser.click("Go ahead");
-    eventually(() -> assertThat(shown("SWEEP:STATE")).isEqualTo("Done"));
+    eventually(() -> assertThat(browser.shown("SWEEP:STATE")).isEqualTo("Done"));
     Path saved =
         new MeasurementFolder(folder.resolve("sim/measurements")).newestFirst().get(0).path();
     Files.createLink(saved.resolveSibling("20200101T000000.000Z-SWEEP.h5"), saved);
@@ -169,7 +148,7 @@ class ConsoleIT {
     eventually(
         () -> assertThat(browser.find(".saved").getText()).contains("Sweep", "1 of 1 modes"));
     browser.click("Open");
-    eventually(() -> assertThat(tracePixels("main")).isGreaterThan(20));
+    eventually(() -> assertThat(browser.tracePixels("main")).isGreaterThan(20));
     assertThat(browser.each(".saved-values tr", "e.innerText")).contains("SWEEP:FIRST\t300");
     browser.find(".saved:last-child button:last-child").click();
     eventually(() -> assertThat(browser.each(".legend span", "e.textContent")).hasSize(12));
@@ -178,11 +157,7 @@ class ConsoleIT {
         .contains("SWEEP:CAVITY")
         .doesNotContain("SWEEP:FIRST");
 
-    WebElement link = browser.find(".saved a");
-    Path file = folder.resolve("sweep.h5");
-    ConsoleSocket.HTTP.send(
-        HttpRequest.newBuilder(URI.create(link.getDomProperty("href"))).build(),
-        BodyHandlers.ofFile(file));
+    Path file = browser.download(".saved a", folder.resolve("sweep.h5"));
     assertThat(Files.mismatch(file, saved)).isEqualTo(-1);
     browser.click("Grow/damp");
   }
@@ -192,14 +167,14 @@ class ConsoleIT {
     browser.click("Filter");
     browser.click("Apply preview");
     eventually(() -> assertThat(folder.resolve("sim/puts.log")).content().contains("FIR:APPLY"));
-    awaitIdle();
+    browser.awaitIdle();
 
     double phase = ca.getDouble("MBFB:FIR:PHASE");
     assertThat(ca.put("MBFB:FIR:PHASE", phase + 180)).isTrue();
     browser.click("Apply preview");
     eventually(() -> assertThat(browser.find("dialog").getText()).contains("would drive the beam"));
     browser.click("Cancel");
-    awaitIdle();
+    browser.awaitIdle();
     assertThat(ca.put("MBFB:FIR:PHASE", phase)).isTrue();
     assertThat(ca.getDouble("MBFB:FIR:LOOP_PHASE")).isBetween(-91.0, -89.0);
   }
@@ -207,60 +182,79 @@ class ConsoleIT {
   @Test
   void aQuietBeamIsGreenAndARefusalShowsItsReasonUntilItIsAcknowledged() throws Exception {
     browser.click("Overview");
-    eventually(() -> assertThat(shown("FB:HEALTH")).isEqualTo("Under control"));
+    eventually(() -> assertThat(browser.shown("FB:HEALTH")).isEqualTo("Under control"));
     eventually(
         () -> {
           assertThat(ca.put("MBFB:ADC:RING:CAPTURE", 1)).isTrue();
           assertThat(ca.getString("MBFB:BEAM:SUMMARY")).isEqualTo("quiet");
         });
     eventually(
-        () -> assertThat(List.of(shown("BEAM:FS"), shown("BEAM:TOP_MODE"))).containsOnly("quiet"));
+        () ->
+            assertThat(List.of(browser.shown("BEAM:FS"), browser.shown("BEAM:TOP_MODE")))
+                .containsOnly("quiet"));
 
     assertThat(ca.put("MBFB:SELFTEST:START", 1)).isFalse();
     String reason = ca.getString("MBFB:SELFTEST:MESSAGE");
     assertThat(reason).isNotBlank();
-    eventually(
-        () -> assertThat(browser.find(".alarms").getText()).contains("SELFTEST:STATE", reason));
+    eventually(() -> assertThat(browser.alarms()).contains("SELFTEST:STATE", reason));
     browser.click("Acknowledge");
-    eventually(
-        () -> assertThat(browser.find(".alarms").getText()).doesNotContain("SELFTEST:STATE"));
+    eventually(() -> assertThat(browser.alarms()).doesNotContain("SELFTEST:STATE"));
   }
 
-  /** Counts the coloured pixels of a chart, whose axes and grid are grey. */
-  private static int tracePixels(String chart) {
-    // Chromium warns of a canvas that is read twice, so each reading takes a copy.
-    String count =
-        """
-        (copy => (copy.drawImage(e, 0, 0), copy.getImageData(0, 0, e.width, e.height).data))(
-          new OffscreenCanvas(e.width, e.height).getContext('2d')
-        ).filter((red, i, all) => i % 4 == 0 && Math.abs(red - all[i + 2]) > 60).length""";
-    return browser.each(chart + " .uplot canvas", count).stream().mapToInt(Integer::parseInt).sum();
+  @Test
+  void theAlarmListNamesAPvThatItMayNotRead() throws Exception {
+    browser.click("Overview");
+    assertThat(ca.put("MBFB:DAC:CLOCK_LOCK.ASG", "HIDDEN")).isTrue();
+    writeRules("ASG(HIDDEN) { RULE(1, NONE) }");
+    assertThat(ca.put("MBFB:IOC:READACF", 1)).isTrue();
+    eventually(() -> assertThat(browser.alarms()).contains("DAC:CLOCK_LOCK", "no read access"));
+    writeRules("");
+    assertThat(ca.put("MBFB:IOC:READACF", 1)).isTrue();
+    eventually(() -> assertThat(browser.alarms()).doesNotContain("DAC:CLOCK_LOCK"));
+  }
+
+  /** Disabling a record is a way to give it any severity. */
+  @Test
+  void aPlotNamesItsAlarm() throws Exception {
+    browser.click("Filter");
+    assertThat(ca.put("MBFB:FIR:RESPONSE:MAG.DISS", "MINOR")).isTrue();
+    for (int disabled : List.of(1, 0)) {
+      assertThat(ca.put("MBFB:FIR:RESPONSE:MAG.DISA", disabled)).isTrue();
+      assertThat(ca.put("MBFB:FIR:RESPONSE:MAG.PROC", 1)).isTrue();
+      String caption = widget("FIR:RESPONSE:MAG") + " .caption .readout";
+      eventually(
+          () ->
+              assertThat(browser.find(caption).getText())
+                  .isEqualTo(disabled == 1 ? "MINOR: DISABLE" : ""));
+    }
   }
 
   @Test
   void enterCommitsEscapeCancelsAndABadValueIsRefusedInPlace() throws Exception {
     browser.click("Boards");
-    type("ADC:BUNCH_SELECT", "17", Keys.ENTER);
-    eventually(() -> assertThat(shown("ADC:BUNCH_SELECT_RBV")).isEqualTo("17"));
-    awaitIdle();
+    browser.type("ADC:BUNCH_SELECT", "17", Keys.ENTER);
+    eventually(() -> assertThat(browser.shown("ADC:BUNCH_SELECT_RBV")).isEqualTo("17"));
+    browser.awaitIdle();
 
-    assertThat(type("ADC:BUNCH_SELECT", "18", Keys.ESCAPE).getDomProperty("value")).isEqualTo("17");
-    assertThat(type("ADC:BUNCH_SELECT", "19", Keys.TAB).getDomProperty("value")).isEqualTo("17");
-    type("DAC:TURNS", "9", Keys.END);
-    new Actions(browser.driver).click(browser.find(of("DAC:RESET") + " button")).perform();
+    assertThat(browser.type("ADC:BUNCH_SELECT", "18", Keys.ESCAPE).getDomProperty("value"))
+        .isEqualTo("17");
+    assertThat(browser.type("ADC:BUNCH_SELECT", "19", Keys.TAB).getDomProperty("value"))
+        .isEqualTo("17");
+    browser.type("DAC:TURNS", "9", Keys.END);
+    new Actions(browser.driver).click(browser.find(widget("DAC:RESET") + " button")).perform();
     assertThat(browser.each("dialog", "e.textContent")).as("a button beside an edit").isEmpty();
-    WebElement menu = browser.find(of("DAC:RUN_MODE") + " select");
+    WebElement menu = browser.find(widget("DAC:RUN_MODE") + " select");
     menu.sendKeys(Keys.ARROW_DOWN, Keys.ESCAPE);
     assertThat(menu.getDomProperty("value")).isEqualTo("Timer");
 
-    type("ADC:PHASE_FALL", "129", Keys.ENTER);
+    browser.type("ADC:PHASE_FALL", "129", Keys.ENTER);
     browser.click("Go ahead");
-    eventually(() -> assertThat(shown("ADC:PHASE_FALL_RBV")).isEqualTo("129 steps"));
+    eventually(() -> assertThat(browser.shown("ADC:PHASE_FALL_RBV")).isEqualTo("129 steps"));
 
-    type("ADC:BUNCH_SELECT", "480", Keys.ENTER);
+    browser.type("ADC:BUNCH_SELECT", "480", Keys.ENTER);
     eventually(
         () ->
-            assertThat(browser.find(of("ADC:BUNCH_SELECT") + " .refusal").getText())
+            assertThat(browser.find(widget("ADC:BUNCH_SELECT") + " .refusal").getText())
                 .contains("480", "479"));
     assertThat(ca.getDouble("MBFB:ADC:BUNCH_SELECT_RBV")).isEqualTo(17);
     eventually(
@@ -275,25 +269,7 @@ class ConsoleIT {
   @Test
   void everyPageConnectsAndFitsTheWindowAndTogetherTheyShowEveryOperatorPv() throws Exception {
     Set<String> shown = new HashSet<>();
-    List<String> pages =
-        List.of(
-            "Overview",
-            "Boards",
-            "Filter",
-            "Beam",
-            "Simulator",
-            "PVs",
-            "Measurements",
-            "Sweep",
-            "Scans",
-            "Noise",
-            "Bunch numbers",
-            "Tune-up",
-            "Excitation",
-            "History",
-            "Post-mortems",
-            "Snapshots");
-    for (String page : pages) {
+    for (String page : PAGES.split(", ", -1)) {
       browser.click(page);
       eventually(
           () -> {
@@ -304,50 +280,30 @@ class ConsoleIT {
                 .hasSizeGreaterThan(2)
                 .doesNotContain("offline");
           });
-      assertThat(
-              browser.each(
-                  "html, main, .card",
-                  "e.scrollWidth > e.clientWidth || e.scrollHeight > e.clientHeight"))
-          .as("overflow on " + page)
-          .containsOnly("false");
+      eventually(() -> assertThat(browser.overflowing()).as(page).isEmpty());
+      browser.resize(390, 844);
+      try {
+        eventually(() -> assertThat(browser.overflowing()).as(page + " on a phone").isEmpty());
+      } finally {
+        browser.resize(1280, 720);
+      }
       // The PV table lists every record, which is no substitute for a place on a page.
       if (!page.equals("PVs")) {
-        shown.addAll(pvsInEveryView());
+        shown.addAll(browser.pvsInEveryView());
       }
     }
     OperatorPvs.assertAllShown(
         shown, "the web console", "ioc/src/main/resources/mbfb/ioc/server/console/web/pages");
   }
 
-  /** The PVs that the page shows with any choice of its view menus, without their prefix. */
-  private static List<String> pvsInEveryView() {
-    String script =
-        """
-        const names = () => [...document.querySelectorAll("main [data-pv], main [data-other-pvs]")]
-          .flatMap(({ dataset }) => [dataset.pv, dataset.otherPvs]);
-        const found = names();
-        for (const menu of document.querySelectorAll("main select.view")) {
-          for (let index = menu.length - 1; index >= 0; index--) {
-            menu.selectedIndex = index;
-            menu.dispatchEvent(new Event("change"));
-            found.push(...names());
-          }
-        }
-        return found.join(" ").replaceAll("MBFB:", "");
-        """;
-    return List.of(String.valueOf(browser.driver.executeScript(script)).split(" ", -1));
-  }
-
   @Test
   void drawsAndDownloadsACapture() throws Exception {
     browser.click("Beam");
     browser.click("Capture");
-    awaitIdle();
-    eventually(() -> assertThat(tracePixels(of("ADC:RING:DATA"))).isGreaterThan(1000));
+    browser.awaitIdle();
+    eventually(() -> assertThat(browser.tracePixels(widget("ADC:RING:DATA"))).isGreaterThan(1000));
 
-    URI link = URI.create(browser.find("a[href$='npz']").getDomProperty("href"));
-    Path file = folder.resolve("capture.npz");
-    ConsoleSocket.HTTP.send(HttpRequest.newBuilder(link).build(), BodyHandlers.ofFile(file));
+    Path file = browser.download("a[href$='npz']", folder.resolve("capture.npz"));
     Python.run(
         PORTS,
         """
@@ -383,7 +339,7 @@ class ConsoleIT {
   @Test
   void showsNoValueWhileTheIocIsAwayAndResumesByItself() throws Exception {
     browser.click("Boards");
-    eventually(() -> assertThat(shown("ADC:ONLINE")).isEqualTo("Online"));
+    eventually(() -> assertThat(browser.shown("ADC:ONLINE")).isEqualTo("Online"));
     browser.driver.executeScript("window.notReloaded = true");
 
     ioc.close();
@@ -393,11 +349,11 @@ class ConsoleIT {
     assertThat(browser.each("main :is(input, select, button):enabled", "e.tagName")).isEmpty();
 
     launchIoc();
-    eventually(() -> assertThat(shown("ADC:ONLINE")).isEqualTo("Online"));
+    eventually(() -> assertThat(browser.shown("ADC:ONLINE")).isEqualTo("Online"));
     assertThat(browser.find("#banner").isDisplayed()).isFalse();
     assertThat(browser.driver.executeScript("return window.notReloaded")).isEqualTo(true);
-    type("DAC:RING:BUNCH_OFFSET", "3", Keys.ENTER);
-    eventually(() -> assertThat(shown("DAC:RING:BUNCH_OFFSET_RBV")).isEqualTo("3"));
+    browser.type("DAC:RING:BUNCH_OFFSET", "3", Keys.ENTER);
+    eventually(() -> assertThat(browser.shown("DAC:RING:BUNCH_OFFSET_RBV")).isEqualTo("3"));
     ca.close();
     ca = new Caj(PORTS);
     Mbfb.paceSimulator(ca, "MBFB:");

@@ -30,6 +30,9 @@ import { UNKNOWN } from "./pv.js";
 /** @typedef {Partial<Pv> & Reply & { id: number, ioc?: Ioc }} Message */
 /** @typedef {{ request: object, pv: Pv, listener: (pv: Pv) => void }} Monitor */
 
+/** The error of a PV or a request while there is no connection. */
+export const DISCONNECTED = "disconnected";
+
 const RETRY_MS = 1000;
 const GREETING_MS = 20000;
 
@@ -86,7 +89,7 @@ export function connect(onConnect, onLoss) {
       requests.forEach((_, id) =>
         deliver({ id, error: "the connection was lost; the outcome is unknown" }),
       );
-      monitors.forEach((_, id) => deliver({ id, error: "disconnected" }));
+      monitors.forEach((_, id) => deliver({ id, error: DISCONNECTED }));
       onLoss(reason);
     }
   }
@@ -134,7 +137,7 @@ function send(request) {
 export function subscribe(name, view, listener) {
   const id = ++lastId;
   const request = { op: "subscribe", id, pv: name, turns: 0, ...view };
-  const pv = live ? UNKNOWN : { ...UNKNOWN, error: "disconnected" };
+  const pv = live ? UNKNOWN : { ...UNKNOWN, error: DISCONNECTED };
   monitors.set(id, { request, pv, listener });
   send(request);
   listener(pv);
@@ -170,7 +173,7 @@ function ask(request) {
       requests.set(++lastId, resolve);
       send({ ...request, id: lastId });
     } else {
-      resolve({ error: "disconnected" });
+      resolve({ error: DISCONNECTED });
     }
   });
 }

@@ -39,8 +39,8 @@ function gainCard() {
       "FIR gain": "ADC:FIR_GAIN",
       "Bunch gain": "ADC:BUNCH_GAIN",
     }),
-    el("h3", {}, "From the last capture"),
-    valueList({ Headroom: "FIR:HEADROOM" }),
+    el("h3", {}, "Headroom and suggestions"),
+    valueList({ "Headroom in the last capture": "FIR:HEADROOM" }),
     div(
       "two",
       valueList({ "Suggested IIR gain": "FIR:SUGGEST:IIR_GAIN" }),

@@ -126,7 +126,7 @@ export function history() {
   });
   void choose([...chosen]);
 
-  const totals = div("inline", readout("HISTORY:COUNT"), "in", readout("HISTORY:SIZE"));
+  const totals = div("inline", "Files", readout("HISTORY:COUNT"), "Size", readout("HISTORY:SIZE"));
   return [
     div(
       "column history",

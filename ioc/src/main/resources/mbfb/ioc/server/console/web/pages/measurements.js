@@ -98,7 +98,6 @@ function excitation() {
   };
   const purpose = "Drives one bunch or one mode from the DAC's RAM, and captures the beam.";
   const results = largeValues({
-    "Frequency driven": "EXCITE:FREQ_ACTUAL",
     "Beam RMS": "EXCITE:BEAM_RMS",
     "Strongest mode": "EXCITE:TOP_MODE",
   });
@@ -112,7 +111,9 @@ function excitation() {
     }),
   );
   return [
-    procedureCard("Excitation", "EXCITE", settingPvs, purpose),
+    procedureCard("Excitation", "EXCITE", settingPvs, purpose, [
+      valueList({ "Nearest frequency that can be driven": "EXCITE:FREQ_ACTUAL" }),
+    ]),
     card("The last excitation", results, message("EXCITE:SUMMARY"), rms),
   ];
 }

@@ -162,12 +162,7 @@ export function simulator() {
     div(
       "column",
       card("Faults", faults()),
-      card(
-        "Simulation",
-
-        valueList({ "Turns simulated": "SIM:TURN_RATE" }),
-        message("SIM:ERROR"),
-      ),
+      card("Simulation", valueList({ "Turns simulated": "SIM:TURN_RATE" }), message("SIM:ERROR")),
     ),
     card("Beam motion", trend()),
   ];

@@ -1,6 +1,6 @@
 // The alarm list, and its count in the header. The records' info tags say which PVs are in it.
 
-import { put, subscribe } from "../connection.js";
+import { DISCONNECTED, put, subscribe } from "../connection.js";
 import { button, div, el } from "../dom.js";
 import { UNKNOWN, clockTime, isValid, stateOf, textOf, problemOf } from "../pv.js";
 import { onRemoval } from "../scope.js";
@@ -22,8 +22,9 @@ const changes = new EventTarget();
  * @param {Ioc} ioc
  */
 export function watchAlarms(ioc) {
+  let subscriptions = 0;
   watched = ioc.alarms
-    .slice(0, MOST_WATCHED)
+    .filter(({ reasonPv }) => (subscriptions += reasonPv ? 2 : 1) <= MOST_WATCHED)
     .map((entry) => ({ ...entry, pv: UNKNOWN, reason: UNKNOWN }));
   unwatchedCount = ioc.alarms.length - watched.length;
   for (const alarm of watched) {
@@ -41,8 +42,8 @@ export function watchAlarms(ioc) {
 }
 
 /**
- * Gives `listener` the PVs that are in alarm, the worst first, now and after each change. It gets
- * null while there is no connection.
+ * Gives `listener` the PVs that are in alarm or may not be read, the worst first, now and after
+ * each change. It gets null until the IOC has answered for all of them.
  * @param {(alarms: Alarm[] | null) => void} listener
  */
 function onAlarms(listener) {
@@ -50,9 +51,9 @@ function onAlarms(listener) {
   const rank = (/** @type {Pv} */ pv) => [0, 2, 3, 1][pv.severity];
   const report = () => {
     const alarms = watched
-      .filter(({ pv }) => pv.severity > 0 && stateOf(pv) !== "unset")
+      .filter(({ pv }) => pv.error || (pv.severity > 0 && stateOf(pv) !== "unset"))
       .sort((one, other) => rank(other.pv) - rank(one.pv));
-    listener(watched.every(({ pv }) => pv.error) ? null : alarms);
+    listener(watched.some(({ pv }) => pv === UNKNOWN || pv.error === DISCONNECTED) ? null : alarms);
   };
   changes.addEventListener("change", report);
   onRemoval(() => changes.removeEventListener("change", report));
@@ -87,7 +88,7 @@ function acknowledgeButton(name) {
  * @param {string} prefix
  */
 function alarmRow({ name, summary, guidance, pv, reason, acknowledgePv }, prefix) {
-  const severity = el("span", "readout", stateOf(pv).toUpperCase());
+  const severity = el("span", "readout", pv.error ? "UNKNOWN" : stateOf(pv).toUpperCase());
   severity.dataset.state = stateOf(pv);
   return div(
     "alarm",
@@ -98,7 +99,7 @@ function alarmRow({ name, summary, guidance, pv, reason, acknowledgePv }, prefix
     isValid(pv)
       ? el("p", "hint", isValid(reason) ? textOf(reason) : `${summary}. ${guidance}`)
       : "",
-    acknowledgePv ? acknowledgeButton(acknowledgePv) : "",
+    acknowledgePv && !pv.error ? acknowledgeButton(acknowledgePv) : "",
   );
 }
 

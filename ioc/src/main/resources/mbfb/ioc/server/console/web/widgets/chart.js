@@ -1,7 +1,7 @@
 // A uPlot chart that fills its box, follows the theme, and is covered by an overlay while its data is not live.
 
 import { div, el } from "../dom.js";
-import { stateOf, problemOf } from "../pv.js";
+import { isValid, stateOf, problemOf } from "../pv.js";
 import { onRemoval } from "../scope.js";
 import { colour } from "../theme.js";
 
@@ -161,6 +161,7 @@ export class Chart {
   #legend = div("legend");
   #pointer = el("span", "pointer");
   #note = el("span", "note");
+  #alarm = el("span", { className: "readout", hidden: true });
   #zoomed = false;
   #marker = NaN;
   #markerLabel = el("span", "marker");
@@ -178,7 +179,14 @@ export class Chart {
     if (shape.lines.length > 1) {
       this.#legend.append(...shape.lines.map(legendEntry));
     }
-    this.caption = div("caption", this.#legend, this.#pointer, this.#note, this.#markerLabel);
+    this.caption = div(
+      "caption",
+      this.#alarm,
+      this.#legend,
+      this.#pointer,
+      this.#note,
+      this.#markerLabel,
+    );
     this.element = div("chart", this.caption, this.#box, div("overlay", this.#overlay));
     this.#box.role = "img";
     this.#box.ariaLabel = `${shape.y} against ${shape.x}`;
@@ -247,9 +255,13 @@ export class Chart {
     this.#plot?.redraw(false);
   }
 
-  /** @param {Pv} pv */
+  /**
+   * Covers the chart while the PV is not live or not valid, and names a lesser alarm in the caption.
+   * @param {Pv} pv
+   */
   showStateOf(pv) {
-    this.element.dataset.state = stateOf(pv);
-    this.#overlay.textContent = problemOf(pv);
+    this.element.dataset.state = this.#alarm.dataset.state = stateOf(pv);
+    this.#overlay.textContent = this.#alarm.textContent = this.#alarm.title = problemOf(pv);
+    this.#alarm.hidden = !isValid(pv) || pv.severity === 0;
   }
 }

@@ -81,7 +81,7 @@ export function plot(source) {
         x.map(isValid(pvs[index]) ? withGaps(pvs[index].numbers) : () => null),
       );
       chart.show([x, ...ys], usable && first.time && !hideTime ? clockTime(first.time) : "");
-      chart.showStateOf(isValid(first) && axis ? axis : first);
+      chart.showStateOf(isValid(first) && !usable ? axis : first);
     },
     { view: "trace" },
   );

@@ -1,6 +1,6 @@
 // The beam's RMS over the last minutes. It is recorded whichever page is shown.
 
-import { UNKNOWN, numberOf } from "../pv.js";
+import { UNKNOWN, isValid, numberOf } from "../pv.js";
 import { fullName, onRemoval, watch } from "../scope.js";
 import { Chart } from "./chart.js";
 import { fromZero } from "./plot.js";
@@ -68,6 +68,6 @@ export function trend() {
   onRemoval(() => samples.removeEventListener("sample", draw));
   draw();
   // An INVALID RMS only leaves a gap. The earlier points are still true, so the chart is not covered.
-  watch(lines[0].name, (pv) => chart.showStateOf({ ...pv, severity: 0 }));
+  watch(lines[0].name, (pv) => chart.showStateOf(isValid(pv) ? pv : { ...pv, severity: 0 }));
   return chart.element;
 }
