@@ -51,7 +51,11 @@ final class CaptureCommand extends Subcommand {
     FileFormat format =
         FileFormat.of(file.toString())
             .orElseThrow(() -> mistake("--out must end in .npz, .h5 or .csv"));
-    requireWritable();
+    // A new capture replaces the one that other clients are looking at, so it must not be in vain.
+    requireWritable(file);
+    if (!force && Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
+      throw taken();
+    }
     CaptureFile capture;
     try (ProgressLine progress = new ProgressLine(requireNonNull(spec).commandLine().getErr())) {
       try (CaClient client = wait.newClient()) {
@@ -67,23 +71,6 @@ final class CaptureCommand extends Subcommand {
     }
     out.println(
         "Saved " + capture.turns() + " turns of " + Machine.BUNCHES + " bunches to " + file);
-  }
-
-  /**
-   * Checks the output file before anything is captured, because a new capture replaces the one that
-   * other clients are looking at.
-   */
-  private void requireWritable() throws IOException {
-    Path folder = requireNonNull(file.toAbsolutePath().getParent());
-    if (!Files.isDirectory(folder) || !Files.isWritable(folder)) {
-      throw new IOException(file + ": " + folder + " is no directory that you may write to");
-    }
-    if (Files.isDirectory(file)) {
-      throw new IOException(file + " is a directory");
-    }
-    if (!force && Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
-      throw taken();
-    }
   }
 
   /**

@@ -2,8 +2,10 @@ package mbfb.ioc.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.Map;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.ScopeType;
 
 /** What all commands have in common, and the list of them. */
@@ -14,6 +16,8 @@ import picocli.CommandLine.ScopeType;
     mixinStandardHelpOptions = true,
     versionProvider = Main.Version.class)
 class Commands {
+  private Map<String, String> variables = Map.of();
+
   @Command(
       subcommands = {
         RunCommand.class,
@@ -33,8 +37,22 @@ class Commands {
       })
   static final class All extends Commands {}
 
-  /** Knows only the command that the arguments name, if any, since reading all of them is slow. */
-  static CommandLine parserFor(String... arguments) {
+  /**
+   * Makes a parser that knows only the command that the arguments name, if any, since reading all
+   * of them is slow. The commands get {@code variables} as their environment.
+   */
+  static CommandLine parserFor(Map<String, String> variables, String... arguments) {
+    CommandLine parser = newParser(arguments);
+    parser.<Commands>getCommand().variables = variables;
+    return parser;
+  }
+
+  /** The environment variables of a command whose parser came from {@link #parserFor}. */
+  static Map<String, String> variablesOf(CommandSpec command) {
+    return ((Commands) command.root().userObject()).variables;
+  }
+
+  private static CommandLine newParser(String... arguments) {
     for (Class<?> command : annotationOf(All.class).subcommands()) {
       if (arguments.length > 0 && annotationOf(command).name().equals(arguments[0])) {
         return new CommandLine(new Commands()).addSubcommand(command);

@@ -6,7 +6,6 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.io.PrintWriter;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -129,18 +128,6 @@ final class CommissionCommand extends Subcommand {
           config.lockDirectory(), config.crate(), List.of(BoardType.values()));
     } catch (RefusedException inUse) {
       throw new IOException(inUse.getMessage() + "; stop that first", inUse);
-    }
-  }
-
-  /** Finds out before the experiments that their result could not be saved. */
-  private static void requireWritable(Path target) throws IOException {
-    Path folder = target.toAbsolutePath().getParent();
-    if (folder == null || Files.isDirectory(target)) {
-      throw new IOException("cannot write " + target + ": it is a directory");
-    }
-    if (!Files.isDirectory(folder) || !Files.isWritable(folder)) {
-      throw new IOException(
-          "cannot write " + target + ": " + folder + " is not a directory that may be written to");
     }
   }
 

@@ -68,7 +68,7 @@ final class DisplaysCommand extends Subcommand {
       }
     } catch (FileSystemException e) {
       String reason =
-          e.getReason() != null ? e.getReason() : "it is no directory that you may write to";
+          e.getReason() != null ? e.getReason() : "it is not a directory that may be written to";
       throw new IOException("cannot write to " + folder + ": " + reason, e);
     }
   }

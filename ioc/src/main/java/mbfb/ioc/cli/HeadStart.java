@@ -22,7 +22,7 @@ final class HeadStart {
     Future<?> unused = configured.thenRunAsync(Sockets::preload, newThread);
   }
 
-  /** What is logged while Log4j is reading its configuration would be lost. */
+  /** Waits until Log4j has read its configuration, because what is logged before would be lost. */
   static void awaitLogging() {
     CompletableFuture<?> configured = logging;
     if (configured != null) {

@@ -6,6 +6,7 @@ import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.PrintWriter;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import mbfb.db.load.LoadException;
 import picocli.CommandLine;
@@ -24,15 +25,17 @@ public final class Main {
     }
     System.exit(
         execute(
+            System.getenv(),
             // Not System.out, which hides a closed pipe from a command that would print for ever.
             new PrintWriter(new FileOutputStream(FileDescriptor.out), true, UTF_8),
             new PrintWriter(System.err, true, UTF_8),
             arguments));
   }
 
-  static int execute(PrintWriter out, PrintWriter err, String... arguments) {
+  static int execute(
+      Map<String, String> variables, PrintWriter out, PrintWriter err, String... arguments) {
     CommandLine commandLine =
-        Commands.parserFor(arguments)
+        Commands.parserFor(variables, arguments)
             .setOut(out)
             .setErr(err)
             .setExpandAtFiles(false)
@@ -62,7 +65,7 @@ public final class Main {
     return ExitCode.USAGE;
   }
 
-  /** A checked exception is the user's to mend, and its message says how; any other is a bug. */
+  /** A checked exception has a message for the user. Any other is a bug, and gets a stack trace. */
   private static int reportFailure(Exception failure, PrintWriter err) {
     if (failure instanceof RuntimeException) {
       failure.printStackTrace(err);

@@ -43,9 +43,7 @@ final class RecordOptions {
   @Spec(Spec.Target.MIXEE)
   @Nullable CommandSpec spec;
 
-  @Option(
-      names = "--sim",
-      description = "The boards' records, on a simulated crate that is running.")
+  @Option(names = "--sim", description = "The boards' records, on a simulated crate.")
   boolean simulated;
 
   @Option(

@@ -1,7 +1,10 @@
 package mbfb.ioc.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.util.Map;
 import mbfb.db.load.LoadException;
 import mbfb.ioc.client.CajLinks;
 import mbfb.ioc.device.CrateDevices;
@@ -37,8 +40,9 @@ final class RunCommand extends Subcommand {
       throw mistake("--bus-priority takes 1 to 99");
     }
     HeadStart.awaitLogging();
+    Map<String, String> variables = Commands.variablesOf(requireNonNull(spec));
     try (StopSignal stop = new StopSignal();
-        CajLinks links = new CajLinks();
+        CajLinks links = new CajLinks(variables);
         Records loaded = records.load(links);
         RunningIoc ioc = new RunningIoc(loaded, links)) {
       if (busPriority != null) {
@@ -48,10 +52,10 @@ final class RunCommand extends Subcommand {
         }
         devices.crate().setRealTimePriority(busPriority);
       }
-      CaSettings settings = CaSettings.fromEnvironment(System.getenv(), loaded.isSimulated());
+      CaSettings settings = CaSettings.fromEnvironment(variables, loaded.isSimulated());
       PvaSettings pvaSettings =
           pva || loaded.wantsPva()
-              ? PvaSettings.fromEnvironment(System.getenv(), settings.interfaces())
+              ? PvaSettings.fromEnvironment(variables, settings.interfaces())
               : null;
       CaServer server = ioc.start(settings, lock);
       Banner.print(out, loaded, settings.interfaces(), server.tcpPort());

@@ -4,7 +4,7 @@ import java.time.Duration;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 
-/** Ctrl-C or SIGTERM, held back until this is closed so that a command can end in order. */
+/** Holds back Ctrl-C or SIGTERM until it is closed, so that a command can end in order. */
 final class StopSignal implements AutoCloseable {
   private final Duration patience;
   private final CountDownLatch requested = new CountDownLatch(1);

@@ -2,7 +2,10 @@ package mbfb.ioc.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import java.io.IOException;
 import java.io.PrintWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ExitCode;
@@ -18,6 +21,18 @@ abstract class Subcommand implements Callable<Integer> {
 
   ParameterException mistake(String message) {
     return new ParameterException(requireNonNull(spec).commandLine(), message);
+  }
+
+  /** Throws if a file could not be written, so that a command finds out before it does its work. */
+  static void requireWritable(Path target) throws IOException {
+    Path folder = target.toAbsolutePath().getParent();
+    if (folder == null || Files.isDirectory(target)) {
+      throw new IOException("cannot write " + target + ": it is a directory");
+    }
+    if (!Files.isDirectory(folder) || !Files.isWritable(folder)) {
+      throw new IOException(
+          "cannot write " + target + ": " + folder + " is not a directory that may be written to");
+    }
   }
 
   @Override

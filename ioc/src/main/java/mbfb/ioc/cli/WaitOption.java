@@ -5,10 +5,9 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.time.Duration;
-import java.util.logging.Level;
-import java.util.logging.Logger;
 import mbfb.db.value.NumberParser;
 import mbfb.ioc.client.CaClient;
+import mbfb.ioc.network.Environment;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Model.CommandSpec;
@@ -18,16 +17,13 @@ import picocli.CommandLine.TypeConversionException;
 
 /** The time-out of the client commands. */
 final class WaitOption {
-  /** The logger is held here, because it would lose its level if it were garbage collected. */
-  private static final Logger JCA_LOG = Logger.getLogger("com.cosylab.epics.caj");
-
+  private static final String VARIABLE = "EPICS_CLI_TIMEOUT";
   private static final Duration USUAL = Duration.ofSeconds(5);
 
   @Option(
       names = {"-w", "--wait"},
       paramLabel = "SECONDS",
       converter = Seconds.class,
-      defaultValue = "${env:EPICS_CLI_TIMEOUT}",
       description =
           "The longest wait for each step; 0 is no limit. Default: EPICS_CLI_TIMEOUT, else 5 to"
               + " connect or read, and no limit for a put to complete.")
@@ -37,18 +33,30 @@ final class WaitOption {
   @Nullable CommandSpec command;
 
   CaClient newClient() throws IOException {
-    // The client reports a second server itself, and JCA would say it again in its own words.
-    JCA_LOG.setLevel(Level.WARNING);
     PrintWriter err = requireNonNull(command).commandLine().getErr();
     return new CaClient(
-        System.getenv(),
-        limit == null ? USUAL : limit,
+        Commands.variablesOf(command),
+        limitOr(USUAL),
         warning -> err.println("mbfb: warning: " + warning));
   }
 
   /** A procedure may run for minutes, and a dead IOC ends the wait by disconnecting. */
-  Duration forCompletion() {
-    return limit == null ? CaClient.FOREVER : limit;
+  Duration forCompletion() throws IOException {
+    return limitOr(CaClient.FOREVER);
+  }
+
+  private Duration limitOr(Duration otherwise) throws IOException {
+    if (limit != null) {
+      return limit;
+    }
+    Environment environment = new Environment(Commands.variablesOf(requireNonNull(command)));
+    try {
+      return environment.has(VARIABLE)
+          ? new Seconds().convert(environment.text(VARIABLE))
+          : otherwise;
+    } catch (TypeConversionException e) {
+      throw environment.bad(VARIABLE, "is not a number of seconds");
+    }
   }
 
   static final class Seconds implements ITypeConverter<Duration> {

@@ -44,8 +44,8 @@ public final class CaClient implements AutoCloseable {
   public List<RemotePv> open(List<String> names) throws IOException, InterruptedException {
     List<Found> all = servers.open(names);
     for (Found found : all) {
-      if (!found.rivals().isEmpty()) {
-        log.warn(rivalry(found) + "; reading the first");
+      if (!found.servers().isEmpty()) {
+        log.warn(describeConflict(found) + "; reading the first");
       }
     }
     return all.stream().map(Found::pv).toList();
@@ -54,18 +54,18 @@ public final class CaClient implements AutoCloseable {
   /** Connects a PV that is to be written, and throws if several servers have its name. */
   public RemotePv connectForPut(String name) throws IOException, InterruptedException {
     Found found = servers.open(List.of(name)).get(0);
-    if (!found.rivals().isEmpty()) {
+    if (!found.servers().isEmpty()) {
       throw new IOException(
-          rivalry(found)
+          describeConflict(found)
               + "; nothing was written. Choose one with EPICS_CA_AUTO_ADDR_LIST=NO and EPICS_CA_ADDR_LIST");
     }
     return requireConnected(List.of(found.pv())).get(0);
   }
 
-  private static String rivalry(Found found) {
+  private static String describeConflict(Found found) {
     return found.pv().name()
         + " has more than one server: "
-        + SearchDestinations.describe(found.rivals());
+        + SearchDestinations.describe(found.servers());
   }
 
   /** Connects all the PVs, or throws an exception that names those that were not found. */

@@ -52,11 +52,7 @@ public final class CajLinks implements RemoteChannels, AutoCloseable {
   private final Environment environment;
   private @Nullable CajContext context;
 
-  /** Makes a client that follows this process's {@code EPICS_CA_*} variables. */
-  public CajLinks() {
-    this(System.getenv());
-  }
-
+  /** Makes a client that follows the {@code EPICS_CA_*} variables among these. */
   public CajLinks(Map<String, String> variables) {
     environment = new Environment(variables);
   }

@@ -5,6 +5,6 @@ package mbfb.ioc.client;
 public interface ClientLog {
   void warn(String message);
 
-  /** Takes news that an IOC logs and a command does not print. */
+  /** Reports a normal event. An IOC logs it, and a command does not print it. */
   default void info(String message) {}
 }

@@ -71,7 +71,7 @@ public final class RemotePv {
     try {
       return context.createChannel(name, listener);
     } catch (CAException | IllegalArgumentException e) {
-      throw new IOException("\"" + name + "\" is no PV name: " + e.getMessage(), e);
+      throw new IOException("\"" + name + "\" is not a PV name: " + e.getMessage(), e);
     }
   }
 

@@ -26,7 +26,7 @@ final class SearchDestinations implements AutoCloseable {
   private final ClientLog log;
   private final List<InetSocketAddress> listed;
 
-  /** This is no {@code Worker}, because the client commands start faster without Log4j. */
+  /** This is not a {@code Worker}, because the client commands start faster without Log4j. */
   private final ScheduledExecutorService thread =
       Executors.newSingleThreadScheduledExecutor(
           task -> {

@@ -18,10 +18,10 @@ import mbfb.db.value.Reading;
  */
 final class ServerChoice {
   /**
-   * A PV, and the servers that have its name. Those are given only if there are several, and the
+   * A PV, and the servers that have its name. The list is empty unless there are several, and the
    * PV's own is then the first.
    */
-  record Found(RemotePv pv, List<InetSocketAddress> rivals) {}
+  record Found(RemotePv pv, List<InetSocketAddress> servers) {}
 
   private final CajContext context;
   private final boolean simulatorFirst;
@@ -84,7 +84,7 @@ final class ServerChoice {
   /** One server answers from several addresses if it shares several networks with this host. */
   private List<InetSocketAddress> withoutAliases(Found candidate) throws InterruptedException {
     List<InetSocketAddress> distinct = new ArrayList<>();
-    for (InetSocketAddress server : candidate.rivals()) {
+    for (InetSocketAddress server : candidate.servers()) {
       boolean isAlias =
           distinct.stream().anyMatch(known -> isOneListener(known, server))
               || (!distinct.isEmpty() && servesSameRecord(candidate.pv(), server));

@@ -15,7 +15,7 @@ import java.util.concurrent.TimeUnit;
 
 /** Searches for names without connecting, to learn every address that answers for them. */
 final class ServerSurvey {
-  /** The share of the time-out for which further answers are awaited, within the limits below. */
+  /** Further answers are awaited for the time-out divided by this, within the limits below. */
   private static final int TIMEOUT_PER_PAUSE = 25;
 
   private static final long SHORTEST_PAUSE_MILLIS = 200;

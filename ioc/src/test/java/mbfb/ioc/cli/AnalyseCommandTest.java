@@ -11,6 +11,7 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import java.util.Random;
 import java.util.stream.Stream;
 import mbfb.db.saved.AtomicFile;
@@ -31,6 +32,7 @@ class AnalyseCommandTest {
   private int analyse(Path file, String... options) {
     out.getBuffer().setLength(0);
     return Main.execute(
+        Map.of(),
         new PrintWriter(out, true),
         new PrintWriter(err, true),
         Stream.concat(Stream.of("analyse", file.toString()), Stream.of(options))

@@ -4,8 +4,6 @@ import static mbfb.ioc.e2e.PlainCrate.ADC;
 import static mbfb.ioc.e2e.PlainCrate.DAC;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.stream.Stream;
@@ -30,14 +28,11 @@ class BoardCommandsTest {
 
   /** Runs a command line in which CONFIG stands for the file, and returns all that it printed. */
   private String run(int exitCode, String line) {
-    StringWriter text = new StringWriter();
-    PrintWriter both = new PrintWriter(text);
     String[] arguments =
         Stream.of(line.split(" "))
             .map(word -> word.replace("CONFIG", "--config=" + config))
             .toArray(String[]::new);
-    assertThat(Main.execute(both, both, arguments)).as("%s", text).isEqualTo(exitCode);
-    return text.toString();
+    return InProcess.mbfb(exitCode, arguments);
   }
 
   private void edit(String old, String replacement) throws Exception {

@@ -4,8 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
@@ -34,11 +32,8 @@ class SiteFilesTest {
    * Runs a command line, in which a slash stands for the folder, and returns all that it prints.
    */
   private String mbfb(int exitCode, String line) {
-    StringWriter text = new StringWriter();
-    PrintWriter both = new PrintWriter(text);
     String[] arguments = line.replace("/", folder + "/").split(" ", -1);
-    assertThat(Main.execute(both, both, arguments)).as("%s", text).isEqualTo(exitCode);
-    return text.toString().replace(folder + "/", "");
+    return InProcess.mbfb(exitCode, arguments).replace(folder + "/", "");
   }
 
   @Test

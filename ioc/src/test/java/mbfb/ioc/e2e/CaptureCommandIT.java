@@ -3,11 +3,10 @@ package mbfb.ioc.e2e;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
-import java.util.Map;
+import mbfb.ioc.cli.InProcess;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -54,9 +53,8 @@ class CaptureCommandIT {
   @Test
   void numpyReadsTheTurnsTheTimeAndTheSettings() throws Exception {
     Path file = folder.resolve("a beam.npz");
-    try (Mbfb capture = capture(file, "--board=adc")) {
-      assertThat(capture.awaitSuccess()).matches("Saved \\d+ turns of 480 bunches to .*\\.npz\n");
-    }
+    assertThat(capture(0, file, "--board=adc"))
+        .matches("Saved \\d+ turns of 480 bunches to .*\\.npz\n");
     python(
         file,
         """
@@ -76,13 +74,9 @@ class CaptureCommandIT {
     Python.require("h5py", "python3-h5py");
     assertThat(caj.put("T:BEAM:FS_MAX", 30_000.5)).isTrue();
     Path file = folder.resolve("beam.h5");
-    try (Mbfb capture = capture(file, "--board=adc")) {
-      assertThat(capture.awaitSuccess()).hasLineCount(1);
-    }
-    try (Mbfb analyse =
-        Mbfb.start(ioc.loopback(), Map.of(), "analyse", "--json", file.toString())) {
-      Files.writeString(folder.resolve("beam.h5.json"), analyse.awaitSuccess());
-    }
+    assertThat(capture(0, file, "--board=adc")).hasLineCount(1);
+    String results = InProcess.mbfb(0, "analyse", "--json", file.toString());
+    Files.writeString(folder.resolve("beam.h5.json"), results);
     python(
         file,
         """
@@ -127,11 +121,9 @@ class CaptureCommandIT {
   @Test
   void aFileIsReplacedOnlyByForce() throws Exception {
     Path file = Files.writeString(folder.resolve("old.csv"), "precious");
-    assertFails(capture(file, "--board=adc"), "old.csv exists; --force replaces it");
+    assertFails(file, "--board=adc", "old.csv exists; --force replaces it");
     assertThat(file).hasContent("precious");
-    try (Mbfb capture = capture(file, "--force")) {
-      capture.awaitSuccess();
-    }
+    capture(0, file, "--force");
     assertThat(file).content().startsWith("# format: mbfb-capture\n");
   }
 
@@ -141,11 +133,9 @@ class CaptureCommandIT {
     assertThat(caj.put("T:SIM:FAULT:DAC:BUS_ERROR", 1)).isTrue();
     try {
       await().atMost(Program.PATIENCE).until(() -> caj.severity("T:DAC:TURNS_RBV") == 3);
-      assertFails(capture(file, "--board=dac"), "T:DAC:ERROR says: bus error");
+      assertFails(file, "--board=dac", "T:DAC:ERROR says: bus error");
       assertThat(folder).isEmptyDirectory();
-      try (Mbfb capture = capture(file, "--board=adc")) {
-        capture.awaitSuccess();
-      }
+      capture(0, file, "--board=adc");
       assertThat(file).content().contains("# ADC:TURNS: 100\n").doesNotContain("DAC:TURNS");
     } finally {
       assertThat(caj.put("T:SIM:FAULT:DAC:BUS_ERROR", 0)).isTrue();
@@ -155,25 +145,23 @@ class CaptureCommandIT {
 
   @Test
   void aMissingDirectoryIsNamed() throws Exception {
-    assertFails(capture(folder.resolve("no/beam.npz"), "--force"), "no is no directory");
+    assertFails(folder.resolve("no/beam.npz"), "--force", "no is not a directory");
   }
 
   @Test
   void aRefusedSettingGivesTheBoardsReason() throws Exception {
-    assertFails(
-        Mbfb.start(ioc.loopback(), Map.of(), "put", "-t", "T:ADC:FIR_GAIN", "28"),
-        "T:ADC:ERROR says: FIR_GAIN 28 is out of range 0..27");
+    assertThat(InProcess.mbfb(ioc.loopback(), 1, "put", "-t", "T:ADC:FIR_GAIN", "28"))
+        .contains("T:ADC:ERROR says: FIR_GAIN 28 is out of range 0..27")
+        .hasLineCount(1);
   }
 
-  private static Mbfb capture(Path file, String option) throws IOException {
-    return Mbfb.start(ioc.loopback(), Map.of(), "capture", "--prefix=T:", "--out=" + file, option);
+  private static String capture(int exitCode, Path file, String option) {
+    return InProcess.mbfb(
+        ioc.loopback(), exitCode, "capture", "--prefix=T:", "--out=" + file, option);
   }
 
-  private static void assertFails(Mbfb command, String cause) throws InterruptedException {
-    try (command) {
-      assertThat(command.awaitExit()).isEqualTo(1);
-      assertThat(command.output()).contains(cause).hasLineCount(1);
-    }
+  private static void assertFails(Path file, String option, String cause) {
+    assertThat(capture(1, file, option)).contains(cause).hasLineCount(1);
   }
 
   private static void python(Path file, String source) throws Exception {

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
+import mbfb.ioc.cli.InProcess;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -19,7 +20,10 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** {@code get}, {@code put} and {@code monitor}, each as its own process. */
+/**
+ * {@code get}, {@code put} and {@code monitor} against the packaged IOC. A command gets a process
+ * of its own only if the test needs the launcher or acts while the command runs.
+ */
 class ClientCommandsIT {
   private static final String DATABASE = "src/test/resources/clients/values.db";
   private static final String LONG_TEXT =
@@ -82,7 +86,7 @@ class ClientCommandsIT {
   @MethodSource("likeBase")
   void theOutputIsThatOfBasesTools(String line, String expected) throws Exception {
     assertThat(caj.put("out:real", 0)).isTrue();
-    assertThat(succeed(line)).isEqualTo(expected);
+    assertThat(run(0, line)).isEqualTo(expected);
   }
 
   @ParameterizedTest(name = "{0}")
@@ -104,9 +108,9 @@ class ClientCommandsIT {
 
   @Test
   void textArrivesWhole() throws Exception {
-    assertThat(succeed("put -t -S out:long " + LONG_TEXT)).isEqualTo(LONG_TEXT + "\n");
+    assertThat(run(0, "put -t -S out:long " + LONG_TEXT)).isEqualTo(LONG_TEXT + "\n");
     assertThat(caj.getLongString("out:long.VAL")).isEqualTo(LONG_TEXT);
-    assertThat(succeed("get -t -S long")).isEqualTo(LONG_TEXT + "\n");
+    assertThat(run(0, "get -t -S long")).isEqualTo(LONG_TEXT + "\n");
   }
 
   @Test
@@ -120,13 +124,13 @@ class ClientCommandsIT {
 
   @Test
   void aLargeIntegerKeepsItsDigits() throws Exception {
-    succeed("put out:huge 9007199254740993");
+    run(0, "put out:huge 9007199254740993");
     assertThat(caj.getString("out:huge")).isEqualTo("9007199254740993");
   }
 
   @Test
   void aPutEndsOnlyWhenTheRecordHasFinished() throws Exception {
-    succeed("put out:slow.A 7");
+    run(0, "put out:slow.A 7");
     assertThat(caj.getDouble("out:after")).isEqualTo(7);
   }
 
@@ -145,24 +149,17 @@ class ClientCommandsIT {
         "2 | put -a out:array 1 2 3 | the count is 1, but 2 values follow",
       })
   void aFailureIsOneLineWithItsCause(int code, String line, String cause) throws Exception {
-    try (Mbfb command = start(ioc.loopback(), line)) {
-      assertThat(command.awaitExit()).isEqualTo(code);
-      assertThat(command.output()).contains(cause).hasLineCount(1);
-    }
+    assertThat(run(code, line)).contains(cause).hasLineCount(1);
   }
 
   /** The same limit applies to connecting, so it is raised until that step fits within it. */
   @Test
   void aPutThatDoesNotCompleteTimesOut() throws Exception {
     for (int seconds = 1; ; seconds *= 2) {
-      try (Mbfb put = start(ioc.loopback(), "put -t -w " + seconds + " out:never.A 1")) {
-        assertThat(put.awaitExit()).isEqualTo(1);
-        if (!put.output().contains("not found") || seconds > 60) {
-          assertThat(put.output())
-              .contains("has not completed within " + seconds + " s")
-              .hasLineCount(1);
-          return;
-        }
+      String output = run(1, "put -t -w " + seconds + " out:never.A 1");
+      if (!output.contains("not found") || seconds > 60) {
+        assertThat(output).contains("has not completed within " + seconds + " s").hasLineCount(1);
+        return;
       }
     }
   }
@@ -217,9 +214,7 @@ class ClientCommandsIT {
     return Mbfb.start(loopback, Map.of(), line.split(" "));
   }
 
-  private static String succeed(String line) throws Exception {
-    try (Mbfb command = start(ioc.loopback(), line)) {
-      return command.awaitSuccess();
-    }
+  private static String run(int exitCode, String line) {
+    return InProcess.mbfb(ioc.loopback(), exitCode, line.split(" "));
   }
 }

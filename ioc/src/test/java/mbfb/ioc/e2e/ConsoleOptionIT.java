@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Map;
+import mbfb.ioc.cli.InProcess;
 import mbfb.ioc.server.console.ConsoleSocket;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -64,15 +65,13 @@ class ConsoleOptionIT {
   void anAddressThatIsTakenOrMalformedIsAnError() throws Exception {
     try (ServerSocket taken = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       String address = "127.0.0.1:" + taken.getLocalPort();
-      assertFails(address, 1, "mbfb: the console cannot listen on " + address);
+      try (Mbfb ioc =
+          Mbfb.start(Loopback.allocate(), Map.of(), "run", "--sim", "--http", address)) {
+        assertThat(ioc.awaitExit()).isEqualTo(1);
+        assertThat(ioc.output()).contains("mbfb: the console cannot listen on " + address);
+      }
     }
-    assertFails("8064", 2, "--http takes HOST:PORT");
-  }
-
-  private static void assertFails(String address, int code, String message) throws Exception {
-    try (Mbfb ioc = Mbfb.start(Loopback.allocate(), Map.of(), "run", "--sim", "--http", address)) {
-      assertThat(ioc.awaitExit()).isEqualTo(code);
-      assertThat(ioc.output()).contains(message);
-    }
+    assertThat(InProcess.mbfb(2, "run", "--sim", "--http", "8064"))
+        .contains("--http takes HOST:PORT");
   }
 }

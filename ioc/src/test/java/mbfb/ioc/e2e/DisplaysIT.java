@@ -7,13 +7,13 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
 import javax.xml.parsers.DocumentBuilderFactory;
 import javax.xml.xpath.XPathConstants;
 import javax.xml.xpath.XPathFactory;
+import mbfb.ioc.cli.InProcess;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -49,15 +49,8 @@ class DisplaysIT {
   @BeforeAll
   static void write() throws Exception {
     folder = parent.resolve("new/screens");
-    try (Mbfb command = displays(folder, "--prefix", PREFIX)) {
-      assertThat(command.awaitSuccess().lines()).hasSize(SCREENS.size() + 2);
-    }
-  }
-
-  private static Mbfb displays(Path out, String... more) throws Exception {
-    List<String> arguments = new ArrayList<>(List.of("displays", "--out", out.toString()));
-    arguments.addAll(List.of(more));
-    return Mbfb.start(Loopback.allocate(), Map.of(), arguments.toArray(String[]::new));
+    assertThat(InProcess.mbfb(0, "displays", "--out=" + folder, "--prefix", PREFIX))
+        .hasLineCount(SCREENS.size() + 2);
   }
 
   private static Element root(String file) throws Exception {
@@ -173,6 +166,11 @@ class DisplaysIT {
   }
 
   @Test
+  void theManualListsEveryFile() {
+    assertThat(Path.of("../docs/displays.md")).content().contains(folder.toFile().list());
+  }
+
+  @Test
   void resettingAndOpeningTheLoopAskFirst() throws Exception {
     String asking = "//widget[show_confirm_dialog='true']/text";
     assertThat(texts("overview.bob", asking)).containsExactly("Open loop", "Start", "Stop");
@@ -186,16 +184,12 @@ class DisplaysIT {
   @Test
   void anEditedScreenIsReplacedOnlyByForce(@TempDir Path own) throws Exception {
     Path edited = Files.writeString(own.resolve("beam.bob"), "mine");
-    try (Mbfb command = displays(own)) {
-      assertThat(command.awaitExit()).isEqualTo(1);
-      assertThat(command.output()).contains("beam.bob exists; --force replaces it");
-    }
+    assertThat(InProcess.mbfb(1, "displays", "--out=" + own))
+        .contains("beam.bob exists; --force replaces it");
     assertThat(own.toFile().list()).containsExactly("beam.bob");
     assertThat(edited).hasContent("mine");
 
-    try (Mbfb command = displays(own, "--force")) {
-      command.awaitSuccess();
-    }
+    InProcess.mbfb(0, "displays", "--out=" + own, "--force");
     assertThat(edited).content().contains("$(P=MBFB:)");
   }
 }

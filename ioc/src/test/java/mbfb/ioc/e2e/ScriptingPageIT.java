@@ -4,8 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import mbfb.ioc.cli.InProcess;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -55,16 +57,28 @@ class ScriptingPageIT {
     StringBuilder output = new StringBuilder();
     try (Mbfb ioc = Mbfb.runPacedSimulator()) {
       while (block.find()) {
-        try (Program recipe =
-            new Program(Mbfb.shell(ioc.loopback(), block.group(2).replace("./mbfb", "mbfb")))) {
-          output.append(recipe.awaitSuccess());
+        for (String command : commandsOf(block.group(2))) {
+          output.append(InProcess.mbfb(ioc.loopback(), 0, command.split("\t")));
         }
       }
     }
     assertThat(output)
+        .containsPattern("FB:STATE +Loop closed")
         .containsPattern("BEAM:TOP_MODE +137")
         .containsPattern("GD:GROWTH +(3[89]|4[01])\\d")
-        .containsPattern("fs (6399|640[01]) Hz, delay 400");
+        .containsPattern("fs (6399|640[01]) Hz, delay 400, .* up from \\d+/s");
+  }
+
+  /**
+   * Has the shell read a script, and returns the arguments of each {@code ./mbfb}, between tabs.
+   */
+  private static List<String> commandsOf(String script) throws Exception {
+    String printer = "mbfb() { printf '%s\\t' \"$@\"; echo; }\n";
+    try (Program shell =
+        new Program(
+            new ProcessBuilder("/bin/sh", "-ec", printer + script.replace("./mbfb", "mbfb")))) {
+      return shell.awaitSuccess().lines().toList();
+    }
   }
 
   /** Base's tools if they are given, where they find no caRepeater to leave behind; else ours. */

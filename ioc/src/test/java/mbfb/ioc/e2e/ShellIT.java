@@ -7,7 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
+import mbfb.ioc.cli.InProcess;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -107,15 +107,11 @@ class ShellIT {
   /** The harness closes standard input at once. */
   @Test
   void withoutInputTheIocRunsOnAndEveryHealthPvHasAValue() throws Exception {
-    try (Mbfb lister = Mbfb.start(Loopback.allocate(), Map.of(), "pvs", "--sim", "--names");
-        Mbfb ioc = Mbfb.run("--sim");
+    List<String> all = InProcess.mbfb(0, "pvs", "--sim", "--names").lines().toList();
+    try (Mbfb ioc = Mbfb.run("--sim");
         Caj caj = new Caj(ioc.loopback())) {
       List<String> names =
-          lister
-              .awaitSuccess()
-              .lines()
-              .filter(name -> name.matches("MBFB:(IOC|STATE|SNAPSHOT):.*"))
-              .toList();
+          all.stream().filter(name -> name.matches("MBFB:(IOC|STATE|SNAPSHOT):.*")).toList();
       assertThat(names).contains("MBFB:IOC:HEARTBEAT", "MBFB:IOC:UPTIME", "MBFB:IOC:CA_CLNT_CNT");
       for (String name : names) {
         await(name)
@@ -132,8 +128,7 @@ class ShellIT {
                       && caj.getDouble("MBFB:IOC:HEARTBEAT") >= 2);
       assertThat(caj.getDouble("MBFB:IOC:CA_CLNT_CNT")).isEqualTo(1);
       assertThat(caj.getDouble("MBFB:IOC:PROCESS_ID")).isEqualTo((double) ioc.process().pid());
-      assertThat(caj.getDouble("MBFB:IOC:RECORD_CNT"))
-          .isEqualTo((double) lister.output().lines().count());
+      assertThat(caj.getDouble("MBFB:IOC:RECORD_CNT")).isEqualTo(all.size());
       assertThat(caj.getString("MBFB:IOC:UPTIME")).matches("00:0\\d:\\d\\d");
     }
   }
