@@ -1,6 +1,7 @@
 package mbfb.ioc.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -26,6 +27,8 @@ class DifferentialIT {
     builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
     builder.environment().put("MBFB_SKIP_BUILD", "1");
     try (Program runner = new Program(builder)) {
+      // The runner has its own timeout for each step, and takes minutes on a busy computer.
+      await().atMost(Program.PATIENCE.multipliedBy(4)).until(() -> !runner.process().isAlive());
       assertThat(runner.awaitSuccess()).containsPattern("(?m)^([1-9]\\d*) of \\1 scripts agree$");
     }
   }
