@@ -3,6 +3,7 @@ package mbfb.ioc.server;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.FileRegion;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
 import mbfb.db.value.Value;
@@ -10,8 +11,8 @@ import mbfb.db.value.ValueException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An array on its way to one client, as big-endian bytes. Converting it can no longer fail, so a
- * protocol may write its header. It must then be given to {@link SendQueue#add}, once.
+ * An array on its way to one client, in its protocol's byte order. Converting it can no longer
+ * fail, so a protocol may write its header. It must then be given to {@link SendQueue#add}, once.
  */
 public final class WireArray implements SendQueue.Part {
   /** So much is converted at a time. It stays in the processor's cache on its way to the socket. */
@@ -23,6 +24,7 @@ public final class WireArray implements SendQueue.Part {
   private final ClientChannel channel;
   private final Elements source;
   private final DataType type;
+  private final ByteOrder order;
   private final Backlog.@Nullable Snapshot snapshot;
   private final @Nullable MemoryFile file;
   private int sent;
@@ -32,13 +34,37 @@ public final class WireArray implements SendQueue.Part {
       ClientChannel channel,
       Elements source,
       DataType type,
+      ByteOrder order,
       Backlog.@Nullable Snapshot snapshot,
       @Nullable MemoryFile file) {
     this.channel = channel;
     this.source = source;
     this.type = type;
+    this.order = order;
     this.snapshot = snapshot;
     this.file = file;
+  }
+
+  /** Returns an array's bytes in a byte order. They are copied only if the order changes them. */
+  public static ByteBuffer bytesOf(Elements array, ByteOrder order) {
+    ByteBuffer stored = array.bytes();
+    int width = array.type() == DataType.STRING ? 1 : array.type().size();
+    if (order == stored.order() || width == 1) {
+      return stored;
+    }
+    ByteBuffer swapped = ByteBuffer.allocate(stored.remaining()).order(order);
+    copyNumbers(stored, swapped, width);
+    return swapped;
+  }
+
+  /** Copies numbers of {@code width} bytes between buffers of any order. Neither position moves. */
+  public static void copyNumbers(ByteBuffer from, ByteBuffer to, int width) {
+    switch (width) {
+      case Short.BYTES -> to.asShortBuffer().put(from.asShortBuffer());
+      case Integer.BYTES -> to.asIntBuffer().put(from.asIntBuffer());
+      case Long.BYTES -> to.asLongBuffer().put(from.asLongBuffer());
+      default -> to.duplicate().put(from.duplicate());
+    }
   }
 
   /** The number of bytes that will be sent. */
@@ -53,7 +79,7 @@ public final class WireArray implements SendQueue.Part {
 
   /** All the bytes of an array that has no {@link #snapshot}. */
   ByteBuffer whole() {
-    return source.bytes();
+    return bytesOf(source, order);
   }
 
   @Override
@@ -84,10 +110,11 @@ public final class WireArray implements SendQueue.Part {
     Elements piece = source.slice(offset / type.size(), 1, count);
     try {
       // Only text depends on the channel, by its precision.
-      return (type == DataType.STRING && source.type() != type
+      return bytesOf(
+          type == DataType.STRING && source.type() != type
               ? channel.toElements(Value.of(piece), type, count)
-              : piece.convert(type, 0))
-          .bytes();
+              : piece.convert(type, 0),
+          order);
     } catch (ValueException e) {
       throw new IllegalStateException("numbers convert to every type", e);
     }

@@ -2,6 +2,7 @@ package mbfb.ioc.server;
 
 import java.io.IOException;
 import java.lang.ref.WeakReference;
+import java.nio.ByteOrder;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -39,9 +40,11 @@ public final class WireArrays implements AutoCloseable {
   /** The newest value of a field that has been sent. */
   private record Latest(WeakReference<Object> storage, Backlog.Snapshot snapshot) {}
 
-  private record Key(String field, DataType type) {}
+  private record Key(String field, DataType type, ByteOrder order) {}
 
-  /** An array that has been read in some type, with its file once it has been read again. */
+  /**
+   * An array that has been read in some type and order, with its file once it has been read again.
+   */
   private static final class Shared {
     final WeakReference<Elements> source;
     @Nullable MemoryFile file;
@@ -84,12 +87,14 @@ public final class WireArrays implements AutoCloseable {
   }
 
   /** Prepares at most {@code limit} elements of a value that was read from the channel. */
-  public WireArray encode(ClientChannel channel, Value value, DataType type, int limit)
+  public WireArray encode(
+      ClientChannel channel, Value value, DataType type, int limit, ByteOrder order)
       throws ValueException {
     Elements source = value.elements();
     long size = (long) Math.min(limit, value.length()) * type.size();
     if (source == null || size < LARGE_BYTES) {
-      return new WireArray(channel, channel.toElements(value, type, limit), type, null, null);
+      return new WireArray(
+          channel, channel.toElements(value, type, limit), type, order, null, null);
     }
     if (size > Elements.MAX_BYTES) {
       throw new ValueException("the array is too long to convert to " + type);
@@ -101,8 +106,9 @@ public final class WireArrays implements AutoCloseable {
     String field = channel.toString();
     // Text depends on PREC as well as on the array, so it is not shared.
     boolean sharable = type != DataType.STRING && limit >= source.length();
-    MemoryFile file = sharable ? fileOf(new Key(field, type), source, size) : null;
-    return new WireArray(channel, source.first(limit), type, snapshotOf(field, source), file);
+    MemoryFile file = sharable ? fileOf(new Key(field, type, order), source, size) : null;
+    return new WireArray(
+        channel, source.first(limit), type, order, snapshotOf(field, source), file);
   }
 
   @Override

@@ -5,10 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import gov.aps.jca.dbr.DBRType;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFileAttributes;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.ExecutionException;
@@ -16,6 +19,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.logging.Level;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.epics.pva.PVASettings;
 import org.epics.pva.client.PVAChannel;
@@ -23,6 +27,7 @@ import org.epics.pva.client.PVAClient;
 import org.epics.pva.data.PVAData;
 import org.epics.pva.data.PVADoubleArray;
 import org.epics.pva.data.PVAInt;
+import org.epics.pva.data.PVAIntArray;
 import org.epics.pva.data.PVAShortArray;
 import org.epics.pva.data.PVAStringArray;
 import org.epics.pva.data.PVAStructure;
@@ -176,10 +181,36 @@ class PvaIT {
     }
   }
 
+  /** This group has so many fields that its bit sets fill whole words. */
   @Test
-  void theFilterGroupWritesToTheBoard() throws Exception {
-    finish(open("ADC:FILTER").write(true, "bunchGain.value", 5));
-    assertThat(caj.getDouble("MBFB:ADC:BUNCH_GAIN_RBV")).isEqualTo(5);
+  void theFilterGroupWritesToTheBoardAndReadsBack() throws Exception {
+    PVAChannel filter = open("ADC:FILTER");
+    BlockingQueue<PVAStructure> updates = monitor(filter);
+    PVAStructure first = next(updates);
+    assertThat(
+            IntStream.of(first.<PVAIntArray>locate("taps.value").get()).asDoubleStream().toArray())
+        .isEqualTo(caj.getDoubles("MBFB:ADC:FIR_RBV"));
+    for (String gain : List.of("IIR", "FIR", "BUNCH")) {
+      String field = gain.toLowerCase(Locale.ROOT) + "Gain.value";
+      int value = first.<PVAInt>locate(field).get() == 5 ? 4 : 5;
+      finish(filter.write(true, field, value));
+      assertThat(caj.getDouble("MBFB:ADC:" + gain + "_GAIN_RBV")).isEqualTo(value);
+      assertThat(finish(filter.read("")).<PVAInt>locate(field).get()).isEqualTo(value);
+      await().until(() -> next(updates).<PVAInt>locate(field).get() == value);
+    }
+  }
+
+  /** Each protocol has its own byte order, and a large array's second reader shares a file. */
+  @Test
+  void everyReaderOfALargeArrayGetsTheSameSamples() throws Exception {
+    assertThat(caj.put("MBFB:ADC:RING:CAPTURE", 1)).isTrue();
+    PVAChannel data = open("ADC:RING:DATA");
+    for (int reader = 0; reader < 3; reader++) {
+      short[] overCa = (short[]) caj.get("MBFB:ADC:RING:DATA", DBRType.SHORT, 0).getValue();
+      short[] overPva = finish(data.read("")).<PVAShortArray>get("value").get();
+      assertThat(Arrays.mismatch(overPva, overCa)).isEqualTo(-1);
+      assertThat(IntStream.range(0, overCa.length).anyMatch(i -> overCa[i] > 0)).isTrue();
+    }
   }
 
   /**

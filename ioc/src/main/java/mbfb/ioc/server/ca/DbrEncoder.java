@@ -2,6 +2,7 @@ package mbfb.ioc.server.ca;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.netty.buffer.ByteBuf;
+import java.nio.ByteOrder;
 import mbfb.db.value.DataType;
 import mbfb.db.value.EpicsTime;
 import mbfb.db.value.Metadata;
@@ -48,7 +49,9 @@ final class DbrEncoder {
     }
     long size = Header.padded(dbr.size(count));
     if (count != 1 || value.elements() != null) {
-      WireArray elements = arrays.encode(channel, value, type, Math.min(count, value.length()));
+      WireArray elements =
+          arrays.encode(
+              channel, value, type, Math.min(count, value.length()), ByteOrder.BIG_ENDIAN);
       begin(command, size, parameter1, parameter2, dbr, count, channel, reading);
       outbox.add(elements);
       outbox.addZeros(size - dbr.offset() - elements.size());

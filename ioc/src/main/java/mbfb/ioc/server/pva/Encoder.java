@@ -10,6 +10,7 @@ import mbfb.db.value.Reading;
 import mbfb.db.value.Value;
 import mbfb.db.value.ValueException;
 import mbfb.ioc.server.ClientChannel;
+import mbfb.ioc.server.WireArray;
 import mbfb.ioc.server.WireArrays;
 
 /** Writes the marked fields of updates into one circuit's messages. */
@@ -53,7 +54,7 @@ final class Encoder {
       throws ValueException {
     switch (field.source) {
       case CONSTANT -> out.writeBytes(field.constant);
-      case QUEUE_SIZE -> out.writeInt(queueSize);
+      case QUEUE_SIZE -> out.writeIntLE(queueSize);
       case NOTHING -> writeZero(out, field.type);
       case CHILDREN -> {
         if (field.type.isArray()) {
@@ -86,14 +87,14 @@ final class Encoder {
       case VALUE -> writeValue(out, member, shape, reading.value());
       case VARIANT ->
           writeValue(out.writeByte(shape.valueType().code()), member, shape, reading.value());
-      case ENUM_INDEX -> out.writeInt((int) bitsOf(reading.value(), DataType.ENUM));
-      case SEVERITY -> out.writeInt(reading.severity());
-      case STATUS -> out.writeInt(categoryOf(reading.status()));
+      case ENUM_INDEX -> out.writeIntLE((int) bitsOf(reading.value(), DataType.ENUM));
+      case SEVERITY -> out.writeIntLE(reading.severity());
+      case STATUS -> out.writeIntLE(categoryOf(reading.status()));
       case MESSAGE -> Output.string(out, messageOf(reading));
       case SECONDS ->
-          out.writeLong(EpicsTime.seconds(reading.time()) + EpicsTime.UNIX_SECONDS_AT_EPOCH);
-      case NANOSECONDS -> out.writeInt(EpicsTime.nanos(reading.time()) & ~shape.tagMask());
-      case USER_TAG -> out.writeInt(EpicsTime.nanos(reading.time()) & shape.tagMask());
+          out.writeLongLE(EpicsTime.seconds(reading.time()) + EpicsTime.UNIX_SECONDS_AT_EPOCH);
+      case NANOSECONDS -> out.writeIntLE(EpicsTime.nanos(reading.time()) & ~shape.tagMask());
+      case USER_TAG -> out.writeIntLE(EpicsTime.nanos(reading.time()) & shape.tagMask());
       default -> throw new IllegalArgumentException(source + " is no part of a reading");
     }
   }
@@ -103,7 +104,7 @@ final class Encoder {
       case CHOICES -> Output.strings(out, metadata.labels);
       case DESCRIPTION -> Output.string(out, metadata.description);
       case UNITS -> Output.string(out, metadata.units);
-      case PRECISION -> out.writeInt(metadata.precision);
+      case PRECISION -> out.writeIntLE(metadata.precision);
       case DISPLAY_LOW -> writeLimit(out, type, metadata.display.low);
       case DISPLAY_HIGH -> writeLimit(out, type, metadata.display.high);
       case CONTROL_LOW -> writeLimit(out, type, metadata.control.low);
@@ -135,9 +136,9 @@ final class Encoder {
           Output.string(out, array.get(i, element).toText(0));
         }
       } else if (array.length() * type.size() < COPIED_BYTES) {
-        out.writeBytes(array.convert(type, 0).bytes());
+        out.writeBytes(WireArray.bytesOf(array.convert(type, 0), Output.ORDER));
       } else {
-        outbox.insert(arrays.encode(member, value, type, array.length()));
+        outbox.insert(arrays.encode(member, value, type, array.length(), Output.ORDER));
       }
     }
   }
@@ -152,7 +153,7 @@ final class Encoder {
     if (type.isFloatingPoint()) {
       Output.number(out, type, Double.doubleToRawLongBits(limit));
     } else if (type == DataType.UINT64 && limit >= 0x1p63) {
-      out.writeLong(limit >= 0x1p64 ? -1 : type.fromDouble(limit));
+      out.writeLongLE(limit >= 0x1p64 ? -1 : type.fromDouble(limit));
     } else {
       Output.number(out, type, (long) limit);
     }

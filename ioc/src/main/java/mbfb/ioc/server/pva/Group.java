@@ -175,11 +175,11 @@ final class Group {
     if (constant instanceof String text) {
       builder.constant(path, PvType.STRING, none, out -> Output.string(out, text));
     } else if (constant instanceof Long size && DIMENSION.matcher(path).matches()) {
-      builder.constant(path, PvType.INT, none, out -> out.writeInt(size.intValue()));
+      builder.constant(path, PvType.INT, none, out -> out.writeIntLE(size.intValue()));
     } else if (constant instanceof Long integer) {
-      builder.constant(path, PvType.of(DataType.INT64), none, out -> out.writeLong(integer));
+      builder.constant(path, PvType.of(DataType.INT64), none, out -> out.writeLongLE(integer));
     } else if (constant instanceof Double real) {
-      builder.constant(path, PvType.of(DataType.DOUBLE), none, out -> out.writeDouble(real));
+      builder.constant(path, PvType.of(DataType.DOUBLE), none, out -> out.writeDoubleLE(real));
     } else if (constant instanceof Boolean flag) {
       builder.constant(path, PvType.of(PvType.BOOLEAN), none, out -> out.writeBoolean(flag));
     } else if (constant instanceof List<?> list

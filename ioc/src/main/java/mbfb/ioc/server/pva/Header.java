@@ -51,8 +51,8 @@ final class Header {
   }
 
   static void write(ByteBuf out, int flags, int command, int payloadSize) {
-    out.writeInt(MAGIC << 24 | VERSION << 16 | (flags | BIG_ENDIAN) << 8 | command);
-    out.writeInt(payloadSize);
+    out.writeInt(MAGIC << 24 | VERSION << 16 | flags << 8 | command);
+    out.writeInt((flags & BIG_ENDIAN) != 0 ? payloadSize : Integer.reverseBytes(payloadSize));
   }
 
   /** Begins a message from the server, and returns the position to give to {@link #end}. */
@@ -63,6 +63,6 @@ final class Header {
 
   /** Fills in the size of the payload, which is all that has been written since {@link #begin}. */
   static void end(ByteBuf out, int payload) {
-    out.setInt(payload - Integer.BYTES, out.writerIndex() - payload);
+    out.setIntLE(payload - Integer.BYTES, out.writerIndex() - payload);
   }
 }

@@ -12,6 +12,7 @@ import java.util.BitSet;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
 import mbfb.db.value.Value;
+import mbfb.ioc.server.WireArray;
 
 /**
  * Reads the payload of one message, in that message's byte order. Nothing is allocated before the
@@ -90,7 +91,10 @@ final class Input {
     return ByteBufUtil.getBytes(bytes, skip(count), count);
   }
 
-  /** Reads a bit set into {@code out}, without the bits from {@code limit} on. */
+  /**
+   * Reads a bit set into {@code out}, without the bits from {@code limit} on. Whole words follow
+   * the byte order, and the remaining bytes go lowest first.
+   */
   void bitSet(BitSet out, int limit) throws ProtocolException {
     out.clear();
     int size = size();
@@ -137,13 +141,7 @@ final class Input {
     byte[] numbers = new byte[kept * width];
     ByteBuffer from = bytes.nioBuffer(start, numbers.length);
     from.order(bigEndian ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN);
-    ByteBuffer to = ByteBuffer.wrap(numbers);
-    switch (width) {
-      case Short.BYTES -> to.asShortBuffer().put(from.asShortBuffer());
-      case Integer.BYTES -> to.asIntBuffer().put(from.asIntBuffer());
-      case Long.BYTES -> to.asLongBuffer().put(from.asLongBuffer());
-      default -> to.put(from);
-    }
+    WireArray.copyNumbers(from, ByteBuffer.wrap(numbers), width);
     return Elements.wrap(type, numbers);
   }
 }

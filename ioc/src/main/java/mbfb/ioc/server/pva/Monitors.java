@@ -259,7 +259,7 @@ final class Monitors {
 
   private void send(Monitor monitor, Selection.Marked marked, Update sent) {
     monitor.window -= monitor.pipeline ? 1 : 0;
-    ByteBuf out = outbox.begin(Command.MONITOR).writeInt(monitor.id).writeByte(0);
+    ByteBuf out = outbox.begin(Command.MONITOR).writeIntLE(monitor.id).writeByte(0);
     encoder.write(monitor.channel, marked, sent, monitor.queueSize);
     out.writeByte(0); // As in QSRV2, the overrun bit set is always empty.
     outbox.end();

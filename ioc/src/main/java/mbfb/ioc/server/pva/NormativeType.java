@@ -88,7 +88,7 @@ final class NormativeType {
           LayoutBuilder.join(path, "display.form.index"),
           PvType.INT,
           member,
-          out -> out.writeInt(shape.form()));
+          out -> out.writeIntLE(shape.form()));
     }
     builder.constant(
         LayoutBuilder.join(path, "display.form.choices"),

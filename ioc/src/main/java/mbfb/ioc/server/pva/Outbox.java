@@ -37,7 +37,7 @@ final class Outbox extends SendQueue {
   /** Begins the reply to a request. A null {@code failure} means success. */
   @CanIgnoreReturnValue
   ByteBuf beginReply(int command, int requestId, int subcommand, @Nullable String failure) {
-    ByteBuf out = begin(command).writeInt(requestId).writeByte(subcommand);
+    ByteBuf out = begin(command).writeIntLE(requestId).writeByte(subcommand);
     Output.status(out, failure);
     return out;
   }
@@ -49,7 +49,7 @@ final class Outbox extends SendQueue {
   }
 
   void warn(int requestId, String text) {
-    Output.string(begin(Command.MESSAGE).writeInt(requestId).writeByte(WARNING), text);
+    Output.string(begin(Command.MESSAGE).writeIntLE(requestId).writeByte(WARNING), text);
     end();
   }
 
@@ -71,7 +71,7 @@ final class Outbox extends SendQueue {
     for (Insert insert : inserts) {
       size += insert.array().size();
     }
-    out.setInt(payload - Integer.BYTES, Math.toIntExact(size));
+    out.setIntLE(payload - Integer.BYTES, Math.toIntExact(size));
     int first = inserts.get(0).position();
     byte[] rest = ByteBufUtil.getBytes(out, first, out.writerIndex() - first);
     out.writerIndex(first);

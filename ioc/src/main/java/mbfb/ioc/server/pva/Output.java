@@ -5,14 +5,21 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
+import java.nio.ByteOrder;
 import java.util.BitSet;
 import java.util.Collection;
 import java.util.function.Consumer;
 import mbfb.db.value.DataType;
 import org.jspecify.annotations.Nullable;
 
-/** Writes the elements of pvAccess's encoding, big-endian. */
+/**
+ * Writes the elements of pvAccess's encoding. The server is little-endian, like a C IOC on a PC.
+ * Clients agree on no other order: in a big-endian bit set of eight bytes or more, pvxs reverses
+ * the bytes of each word and Phoebus does not.
+ */
 final class Output {
+  static final ByteOrder ORDER = ByteOrder.LITTLE_ENDIAN;
+
   /** It stands for no type, and for a status of success. */
   static final int NULL = 0xFF;
 
@@ -25,7 +32,7 @@ final class Output {
     if (size < LONG_SIZE) {
       out.writeByte(size);
     } else {
-      out.writeByte(LONG_SIZE).writeInt(size);
+      out.writeByte(LONG_SIZE).writeIntLE(size);
     }
   }
 
@@ -47,10 +54,10 @@ final class Output {
   static void number(ByteBuf out, DataType type, long bits) {
     switch (type) {
       case CHAR, UCHAR -> out.writeByte((int) bits);
-      case SHORT, USHORT, ENUM -> out.writeShort((int) bits);
-      case LONG, ULONG -> out.writeInt((int) bits);
-      case FLOAT -> out.writeFloat((float) Double.longBitsToDouble(bits));
-      default -> out.writeLong(bits);
+      case SHORT, USHORT, ENUM -> out.writeShortLE((int) bits);
+      case LONG, ULONG -> out.writeIntLE((int) bits);
+      case FLOAT -> out.writeFloatLE((float) Double.longBitsToDouble(bits));
+      default -> out.writeLongLE(bits);
     }
   }
 
@@ -64,14 +71,10 @@ final class Output {
     }
   }
 
-  /** Whole words of a bit set follow the byte order, and the remaining bytes go lowest first. */
   static void bitSet(ByteBuf out, BitSet bits) {
     byte[] lowestFirst = bits.toByteArray();
-    int inWords = lowestFirst.length & -Long.BYTES;
     size(out, lowestFirst.length);
-    for (int i = 0; i < lowestFirst.length; i++) {
-      out.writeByte(lowestFirst[i < inWords ? i ^ 7 : i]);
-    }
+    out.writeBytes(lowestFirst);
   }
 
   /** Returns what {@code content} writes. */

@@ -1,6 +1,5 @@
 package mbfb.ioc.server.pva;
 
-import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -63,18 +62,9 @@ public final class PvaServer extends NetworkServer {
     Beacons beacons =
         new Beacons(
             sockets.timer(),
-            this::writeBeacon,
+            (out, counter) -> Search.writeBeacon(state, tcpPort(), counter, out),
             sent -> sent < EARLY_BEACONS ? EARLY_GAP : LATER_GAP);
     announce(searches, beacons, settings.beacons(), responder::follow);
-  }
-
-  private void writeBeacon(ByteBuf out, int counter) {
-    int payload = Header.begin(out, Command.BEACON);
-    state.writeGuid(out);
-    // The flags and the count of changes stay 0, because the channels never change.
-    Search.writeServer(out.writeByte(0).writeByte(counter).writeShort(0), tcpPort());
-    out.writeByte(Output.NULL);
-    Header.end(out, payload);
   }
 
   @Override

@@ -1,9 +1,13 @@
 package mbfb.ioc.server.pva;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import io.netty.buffer.ByteBuf;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -19,6 +23,9 @@ record Search(
 
   private static final String PROTOCOL = "tcp";
   private static final int ADDRESS_BYTES = 16;
+
+  /** The payload of a reply that lists no name. A beacon is shorter. */
+  private static final int REPLY_BYTES = 41;
 
   /** A name, with the id that the client gave its channel. */
   record Name(int id, String text) {}
@@ -39,8 +46,12 @@ record Search(
     return new Search(sequence, flags, replyTo, protocols, names);
   }
 
-  /** Writes the reply, unless none is due. One reply lists all the names that are found. */
-  void answer(ServerState server, int tcpPort, ByteBuf out) {
+  /**
+   * Writes the reply, unless none is due. One reply lists all the names that are found.
+   *
+   * @param order a circuit's own, or big-endian in a datagram, as a C IOC sends those
+   */
+  void answer(ServerState server, int tcpPort, ByteOrder order, ByteBuf out) {
     List<Name> found = new ArrayList<>();
     boolean usable = protocols.isEmpty() || protocols.contains(PROTOCOL);
     for (Name name : names) {
@@ -51,32 +62,46 @@ record Search(
     if (found.isEmpty() && (flags & MUST_REPLY) == 0) {
       return;
     }
-    int payload = Header.begin(out, Command.SEARCH_RESPONSE);
-    server.writeGuid(out);
-    writeServer(out.writeInt(sequence), tcpPort);
-    out.writeBoolean(!found.isEmpty()).writeShort(found.size());
-    found.forEach(name -> out.writeInt(name.id()));
-    Header.end(out, payload);
+    ByteBuffer reply = ByteBuffer.allocate(REPLY_BYTES + Integer.BYTES * found.size()).order(order);
+    putServer(reply.put(server.guid()).putInt(sequence), tcpPort);
+    reply.put((byte) (found.isEmpty() ? 0 : 1)).putShort((short) found.size());
+    found.forEach(name -> reply.putInt(name.id()));
+    writeMessage(out, Command.SEARCH_RESPONSE, reply);
+  }
+
+  /** Writes a beacon, which announces a server in the same words as a reply does. */
+  static void writeBeacon(ServerState server, int tcpPort, int counter, ByteBuf out) {
+    ByteBuffer beacon = ByteBuffer.allocate(REPLY_BYTES);
+    // The flags and the count of changes stay 0, because the channels never change.
+    beacon.put(server.guid()).put((byte) 0).put((byte) counter).putShort((short) 0);
+    putServer(beacon, tcpPort);
+    writeMessage(out, Command.BEACON, beacon.put((byte) Output.NULL));
   }
 
   /** Writes the search for the host's other servers, after the address that it was sent to. */
   void writeForwarded(ByteBuf out, InetAddress origin, InetSocketAddress client) {
     Header.write(out, 0, Command.ORIGIN_TAG, ADDRESS_BYTES);
-    writeAddress(out, origin.getAddress());
+    out.writeBytes(mapped(origin.getAddress()));
     Header.write(out, 0, Command.SEARCH, 0);
     int payload = out.writerIndex();
-    out.writeInt(sequence).writeByte(flags & ~UNICAST).writeZero(3);
-    writeAddress(out, client.getAddress().getAddress());
-    Output.strings(out.writeShort(client.getPort()), protocols);
-    out.writeShort(names.size());
-    names.forEach(name -> Output.string(out.writeInt(name.id()), name.text()));
+    out.writeIntLE(sequence).writeByte(flags & ~UNICAST).writeZero(3);
+    out.writeBytes(mapped(client.getAddress().getAddress()));
+    Output.strings(out.writeShortLE(client.getPort()), protocols);
+    out.writeShortLE(names.size());
+    names.forEach(name -> Output.string(out.writeIntLE(name.id()), name.text()));
     Header.end(out, payload);
   }
 
-  /** Writes where to connect: to the address that the message comes from, on this port. */
-  static void writeServer(ByteBuf out, int tcpPort) {
-    writeAddress(out, new byte[4]);
-    Output.string(out.writeShort(tcpPort), PROTOCOL);
+  /** Says where to connect: to the address that the message comes from, on this port. */
+  private static void putServer(ByteBuffer out, int tcpPort) {
+    out.put(mapped(new byte[4])).putShort((short) tcpPort);
+    out.put((byte) PROTOCOL.length()).put(PROTOCOL.getBytes(US_ASCII));
+  }
+
+  private static void writeMessage(ByteBuf out, int command, ByteBuffer payload) {
+    int order = payload.order() == ByteOrder.BIG_ENDIAN ? Header.BIG_ENDIAN : 0;
+    Header.write(out, Header.FROM_SERVER | order, command, payload.position());
+    out.writeBytes(payload.flip());
   }
 
   static InetAddress readAddress(Input in) throws ProtocolException {
@@ -87,8 +112,8 @@ record Search(
     }
   }
 
-  /** Writes an IPv4 address as IPv6 maps it. */
-  private static void writeAddress(ByteBuf out, byte[] address) {
-    out.writeZero(10).writeShort(0xFFFF).writeBytes(address);
+  /** Returns an IPv4 address as IPv6 maps it. */
+  private static byte[] mapped(byte[] address) {
+    return ByteBuffer.allocate(ADDRESS_BYTES).putLong(0).putInt(0xFFFF).put(address).array();
   }
 }

@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.nio.ByteOrder;
 import java.util.List;
 import mbfb.ioc.network.HostAddress;
 import mbfb.ioc.server.SearchSockets;
@@ -157,7 +158,7 @@ final class SearchResponder {
       return;
     }
     ByteBuf reply = socket.alloc().ioBuffer();
-    search.answer(server, tcpPort, reply);
+    search.answer(server, tcpPort, ByteOrder.BIG_ENDIAN, reply);
     if (reply.isReadable()) {
       socket.writeAndFlush(new DatagramPacket(reply, client));
     } else {

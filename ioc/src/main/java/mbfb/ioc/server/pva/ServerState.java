@@ -1,9 +1,8 @@
 package mbfb.ioc.server.pva;
 
-import io.netty.buffer.ByteBuf;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Map;
-import java.util.UUID;
 import java.util.concurrent.ThreadLocalRandom;
 import mbfb.ioc.server.Quota;
 import mbfb.ioc.server.ServedDatabase;
@@ -23,11 +22,12 @@ record ServerState(
     WireArrays arrays,
     Quota requests,
     Roles roles,
-    UUID guid,
+    ByteBuffer guid,
     Duration timeout,
     String version) {
   private static final Logger LOG = LogManager.getLogger(ServerState.class);
   private static final int MAX_REQUESTS = 1_000_000;
+  private static final int GUID_BYTES = 12;
 
   ServerState(ServedDatabase served, WireArrays arrays, Duration timeout, String version) {
     this(
@@ -36,7 +36,7 @@ record ServerState(
         arrays,
         new Quota(MAX_REQUESTS),
         new Roles(),
-        new UUID(ThreadLocalRandom.current().nextLong(), ThreadLocalRandom.current().nextLong()),
+        newGuid(),
         timeout,
         version);
   }
@@ -45,8 +45,14 @@ record ServerState(
     return served.exists(name) || groups.containsKey(name);
   }
 
-  /** The protocol's GUID has twelve bytes. */
-  void writeGuid(ByteBuf out) {
-    out.writeLong(guid.getMostSignificantBits()).writeInt((int) guid.getLeastSignificantBits());
+  private static ByteBuffer newGuid() {
+    byte[] guid = new byte[GUID_BYTES];
+    ThreadLocalRandom.current().nextBytes(guid);
+    return ByteBuffer.wrap(guid);
+  }
+
+  @Override
+  public ByteBuffer guid() {
+    return guid.asReadOnlyBuffer();
   }
 }

@@ -57,7 +57,8 @@ final class Session implements Connection.Conversation {
   void greet() {
     Header.write(outbox.buffer(), Header.CONTROL | Header.FROM_SERVER, Command.SET_BYTE_ORDER, 0);
     ByteBuf out = outbox.begin(Command.CONNECTION_VALIDATION);
-    Output.strings(out.writeInt(RECEIVE_BUFFER).writeShort(TYPE_IDS), List.of("anonymous", "ca"));
+    Output.strings(
+        out.writeIntLE(RECEIVE_BUFFER).writeShortLE(TYPE_IDS), List.of("anonymous", "ca"));
     outbox.end();
   }
 
@@ -107,7 +108,7 @@ final class Session implements Connection.Conversation {
       }
       case Command.DESTROY_CHANNEL -> destroyChannel(in.int32());
       case Command.GET_FIELD -> describe(channels.find(in.int32()), in.int32(), in.string());
-      case Command.SEARCH -> Search.read(in).answer(server, tcpPort, outbox.buffer());
+      case Command.SEARCH -> Search.read(in).answer(server, tcpPort, Output.ORDER, outbox.buffer());
       case Command.CONNECTION_VALIDATION -> validate();
       case Command.ECHO -> {
         outbox.begin(Command.ECHO).writeBytes(bytes, start, size);
@@ -202,7 +203,7 @@ final class Session implements Connection.Conversation {
       failure = e.reason();
     }
     Output.status(
-        outbox.begin(Command.CREATE_CHANNEL).writeInt(clientId).writeInt(serverId), failure);
+        outbox.begin(Command.CREATE_CHANNEL).writeIntLE(clientId).writeIntLE(serverId), failure);
     outbox.end();
   }
 
@@ -224,14 +225,14 @@ final class Session implements Connection.Conversation {
       channel.close();
       channels.remove(serverId);
       memberless -= channel.members.length == 0 ? 1 : 0;
-      outbox.begin(Command.DESTROY_CHANNEL).writeInt(serverId).writeInt(channel.clientId);
+      outbox.begin(Command.DESTROY_CHANNEL).writeIntLE(serverId).writeIntLE(channel.clientId);
       outbox.end();
     }
   }
 
   private void describe(@Nullable PvaChannel channel, int requestId, String path) {
     PvType type = channel == null ? null : channel.layout.type().find(path);
-    ByteBuf out = outbox.begin(Command.GET_FIELD).writeInt(requestId);
+    ByteBuf out = outbox.begin(Command.GET_FIELD).writeIntLE(requestId);
     Output.status(out, type == null ? "there is no such field" : null);
     if (type != null) {
       type.write(out);

@@ -4,9 +4,9 @@
  * tested on bytes alone.
  *
  * <p>No structure is ever filled in. A {@code Layout} says where each field of a channel's type
- * gets its data, and the {@code Encoder} writes those data straight to the wire. The server sends
- * big-endian, which is how the database keeps arrays. Everything of one client's circuit runs on
- * that circuit's event loop, and all strings are {@linkplain mbfb.db.value.ByteText byte text}.
+ * gets its data, and the {@code Encoder} writes those data straight to the wire. Everything of one
+ * client's circuit runs on that circuit's event loop, and all strings are {@linkplain
+ * mbfb.db.value.ByteText byte text}.
  */
 @NullMarked
 package mbfb.ioc.server.pva;

@@ -211,9 +211,9 @@ class PvaCircuitTest {
         .startsWith("[\"a\",\"b\",\"g\",\"locked\",");
     assertThat(wire.send(3, Wire.search(0, "server"))).isEmpty();
     assertThat(hex(wire.send(3, Wire.search(1, "none")).get(0).payload()))
-        .endsWith("13d303746370" + "000000");
+        .endsWith("d31303746370" + "000000");
     assertThat(hex(wire.send(3, Wire.search(0, "g")).get(0).payload()))
-        .endsWith("010001" + "00000009");
+        .endsWith("010100" + "09000000");
   }
 
   @Test
@@ -275,7 +275,7 @@ class PvaCircuitTest {
     for (Wire.Request monitor : List.of(plain, pipelined)) {
       List<ByteBuf> updates = wire.takeUpdates(monitor);
       assertThat(updates).extracting(ByteBuf::readableBytes).containsExactly(2 + 5 + (4 << 20) + 1);
-      assertThat(updates.get(0).skipBytes(7).readDouble()).isEqualTo(20);
+      assertThat(updates.get(0).skipBytes(7).readDoubleLE()).isEqualTo(20);
     }
   }
 

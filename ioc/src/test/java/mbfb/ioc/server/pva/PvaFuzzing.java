@@ -115,7 +115,7 @@ public final class PvaFuzzing {
   private static void requireWholeMessages(ByteBuf replies) {
     while (replies.isReadable()) {
       int start = replies.readInt();
-      int size = replies.readInt();
+      int size = (start & 0x8000) != 0 ? replies.readInt() : replies.readIntLE();
       assertThat(start >>> 16).isEqualTo(0xCA02);
       replies.skipBytes((start & 0x100) == 0 ? size : 0);
     }

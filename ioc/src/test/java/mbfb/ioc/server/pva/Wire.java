@@ -82,10 +82,10 @@ final class Wire implements AutoCloseable {
     List<Reply> replies = new ArrayList<>();
     while (all.isReadable()) {
       int start = all.readInt();
-      Reply reply = new Reply(start & 0xFF, all.readSlice(all.readInt()));
+      Reply reply = new Reply(start & 0xFF, all.readSlice(all.readIntLE()));
       if (reply.command == 13 && reply.payload.getByte(4) == 0) {
         updates
-            .computeIfAbsent(reply.payload.readInt(), id -> new ArrayList<>())
+            .computeIfAbsent(reply.payload.readIntLE(), id -> new ArrayList<>())
             .add(reply.payload.skipBytes(1));
       } else if ((start & 0x100) == 0 && reply.command != 18) {
         replies.add(reply);
@@ -108,7 +108,7 @@ final class Wire implements AutoCloseable {
   @CanIgnoreReturnValue
   int create(String name) {
     ByteBuf request = WireType.string(Unpooled.buffer().writeShortLE(1).writeIntLE(7), name);
-    return send(7, request).get(0).payload().getInt(4);
+    return send(7, request).get(0).payload().getIntLE(4);
   }
 
   /** Returns null if the request is refused. A monitor gets a window of {@code window}. */

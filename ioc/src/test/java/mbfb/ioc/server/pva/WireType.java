@@ -30,7 +30,7 @@ record WireType(int code, String id, Map<String, WireType> members) {
 
   static int size(ByteBuf in) {
     int first = in.readUnsignedByte();
-    return first == 254 ? in.readInt() : first;
+    return first == 254 ? in.readIntLE() : first;
   }
 
   static String string(ByteBuf in) {
@@ -60,7 +60,7 @@ record WireType(int code, String id, Map<String, WireType> members) {
   String readMarked(ByteBuf in) {
     StringBuilder bits = new StringBuilder();
     for (int left = size(in); left > 0; left -= left >= 8 ? 8 : 1) {
-      long word = left >= 8 ? in.readLong() : in.readUnsignedByte();
+      long word = left >= 8 ? in.readLongLE() : in.readUnsignedByte();
       for (int i = 0; i < (left >= 8 ? 64 : 8); i++) {
         bits.append((word >> i) & 1);
       }
@@ -94,15 +94,15 @@ record WireType(int code, String id, Map<String, WireType> members) {
         yield held.code == 0xFF ? "" : "(" + held.code + ")" + held.readValue(in);
       }
       case 0x60 -> '"' + string(in) + '"';
-      case 0x42 -> "~" + (double) in.readFloat();
-      case 0x43 -> "~" + in.readDouble();
+      case 0x42 -> "~" + (double) in.readFloatLE();
+      case 0x43 -> "~" + in.readDoubleLE();
       case 0x00, 0x20 -> Long.toString(in.readByte());
-      case 0x21 -> Long.toString(in.readShort());
-      case 0x22 -> Long.toString(in.readInt());
+      case 0x21 -> Long.toString(in.readShortLE());
+      case 0x22 -> Long.toString(in.readIntLE());
       case 0x24 -> Long.toString(in.readUnsignedByte());
-      case 0x25 -> Long.toString(in.readUnsignedShort());
-      case 0x26 -> Long.toString(in.readUnsignedInt());
-      default -> Long.toString(in.readLong());
+      case 0x25 -> Long.toString(in.readUnsignedShortLE());
+      case 0x26 -> Long.toString(in.readUnsignedIntLE());
+      default -> Long.toString(in.readLongLE());
     };
   }
 
