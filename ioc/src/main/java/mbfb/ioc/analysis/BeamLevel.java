@@ -57,14 +57,14 @@ public record BeamLevel(
 
   /** The gap in the fill is part of the evidence, so the excluded buckets count here. */
   private static Signal signal(BunchStatistics turns, double rms, RamScale scale) {
-    Set<Integer> none = Set.of();
     if (scale.afterIir()) {
-      double still = turns.buckets(none).map(b -> turns.rms()[b] == 0 ? 1 : 0).average().orElse(0);
+      double still =
+          turns.buckets(Set.of()).map(b -> turns.rms()[b] == 0 ? 1 : 0).average().orElse(0);
       return still > 0.6 ? Signal.FLAT : Signal.UNKNOWN;
     }
     double noise = Math.pow(turns.totalRms(), 2) / (turns.turns() - 1);
     // The noise in the means is itself known only to some tens of percent.
-    double pattern = Math.pow(turns.spreadOfMeans(none), 2) - 1.3 * noise;
+    double pattern = Math.pow(turns.spreadOfMeans(), 2) - 1.3 * noise;
     return rms < MOST_NOISE && pattern < LEAST_PATTERN * LEAST_PATTERN
         ? Signal.ABSENT
         : Signal.PRESENT;

@@ -78,12 +78,10 @@ public final class BunchStatistics {
     return Math.sqrt(buckets(excluded).mapToDouble(b -> rms[b] * rms[b]).average().orElse(0));
   }
 
-  /** The farthest that any sample lies from its bucket's mean. */
-  public double peak() {
-    return peak(Set.of());
-  }
-
-  public double peak(Set<Integer> excluded) {
+  /**
+   * The farthest that any sample lies from its bucket's mean, in all buckets but the excluded ones.
+   */
+  double peak(Set<Integer> excluded) {
     return buckets(excluded)
         .mapToDouble(b -> Math.max(max[b] - mean[b], mean[b] - min[b]))
         .max()
@@ -108,18 +106,18 @@ public final class BunchStatistics {
    * The RMS by which the buckets' means differ. Odd and even buckets are compared among themselves,
    * because the ADC samples them on different clock edges.
    */
-  double spreadOfMeans(Set<Integer> excluded) {
+  double spreadOfMeans() {
     double[] centres = new double[2];
     Arrays.setAll(
         centres,
         odd ->
-            buckets(excluded)
+            buckets(Set.of())
                 .filter(b -> b % 2 == odd)
                 .mapToDouble(b -> mean[b])
                 .average()
                 .orElse(0));
     return Math.sqrt(
-        buckets(excluded)
+        buckets(Set.of())
             .mapToDouble(b -> Math.pow(mean[b] - centres[b % 2], 2))
             .average()
             .orElse(0));

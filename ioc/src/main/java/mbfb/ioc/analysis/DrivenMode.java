@@ -94,6 +94,11 @@ public record DrivenMode(
     return (int) Math.abs(Math.IEEEremainder(one - other, Machine.BUNCHES));
   }
 
+  /** Whether two modes may show one motion, whose peak can fall on either of two neighbours. */
+  public static boolean mayBeSameMotion(int one, int other) {
+    return distance(one, other) <= 1;
+  }
+
   /** Fits a stretch in which some counts of another motion may be hidden. */
   private static Optional<ExponentialFit> fit(
       ModeFitter fitter, Stretch stretch, double level, double stray) {

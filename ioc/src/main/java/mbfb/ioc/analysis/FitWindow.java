@@ -11,7 +11,6 @@ public record FitWindow(List<Interval> intervals) {
   public record Interval(double from, double until) {}
 
   boolean contains(double seconds) {
-    return equals(ALL)
-        || intervals.stream().anyMatch(part -> seconds >= part.from() && seconds <= part.until());
+    return intervals.stream().anyMatch(part -> seconds >= part.from() && seconds <= part.until());
   }
 }

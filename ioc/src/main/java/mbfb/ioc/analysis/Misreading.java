@@ -6,7 +6,7 @@ import mbfb.driver.Machine;
 
 /** Recognises samples that make no sense as what the configuration takes them for. */
 public final class Misreading {
-  private static final Set<Integer> ALL = Set.of();
+  private static final Set<Integer> NONE = Set.of();
 
   /** Fewer turns do not give the buckets' means well enough to recognise the IIR's output. */
   private static final int IIR_TURNS = 1000;
@@ -32,7 +32,7 @@ public final class Misreading {
    */
   private static boolean isOtherCoding(short[] samples, BunchStatistics statistics) {
     double rms = statistics.totalRms();
-    if (rms < 10 || statistics.clipping(ALL) > 90) {
+    if (rms < 10 || statistics.clipping(NONE) > 90) {
       return false;
     }
     short[] flipped = new short[samples.length];
@@ -48,8 +48,8 @@ public final class Misreading {
    */
   private static boolean isIirOutput(short[] samples, BunchStatistics statistics) {
     if (statistics.turns() < IIR_TURNS
-        || statistics.clipping(ALL) > 0 // Clipping at both rails gives the same means.
-        || statistics.spreadOfMeans(ALL) > 0.1 + statistics.totalRms() / 50
+        || statistics.clipping(NONE) > 0 // Clipping at both rails gives the same means.
+        || statistics.spreadOfMeans() > 0.1 + statistics.totalRms() / 50
         || Math.abs(Arrays.stream(statistics.mean()).average().orElse(0) + 0.5) > 0.2) {
       return false;
     }

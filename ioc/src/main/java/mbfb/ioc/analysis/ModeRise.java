@@ -91,7 +91,7 @@ public final class ModeRise {
     double slowest = Double.POSITIVE_INFINITY;
     double fastest = Double.NEGATIVE_INFINITY;
     for (int strong : risen) {
-      double distance = Math.abs(Math.IEEEremainder(mode - strong, Machine.BUNCHES));
+      double distance = DrivenMode.distance(mode, strong);
       leaked += peaks[strong] * (GAP_LEAKAGE / distance + CURRENT_LEAKAGE);
       ExponentialFit source = open[strong];
       slowest = Math.min(slowest, source == null ? Double.NEGATIVE_INFINITY : source.rate());

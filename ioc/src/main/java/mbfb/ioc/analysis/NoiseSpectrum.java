@@ -104,7 +104,7 @@ public final class NoiseSpectrum {
   }
 
   /** Averages one or more spectra that were taken with the same settings. */
-  public static NoiseSpectrum mean(Collection<NoiseSpectrum> all) {
+  static NoiseSpectrum mean(Collection<NoiseSpectrum> all) {
     return new NoiseSpectrum(
         all.iterator().next().binHz,
         all.stream().mapToInt(one -> one.averages).sum(),
@@ -132,7 +132,7 @@ public final class NoiseSpectrum {
   }
 
   /** Whether the incoherent motion differs from that of another spectrum by more than chance. */
-  public boolean differsFrom(NoiseSpectrum other) {
+  boolean differsFrom(NoiseSpectrum other) {
     double[] mine = incoherent();
     double[] theirs = other.incoherent();
     double deviation = Math.hypot(deviation(), other.deviation());

@@ -56,7 +56,7 @@ public final class SweepRates {
    *
    * @param settled the fits of modes that were left alone until their motion had settled
    */
-  public SweepRates(List<DrivenMode> measured, Map<Integer, Fits> settled, int first, int last) {
+  SweepRates(List<DrivenMode> measured, Map<Integer, Fits> settled, int first, int last) {
     measured.forEach(mode -> driven.put(mode.mode(), mode));
     double[] rates =
         measured.stream()

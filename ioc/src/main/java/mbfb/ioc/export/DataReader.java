@@ -50,27 +50,27 @@ public final class DataReader implements Closeable {
 
   public static DataReader open(Path path) throws IOException {
     Closeable source = () -> {};
-    boolean isText = false;
     try {
       String start = start(path);
       Map<String, Member.Source> members;
-      try {
-        if (start.startsWith("PK")) {
-          ZipFile zip = new ZipFile(path.toFile());
-          source = zip;
-          members = Npz.members(zip);
-        } else if (start.equals("\u0089HDF")) {
-          Hdf5Reader hdf = new Hdf5Reader(path);
-          source = hdf;
-          members = hdf.members();
-        } else {
-          isText = true;
-          members = Map.of();
+      boolean isZip = start.startsWith("PK");
+      if (isZip || start.equals("\u0089HDF")) {
+        try {
+          if (isZip) {
+            ZipFile zip = new ZipFile(path.toFile());
+            source = zip;
+            members = Npz.members(zip);
+          } else {
+            Hdf5Reader hdf = new Hdf5Reader(path);
+            source = hdf;
+            members = hdf.members();
+          }
+        } catch (IOException | RuntimeException e) {
+          throw new IOException("is damaged or cut short", e);
         }
-      } catch (IOException | RuntimeException e) {
-        throw new IOException("is damaged or cut short", e);
+      } else {
+        members = Csv.members(readText(path));
       }
-      members = isText ? Csv.members(readText(path)) : members;
       if (!members.containsKey("format")) {
         throw new IOException(FOREIGN);
       }

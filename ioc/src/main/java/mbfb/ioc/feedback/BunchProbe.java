@@ -7,7 +7,9 @@ import mbfb.driver.Machine;
 import mbfb.ioc.analysis.AnalysisSettings;
 import mbfb.ioc.analysis.BunchResponse;
 import mbfb.ioc.analysis.Drive;
+import mbfb.ioc.analysis.LoopFilter;
 import mbfb.ioc.analysis.ScanCurve;
+import mbfb.ioc.export.DataFile;
 import mbfb.ioc.export.DataReader;
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +22,32 @@ public final class BunchProbe {
 
   /** The bunch to drive, and the amplitude of its kicks in DAC counts. */
   public record Settings(int bunch, int amplitude) {}
+
+  /**
+   * What the analysis of one drive has to know that its samples do not show.
+   *
+   * @param tune the drive's cycles per turn
+   * @param turns the length of the drive
+   * @param end the turn of the capture at which it ends
+   */
+  private record Plan(int bunch, double tune, int turns, int end) {
+    static Plan read(DataReader notes) throws IOException {
+      return new Plan(
+          notes.whole("bunch", 0, Machine.BUNCHES - 1),
+          notes.number("tune"),
+          (int) notes.number("turns"),
+          (int) notes.number("end"));
+    }
+
+    void addTo(DataFile notes) {
+      notes.integer("bunch", bunch).real("tune", tune).integer("turns", turns).integer("end", end);
+    }
+
+    BunchResponse analyse(short[] samples, LoopFilter filter, double revolutionHz) {
+      return BunchResponse.of(
+          samples, bunch, tune, turns, end, filter.ramGain(tune * revolutionHz));
+    }
+  }
 
   private final Recorder recorder;
   private final Excitation excitation;
@@ -66,21 +94,11 @@ public final class BunchProbe {
     if (end < turns) {
       throw new BoardException("the computer froze the buffer too late to show the drive");
     }
-    double hertz = tune * excitation.settings().revolutionHz();
-    recorder
-        .notes()
-        .integer("bunch", excitation.number())
-        .real("tune", tune)
-        .integer("turns", turns)
-        .integer("end", end);
+    Plan plan = new Plan(excitation.number(), tune, (int) turns, end);
+    plan.addTo(recorder.notes());
     BunchResponse response =
-        BunchResponse.of(
-            recording.samples(),
-            excitation.number(),
-            tune,
-            (int) turns,
-            end,
-            recorder.control().filter().ramGain(hertz));
+        plan.analyse(
+            recording.samples(), recorder.control().filter(), excitation.settings().revolutionHz());
     if (response.amplitude() * recorder.baseline().ramGain() > LARGEST) {
       throw new BoardException("the driven bunch swings too far: lower EXCITE:AMPLITUDE");
     }
@@ -89,16 +107,9 @@ public final class BunchProbe {
 
   static ScanCurve.Point recompute(SavedTransient saved, double setting) throws IOException {
     DataReader notes = saved.notes();
-    double tune = notes.number("tune");
     return point(
         setting,
-        BunchResponse.of(
-            notes.samples("samples"),
-            notes.whole("bunch", 0, Machine.BUNCHES - 1),
-            tune,
-            (int) notes.number("turns"),
-            (int) notes.number("end"),
-            saved.filter().ramGain(tune * saved.revolutionHz())));
+        Plan.read(notes).analyse(notes.samples("samples"), saved.filter(), saved.revolutionHz()));
   }
 
   private static ScanCurve.Point point(double setting, BunchResponse response) {

@@ -7,12 +7,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
-import mbfb.driver.BoardException;
 import mbfb.driver.Machine;
 import mbfb.ioc.analysis.AnalysisSettings;
 import mbfb.ioc.analysis.Drive;
 import mbfb.ioc.analysis.DrivenMode;
-import mbfb.ioc.analysis.DrivenMode.Fits;
 import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.analysis.GrowDampFit;
 import mbfb.ioc.analysis.Series;
@@ -57,7 +55,7 @@ final class CombDriver {
   /** The RMS of the kicks is at most this, in DAC counts, so that few of them clip. */
   private static final double LARGEST_KICK = 50;
 
-  /** A mode leaks less than one over this many times its distance into an unstable one. */
+  /** A mode that is d mode numbers from an unstable one leaks less than 1 / (this * d) into it. */
   private static final double GAP_ISOLATION = 3;
 
   /** A slow bus plays one drive for longer than another, so a forecast is trusted only this far. */
@@ -109,7 +107,7 @@ final class CombDriver {
     driveTurns = drive.turns() * Math.max(1, DRIVE_TURNS / drive.turns());
     double shortest = FEWEST_PERIODS * drive.turns() + SWITCHING_TURNS;
     if (safeTurns - driveTurns < shortest) {
-      throw tooUnstable();
+      throw recorder.tooUnstableToDrive();
     }
     double best =
         unstable
@@ -138,14 +136,13 @@ final class CombDriver {
     return measure(comb, openTurns);
   }
 
-  /** Measures one mode for long enough that its motion settles, if that is safe. */
-  Optional<Fits> measureSettled(int mode) throws IOException {
+  /**
+   * Measures one mode for long enough that its motion settles. The list is empty if that is not
+   * safe.
+   */
+  List<DrivenMode> measureSettled(int mode) throws IOException {
     double turns = Math.min(SETTLING_TURNS, forecast.safeTurns() - restartTurns - driveTurns);
-    if (turns < 2 * OPEN_TURNS) {
-      return Optional.empty();
-    }
-    return Optional.of(measure(List.of(mode), turns).get(0).coherent())
-        .filter(fits -> fits.open().isPresent());
+    return turns < 2 * OPEN_TURNS ? List.of() : measure(List.of(mode), turns);
   }
 
   private List<DrivenMode> measure(List<Integer> comb, double freeTurns) throws IOException {
@@ -197,14 +194,9 @@ final class CombDriver {
       return growing.get().hertz();
     }
     if (safeTurns < Resonance.TURNS) {
-      throw tooUnstable();
+      throw recorder.tooUnstableToDrive();
     }
     return Resonance.find(recorder);
-  }
-
-  private BoardException tooUnstable() throws IOException {
-    recorder.requireRest();
-    return new BoardException("the beam is too unstable to be driven: the loop could not catch it");
   }
 
   /** Returns the amplitude from which any mode may start, and still be safe at the closing. */

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalDouble;
 import java.util.stream.IntStream;
 import mbfb.driver.BoardException;
 import mbfb.driver.Machine;
@@ -56,27 +57,24 @@ final class DampingMargin {
   }
 
   /**
-   * A mode that has not shown may still grow, though not faster than one that has shown clearly.
-   * That is a margin in itself.
+   * Returns the growth, in 1/s and without natural damping, that the loop must be able to hold. A
+   * mode that has not shown is taken to grow as fast as it could have done unseen, though no faster
+   * than one that has shown clearly, so it needs no gain to spare.
    */
   private double needed(int mode, double natural) {
     GrowthForecast forecast = driver.survey().forecast();
-    double bound = forecast.rate(mode) * recorder.control().settings().revolutionHz();
-    if (forecast.modes().stream().anyMatch(shown -> DrivenMode.distance(shown, mode) <= 1)) {
-      return SPARE_GAIN * (shownGrowth(mode) + natural);
+    double revolutionHz = recorder.control().settings().revolutionHz();
+    OptionalDouble shown =
+        forecast.modes().stream()
+            .filter(other -> DrivenMode.mayBeSameMotion(other, mode))
+            .mapToDouble(forecast::rate)
+            .max();
+    if (shown.isPresent()) {
+      return SPARE_GAIN * (revolutionHz * shown.getAsDouble() + natural);
     }
+    double bound = forecast.rate(mode) * revolutionHz;
     double fastest =
         driver.unstable().fastest().map(fit -> fit.rate() + fit.errorBound()).orElse(bound);
     return Math.min(bound, fastest) + natural;
-  }
-
-  private double shownGrowth(int mode) {
-    GrowthForecast forecast = driver.survey().forecast();
-    return recorder.control().settings().revolutionHz()
-        * forecast.modes().stream()
-            .filter(shown -> DrivenMode.distance(shown, mode) <= 1)
-            .mapToDouble(forecast::rate)
-            .max()
-            .orElseThrow();
   }
 }

@@ -87,9 +87,7 @@ final class DrivePlanner {
     int kick = Math.min(PILOT_KICK, drive.amplitude());
     double turns = longest(Math.min(PILOT_TURNS, surveyed), this::isSafeUntried);
     if (turns < shortest) {
-      recorder.requireRest();
-      throw new BoardException(
-          "the beam is too unstable to be driven: the loop could not catch it");
+      throw recorder.tooUnstableToDrive();
     }
     Recording recording = play(kick, turns);
     while (kick < drive.amplitude()
@@ -97,13 +95,9 @@ final class DrivePlanner {
       int stronger =
           Math.min(drive.amplitude(), forecast.sawGrowth() ? KICK_STEP * kick : Integer.MAX_VALUE);
       Answer answer = answer(recording, (double) stronger / kick);
+      double wanted = stronger > kick && forecast.sawGrowth() ? turns : drive.turns();
       // The survey that a long drive needs may find more modes, so the length is judged again.
-      double next =
-          safeTurns(
-              answer,
-              allowedOpen(
-                  safeTurns(
-                      answer, stronger > kick && forecast.sawGrowth() ? turns : drive.turns())));
+      double next = safeTurns(answer, allowedOpen(safeTurns(answer, wanted)));
       if (stronger == kick && next < drive.turns() && next < GrowthSurvey.WORTHWHILE * turns) {
         break;
       }

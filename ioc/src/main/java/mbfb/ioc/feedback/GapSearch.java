@@ -49,8 +49,8 @@ public record GapSearch(boolean mayDrive, WatchSettings settings) {
       if (!isPossible(status)) {
         throw new RefusedException("needs running boards, but " + status.message());
       }
-      if (settings.current() < settings.leastCurrent()) {
-        throw new RefusedException("there is no beam: BEAM:CURRENT is below BEAM:CURRENT_MIN");
+      if (settings.lacksCurrent()) {
+        throw new RefusedException(WatchSettings.NO_CURRENT);
       }
       progress.report(10, "watching the beam");
       Recorder recorder = new Recorder(control, settings.limit(), progress);

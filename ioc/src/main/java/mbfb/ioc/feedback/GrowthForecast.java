@@ -165,8 +165,7 @@ final class GrowthForecast {
   void add(Transient measured) {
     longest = Math.max(longest, (double) measured.openTurns());
     AnalysisSettings band = recorder.control().settings();
-    LoopFilter filter =
-        LoopFilter.of(measured.capture().registers(), recorder.control().firmware(), revolutionHz);
+    LoopFilter filter = recorder.control().filter(measured.capture().registers());
     measured.risenModes().forEach(mode -> growing.putIfAbsent(mode, new Growth()));
     if (measured.modes().isPresent()) {
       GrowDampFit fits = measured.modes().get();

@@ -108,8 +108,13 @@ final class LoopControl {
     return adcSettings[0];
   }
 
+  /** Reads the filter that is loaded now. */
   LoopFilter filter() throws IOException {
-    return LoopFilter.of(adcSettings(), firmware(), settings.revolutionHz());
+    return filter(adcSettings());
+  }
+
+  LoopFilter filter(Registers adc) {
+    return LoopFilter.of(adc, firmware(), settings.revolutionHz());
   }
 
   /** Gets the boards running and the ADC ready to fill its whole RAM. This is the first write. */

@@ -2,24 +2,19 @@ package mbfb.ioc.feedback;
 
 import java.io.IOException;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
-import java.util.TreeMap;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
 import mbfb.driver.Machine;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.recovery.BoardLease;
 import mbfb.ioc.analysis.AnalysisSettings;
-import mbfb.ioc.analysis.DrivenMode;
-import mbfb.ioc.analysis.DrivenMode.Fits;
 import mbfb.ioc.analysis.ExponentialFit;
 import mbfb.ioc.analysis.Series;
+import mbfb.ioc.analysis.SweepFits;
 import mbfb.ioc.analysis.SweepRates;
 import mbfb.ioc.analysis.UnstableModes;
 
@@ -43,12 +38,6 @@ public record ModeSweep(int first, int last, double limit, AnalysisSettings sett
   /** This many of the strongest modes are measured again, by themselves and for longer. */
   private static final int MOST_SETTLED = 5;
 
-  /**
-   * Noise can make a barely stable mode seem to grow for a while. So a free growth stands without a
-   * drive only if its error bound is below this share of it.
-   */
-  private static final double SURE = 0.2;
-
   /** The rates, and when the last of them was measured. */
   public record Result(Instant time, SweepRates rates, double revolutionHz, String summary) {}
 
@@ -59,23 +48,22 @@ public record ModeSweep(int first, int last, double limit, AnalysisSettings sett
       Recorder recorder = Recorder.forClosedLoop(crate, control, limit, "SWEEP:LIMIT", progress);
       CombDriver driver = new CombDriver(recorder, progress);
       List<List<Integer>> combs = combs();
-      List<DrivenMode> measured = new ArrayList<>();
+      SweepFits fits = new SweepFits(driver.unstable().fits());
       for (int i = 0; i < combs.size(); i++) {
         progress.report(
             10 + 85 * i / combs.size(), "measuring comb %d of %d".formatted(i + 1, combs.size()));
-        measured.addAll(driver.measure(combs.get(i)));
+        fits.add(driver.measure(combs.get(i)));
       }
-      Map<Integer, Fits> settled = new TreeMap<>(driver.unstable().fits());
-      List<Integer> strongest = new SweepRates(measured, settled, first, last).strongest();
-      for (int mode : strongest.subList(0, Math.min(MOST_SETTLED, strongest.size()))) {
-        if (fitsNear(settled, mode).noneMatch(fit -> fit.errorBound() < SURE * fit.rate())) {
+
+      for (int mode : fits.rates(first, last).strongest().stream().limit(MOST_SETTLED).toList()) {
+        if (!fits.surelyGrows(mode)) {
           progress.report(95, "measuring mode " + mode + " by itself");
-          driver.measureSettled(mode).ifPresent(fits -> keepBetter(settled, mode, fits));
+          fits.add(driver.measureSettled(mode));
         }
       }
       progress.report(95, "checking that the beam is back");
       recorder.requireRest();
-      SweepRates rates = new SweepRates(measured, settled, first, last);
+      SweepRates rates = fits.rates(first, last);
       return new Result(Instant.now(), rates, settings.revolutionHz(), summary(rates));
     }
   }
@@ -83,32 +71,13 @@ public record ModeSweep(int first, int last, double limit, AnalysisSettings sett
   /** Computes the result again from the transients that a run of this sweep recorded. */
   public Result recompute(List<SavedTransient> transients) throws IOException {
     UnstableModes unstable = SavedTransient.unstable(transients);
-    List<DrivenMode> measured = new ArrayList<>();
-    Map<Integer, Fits> settled = new TreeMap<>(unstable.fits());
+    SweepFits fits = new SweepFits(unstable.fits());
     for (SavedTransient saved : transients) {
-      List<DrivenMode> comb = saved.isUsed() ? saved.comb(unstable) : List.of();
-      if (comb.size() != 1) {
-        measured.addAll(comb);
-      } else if (comb.get(0).coherent().open().isPresent()) {
-        keepBetter(settled, comb.get(0).mode(), comb.get(0).coherent());
+      if (saved.isUsed()) {
+        fits.add(saved.comb(unstable));
       }
     }
-    SweepRates rates = new SweepRates(measured, settled, first, last);
-    return new Result(Instant.now(), rates, settings.revolutionHz(), "");
-  }
-
-  private static Stream<ExponentialFit> fitsNear(Map<Integer, Fits> settled, int mode) {
-    return settled.entrySet().stream()
-        .filter(known -> DrivenMode.distance(known.getKey(), mode) <= 1)
-        .flatMap(known -> known.getValue().open().stream());
-  }
-
-  private static void keepBetter(Map<Integer, Fits> settled, int mode, Fits fits) {
-    double bound = fits.open().orElseThrow().errorBound();
-    if (fitsNear(settled, mode).allMatch(known -> bound < known.errorBound())) {
-      settled.keySet().removeIf(known -> DrivenMode.distance(known, mode) <= 1);
-      settled.put(mode, fits);
-    }
+    return new Result(Instant.now(), fits.rates(first, last), settings.revolutionHz(), "");
   }
 
   private int size() {

@@ -229,10 +229,7 @@ final class Recorder {
             new TransientPlan(timing, driven, fs, drivenTurn, open.turns(), open.limited(), limit);
         plan.addTo(notes());
         Capture capture = recording.capture();
-        LoopFilter filter =
-            LoopFilter.of(
-                capture.registers(), control.firmware(), control.settings().revolutionHz());
-        return Transient.analyse(capture, plan, baseline, filter);
+        return Transient.analyse(capture, plan, baseline, control.filter(capture.registers()));
       }
     }
     throw new BoardException(
@@ -272,6 +269,12 @@ final class Recorder {
     atRest = true;
   }
 
+  /** Waits for the beam, and returns the failure of a drive that would not be safe. */
+  BoardException tooUnstableToDrive() throws IOException {
+    requireRest();
+    return new BoardException("the beam is too unstable to be driven: the loop could not catch it");
+  }
+
   /**
    * Takes from each open segment the turns by which the computer has proved slower than planned.
    */
@@ -294,10 +297,9 @@ final class Recorder {
     LoopFilter filter = control.filter();
     Baseline previous = null;
     for (int wait = 1; ; wait++) {
-      Segment rest = new Segment(control.resting(), Baseline.TURNS + 2L);
-      Capture capture = run(List.of(rest), 1, Baseline.TURNS).capture();
+      Capture capture = watch(Baseline.TURNS);
       if (progress.renumber(capture)) {
-        capture = run(List.of(rest), 1, Baseline.TURNS).capture();
+        capture = watch(Baseline.TURNS);
       }
       Baseline now = new Baseline(capture.samples(), control.settings(), filter);
       boolean back = earlier != null && !now.isClipping() && !now.exceeds(earlier, AT_REST);
@@ -317,8 +319,7 @@ final class Recorder {
   }
 
   private Recording run(List<Segment> segments, double ramGain, int mostTurns) throws IOException {
-    double revolutionHz = control.settings().revolutionHz();
-    Timeline timeline = new Timeline(control, segments, revolutionHz, limit * ramGain);
+    Timeline timeline = new Timeline(control, segments, limit * ramGain);
     List<Span> spans = timeline.run();
     unwatchedNanos =
         Math.max(

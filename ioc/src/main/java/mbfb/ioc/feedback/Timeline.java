@@ -52,7 +52,6 @@ final class Timeline {
   private final LoopControl control;
   private final BoardLease lease;
   private final List<Segment> segments;
-  private final double revolutionHz;
   private final double watchedLimit;
   private final List<Span> spans = new ArrayList<>();
 
@@ -77,10 +76,9 @@ final class Timeline {
    *
    * @param watchedLimit the RMS, in counts of the RAM, at which a watched segment ends early
    */
-  Timeline(LoopControl control, List<Segment> segments, double revolutionHz, double watchedLimit) {
+  Timeline(LoopControl control, List<Segment> segments, double watchedLimit) {
     this.control = control;
     this.segments = segments;
-    this.revolutionHz = revolutionHz;
     this.watchedLimit = watchedLimit;
     lease = control.lease();
   }
@@ -142,7 +140,7 @@ final class Timeline {
       checkStatus(adc, dac);
       if (loop == null) {
         loop = new LoopSwitch(control, new QuickSwitch(adc, dac), drives(), restart);
-        counter = new TurnCounter(adc, revolutionHz);
+        counter = new TurnCounter(adc, control.settings().revolutionHz());
         startNanos = adc.nanoTime();
         fifoWasSound = dac.read(Field.FIFO_OVERFLOW) == 0;
       }
@@ -221,9 +219,7 @@ final class Timeline {
     }
   }
 
-  /**
-   * Reads the count, and if that is asked for notes how long it has been since the last reading.
-   */
+  /** Reads the count. If {@code timed}, the time since the last reading counts as a reaction. */
   @CanIgnoreReturnValue
   private boolean read(boolean timed) throws IOException {
     TurnCounter turns = counter();

@@ -24,6 +24,13 @@ public record WatchSettings(
     double current,
     double leastCurrent) {
 
+  static final String NO_CURRENT = "there is no beam: BEAM:CURRENT is below BEAM:CURRENT_MIN";
+
+  /** Whether the current is known, and too low for a beam. */
+  boolean lacksCurrent() {
+    return current < leastCurrent;
+  }
+
   public RamScale scale(Registers adc, Firmware firmware) {
     return RamScale.of(adc, firmware, analysis.revolutionHz(), loopHz);
   }

@@ -93,8 +93,8 @@ public final class Watchdog {
     if (!contradiction().isEmpty()) {
       findings.put(State.WRONG_FIRMWARE, contradiction());
     }
-    if (settings.current() < settings.leastCurrent()) {
-      findings.put(State.NO_BEAM, "there is no beam: BEAM:CURRENT is below BEAM:CURRENT_MIN");
+    if (settings.lacksCurrent()) {
+      findings.put(State.NO_BEAM, WatchSettings.NO_CURRENT);
     }
     judgeLoop(settings, findings);
     if (reading != null && findings.isEmpty()) {
