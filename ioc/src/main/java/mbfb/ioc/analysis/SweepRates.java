@@ -195,10 +195,12 @@ public final class SweepRates {
       DrivenMode acted = driven.getOrDefault(excess > 0 ? impedanceNear(mode.mode()) : -1, mode);
       addSource(chosen.containsKey(acted.mode()) ? mode : acted, excess, open.errorBound());
     }
-    chosen.putIfAbsent(
-        mode.mode(),
+    double error = Math.min(leakage(mode, open), Math.abs(excess) + open.errorBound());
+    Optional<ExponentialFit> closed =
         mode.untwisted()
-            .withErrorOf(Math.min(leakage(mode, open), Math.abs(excess) + open.errorBound())));
+            .closed()
+            .map(fit -> fit.withErrorOf(Math.max(error, closedLeakage(mode, open, fit))));
+    chosen.putIfAbsent(mode.mode(), new Fits(Optional.of(open.withErrorOf(error)), closed));
   }
 
   /** Neither fit is exact for an impedance that is too weak to lock the bunches together. */
@@ -216,20 +218,35 @@ public final class SweepRates {
     sources.add(new Source(mode.mode(), excess, excess > CLEAR * bound));
   }
 
-  private double leakage(DrivenMode mode, ExponentialFit fit) {
-    return sources.stream().mapToDouble(source -> leakage(source, mode, fit)).sum();
+  /** Returns by how much, in 1/s, the sources could shift a mode's rate with the loop open. */
+  private double leakage(DrivenMode mode, ExponentialFit open) {
+    double seconds = (open.until() - open.from()) / 2;
+    return sources.stream().mapToDouble(source -> leakage(source, mode, open, seconds)).sum();
   }
 
-  /** Returns by how much, in 1/s, a source could shift the rate that another mode shows. */
-  private static double leakage(Source source, DrivenMode mode, ExponentialFit fit) {
+  /**
+   * Returns the same with the loop closed. By then a source has had the whole open loop to gain on
+   * the mode. At worst it has taken over, and the mode shows the source's own rate.
+   */
+  private double closedLeakage(DrivenMode mode, ExponentialFit open, ExponentialFit closed) {
+    double seconds = closed.from() - open.from();
+    return sources.stream()
+        .mapToDouble(
+            source -> Math.min(Math.abs(source.excess()), leakage(source, mode, open, seconds)))
+        .sum();
+  }
+
+  /** Returns how far a source could shift a mode's rate, some seconds after the loop opened. */
+  private static double leakage(
+      Source source, DrivenMode mode, ExponentialFit open, double seconds) {
     double distance = DrivenMode.distance(source.mode(), mode.mode());
     double twist = Math.abs(mode.twist());
     if (twist >= NO_TWIST && distance <= twist + 1) {
       return Double.POSITIVE_INFINITY; // The pattern may twist right through the source.
     }
-    double gain = Math.exp(Math.max(0, source.excess()) * (fit.until() - fit.from()) / 2);
+    double gain = Math.exp(Math.max(0, source.excess()) * seconds);
     // An impedance must be stronger than its rate says to overcome a spread of frequencies.
-    double strength = Math.abs(source.excess()) + 2 * twist / (fit.until() - fit.from());
+    double strength = Math.abs(source.excess()) + 2 * twist / (open.until() - open.from());
     return strength * gain * Math.pow(GAP_LEAKAGE / (distance - twist), 2);
   }
 }

@@ -40,7 +40,7 @@ final class GrowthForecast {
   /** A rate is taken to be this many standard uncertainties above its estimate. */
   private static final double SIGMAS = 1.5;
 
-  /** A mode that has not shown has grown by less than this factor, all but certainly. */
+  /** A mode that has not shown has almost certainly grown by less than this factor. */
   private static final double HIDDEN_GROWTH = 60;
 
   /** About the amplitude at which a mode shows, with one count of noise on each sample. */
@@ -64,8 +64,9 @@ final class GrowthForecast {
   private static final double SQUARE_WAVE = 4 / Math.PI;
 
   /**
-   * Once the loop's spare gain is measured, this share of the catch is counted on. The rest is for
-   * a mode that starts high. Until then, the spare gain itself is that margin.
+   * Once the loop's spare gain is measured, the forecast relies on this share of the amplitude that
+   * the loop could catch. The rest is a margin for a mode that starts high. Before that, the
+   * forecast assumes no spare gain, which is a margin in itself.
    */
   private static final double SPARE_SHARE = 0.33;
 
@@ -77,7 +78,7 @@ final class GrowthForecast {
   /**
    * Within the few milliseconds that matter, a pattern twists by at most this many mode numbers.
    */
-  private static final int TWIST = 3;
+  static final int TWIST = 3;
 
   /** The chain's delay lets no filter damp faster than this, in 1/s. */
   private static final double FASTEST_DAMPING = 6000;
@@ -117,7 +118,7 @@ final class GrowthForecast {
      */
     Rate risen = Rate.UNKNOWN;
 
-    // The usual amplitude after the longest transient.
+    // These are the length of the longest transient, and the usual amplitude at its end.
     double turns;
     double amplitude;
 
@@ -273,7 +274,10 @@ final class GrowthForecast {
     return turns + Math.min(onTime, catchableTurns(amplitude, rate));
   }
 
-  /** A long stall and a very high start are both rare, and the catch has a margin of its own. */
+  /**
+   * This does not allow for a high start, since that and a long stall are both rare, and {@link
+   * #catchable} has a margin.
+   */
   private double catchableTurns(double amplitude, double rate) {
     return Math.log(catchable() / amplitude) / rate - recorder.reactionTurns();
   }

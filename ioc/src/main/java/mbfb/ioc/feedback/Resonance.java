@@ -4,9 +4,12 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.stream.Stream;
 import mbfb.driver.BoardException;
 import mbfb.ioc.analysis.Drive;
+import mbfb.ioc.analysis.DrivenMode;
 import mbfb.ioc.analysis.ExponentialFit;
+import mbfb.ioc.analysis.GrowDampFit;
 
 /** Finds fs on a beam that shows no line by itself, with a drive that runs through the band. */
 final class Resonance {
@@ -35,12 +38,23 @@ final class Resonance {
           recorder
               .measure(segments, kicks, OptionalInt.of(PROBE_MODE))
               .modes()
-              .flatMap(fits -> fits.open(PROBE_MODE));
+              .flatMap(Resonance::ringing);
       if (ringing.isPresent()) {
         return ringing.get().hertz();
       }
     }
     throw new BoardException(
         "no bunch answers to the kicker within the band of fs: check the beam, the amplifier and the cables");
+  }
+
+  /**
+   * With a spread of fs, the driven pattern twists into a neighbouring mode. That is an answer too,
+   * and a stronger drive would only take the beam past its limit.
+   */
+  private static Optional<ExponentialFit> ringing(GrowDampFit fits) {
+    return Stream.concat(Stream.of(PROBE_MODE), fits.risenModes().stream())
+        .filter(mode -> DrivenMode.distance(mode, PROBE_MODE) <= GrowthForecast.TWIST)
+        .flatMap(mode -> fits.open(mode).stream())
+        .findFirst();
   }
 }

@@ -97,7 +97,7 @@ class FirmwareReadingsTest {
     ThrowingConsumer<Crate> journal =
         crate -> crate.useJournal(RecoveryJournal.open("test", folder, null));
     int[] taps;
-    try (SteppedCrate rig = new SteppedCrate(sim, (writing, address, word) -> {}, journal)) {
+    try (SteppedCrate rig = new SteppedCrate(sim, SteppedCrate.NO_TAP, journal)) {
       taps = rig.crate.board(ADC).status().registers().taps();
       Loop.setClosed(rig.crate, false).join();
       taps[3]++;
@@ -108,7 +108,7 @@ class FirmwareReadingsTest {
       assertThat(rig.crate.board(DAC).ring().capture().samples()).containsOnly(0);
       sim.settings().set(SimSetting.GROWTH, -100);
     }
-    try (SteppedCrate next = new SteppedCrate(sim, (writing, address, word) -> {}, journal)) {
+    try (SteppedCrate next = new SteppedCrate(sim, SteppedCrate.NO_TAP, journal)) {
       assertThat(next.crate.busCounts().wordsWritten()).isZero();
       assertThat(Loop.start(next.crate)).isEqualTo("the loop is open: the filter is muted");
       Loop.setClosed(next.crate, true).join();
@@ -119,7 +119,7 @@ class FirmwareReadingsTest {
 
   @Test
   void aLoopThatAnOperatorOpenedAtTheDacIsClosedByARestart() throws IOException {
-    try (SteppedCrate rig = new SteppedCrate(STARVING)) {
+    try (SteppedCrate rig = SteppedCrate.repeatable(STARVING)) {
       rig.crate.board(DAC).write(Field.COMMUTE, 3).join();
       assertThat(Loop.needsRestart(rig.crate)).isTrue();
       Loop.startClosed(rig.crate);
@@ -130,8 +130,7 @@ class FirmwareReadingsTest {
   @Test
   void aFifoThatStarvesAgainstTheConfigurationIsNamedAndTheFeedbackComesBack() throws IOException {
     SimCrate sim = SteppedCrate.running(STARVING);
-    try (SteppedCrate rig =
-        new SteppedCrate(sim, sim.setup(), (writing, address, word) -> {}, crate -> {})) {
+    try (SteppedCrate rig = new SteppedCrate(sim, sim.setup(), SteppedCrate.NO_TAP, crate -> {})) {
       assertThatThrownBy(() -> GROW_DAMP.run(rig.crate, SILENT))
           .hasMessageContainingAll("FIFO", "mbfb commission");
       assertDamps(rig);
@@ -148,8 +147,7 @@ class FirmwareReadingsTest {
       throws IOException {
     SimCrate sim = SteppedCrate.running(Map.of(SimSetting.BUSY_RAM, (double) reading));
     CrateSetup plain = new CrateSetup(sim.setup().bridge(), sim.setup().adc(), sim.setup().dac());
-    try (SteppedCrate rig =
-        new SteppedCrate(sim, plain, (writing, address, word) -> {}, crate -> {})) {
+    try (SteppedCrate rig = new SteppedCrate(sim, plain, SteppedCrate.NO_TAP, Crate::stopPolling)) {
       assertThat(GROW_DAMP.run(rig.crate, SILENT).measured().open().rate())
           .isCloseTo(400, withinPercentage(5));
     }
@@ -157,7 +155,7 @@ class FirmwareReadingsTest {
 
   @Test
   void aRamThatPlaysIsNeitherReadNorLoadedWhereTheFirmwareForbidsIt() throws IOException {
-    try (SteppedCrate rig = new SteppedCrate(Map.of(SimSetting.BUSY_RAM, 2.0))) {
+    try (SteppedCrate rig = SteppedCrate.repeatable(Map.of(SimSetting.BUSY_RAM, 2.0))) {
       rig.crate.board(DAC).write(Field.COMMUTE, 2).join();
       RingBuffer ring = rig.crate.board(DAC).ring();
       assertThatThrownBy(ring::capture)
@@ -174,7 +172,7 @@ class FirmwareReadingsTest {
     SimCrate sim =
         new SimCrate(
             Map.of(SimSetting.RESET_FILTER, 1.0, SimSetting.RESET_LAST_ADDR, (double) lastAddress));
-    try (SteppedCrate rig = new SteppedCrate(sim, (writing, address, word) -> {}, crate -> {})) {
+    try (SteppedCrate rig = SteppedCrate.repeatable(sim, SteppedCrate.NO_TAP)) {
       rig.crate.board(ADC).write(Field.DELAY, 400).join();
       assertThat(Loop.start(rig.crate)).contains("all taps are 0");
       assertThat(List.of(rig.get(ADC, Field.LAST_ADDR), rig.get(DAC, Field.LAST_ADDR)))

@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -34,7 +35,7 @@ class MishapTest {
 
   @BeforeEach
   void start() throws IOException {
-    rig = new SteppedCrate();
+    rig = SteppedCrate.repeatable(Map.of());
     rig.sim.settings().set(SimSetting.GROWTH, 900);
     rig.crate.board(BoardType.ADC).write(Field.LAST_ADDR, 11_999).join();
     found = rig.settings();
@@ -108,6 +109,39 @@ class MishapTest {
     assertThat(rig.settings()).containsAll(found.stream().filter(s -> s.contains("FIR")).toList());
   }
 
+  /** The last stage comes after a drive, which on this firmware has restarted the boards. */
+  @ParameterizedTest
+  @ValueSource(ints = {10, 90})
+  void aSearchForTheGapThatIsAbortedNumbersNothing(int atPercent) throws IOException {
+    rig.close();
+    rig =
+        SteppedCrate.repeatable(
+            Map.of(
+                SimSetting.RAM_AFTER_IIR,
+                1.0,
+                SimSetting.PLAY_STARVES,
+                1.0,
+                SimSetting.START_SEED,
+                7.0));
+    rig.sim.settings().set(SimSetting.GROWTH, 100);
+    found = rig.settings();
+    BunchNumbering numbering = new BunchNumbering(rig.crate, () -> 12);
+    GapSearch search = new GapSearch(true, WatchedCrate.SETTINGS);
+    assertThatThrownBy(() -> search.run(rig.crate, numbering, abortingAt(atPercent)))
+        .isInstanceOf(InterruptedIOException.class);
+    assertThat(numbering.isValid()).isFalse();
+    assertThat(rig.crate.board(BoardType.ADC).ring().bunchOffset()).isZero();
+    assertThat(rig.settings()).isEqualTo(found);
+  }
+
+  private static Progress abortingAt(int atPercent) {
+    return (percent, stage) -> {
+      if (percent == atPercent) {
+        Thread.currentThread().interrupt();
+      }
+    };
+  }
+
   @ParameterizedTest
   @ValueSource(ints = {25, 70})
   void aTuneUpThatIsAbortedLeavesAWorkingFeedbackWorking(int atPercent) throws IOException {
@@ -115,13 +149,8 @@ class MishapTest {
     rig.crate.board(BoardType.ADC).write(Field.DELAY, 880).join();
     rig.crate.board(BoardType.ADC).write(Field.BUNCH_GAIN, 4).join();
     found = rig.settings();
-    Progress aborting =
-        (percent, stage) -> {
-          if (percent == atPercent) {
-            Thread.currentThread().interrupt();
-          }
-        };
-    assertThatThrownBy(() -> TuneUp.run(rig.crate, aborting, 1500, 20, SteppedCrate.BAND))
+    assertThatThrownBy(
+            () -> TuneUp.run(rig.crate, abortingAt(atPercent), 1500, 20, SteppedCrate.BAND))
         .isInstanceOf(InterruptedIOException.class);
 
     assertThat(rig.settings()).isEqualTo(found);

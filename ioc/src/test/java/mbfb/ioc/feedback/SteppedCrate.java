@@ -40,15 +40,13 @@ final class SteppedCrate implements AutoCloseable {
     void before(boolean writing, long address, int word) throws BusException;
   }
 
+  static final Tap NO_TAP = (writing, address, word) -> {};
+
   volatile Tap tap;
 
+  /** Makes a crate that is polled, for a test in which a board goes offline and comes back. */
   SteppedCrate() throws IOException {
-    this(Map.of());
-  }
-
-  /** Makes a crate with these settings, whose configuration is what commissioning would find. */
-  SteppedCrate(Map<SimSetting, Double> settings) throws IOException {
-    this(running(settings), (writing, address, word) -> {}, crate -> {});
+    this(running(Map.of()), NO_TAP, crate -> {});
   }
 
   static SimCrate running(Map<SimSetting, Double> settings) throws IOException {
@@ -82,7 +80,7 @@ final class SteppedCrate implements AutoCloseable {
   }
 
   static SteppedCrate repeatable(Map<SimSetting, Double> settings) throws IOException {
-    return repeatable(running(settings), (writing, address, word) -> {});
+    return repeatable(running(settings), NO_TAP);
   }
 
   /** Every setting of both boards. */
