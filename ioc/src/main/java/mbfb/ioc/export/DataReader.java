@@ -217,9 +217,11 @@ public final class DataReader implements Closeable {
         assumed.readWhileRecording(),
         assumed.recordOnlyKeepsDelay(),
         assumed.playbackKeepsDelay(),
-        has("adc_ram") ? text("adc_ram").equals("after_iir") : assumed.adcRamAfterIir(),
+        has("adc_ram") ? isSecondOf("adc_ram", "raw", "after_iir") : assumed.adcRamAfterIir(),
         assumed.adcPlaybackBeforeFir(),
-        has("tap_order") ? text("tap_order").equals("oldest_first") : assumed.oldestTapFirst(),
+        has("tap_order")
+            ? isSecondOf("tap_order", "newest_first", "oldest_first")
+            : assumed.oldestTapFirst(),
         has("iir_shift") ? whole("iir_shift", 0, Integer.SIZE) : assumed.iirShift(),
         has("fir_shift") ? whole("fir_shift", 0, Integer.SIZE) : assumed.firShift(),
         assumed.resetTaps());
@@ -248,6 +250,14 @@ public final class DataReader implements Closeable {
     } catch (RuntimeException | LinkageError e) {
       throw wrong(name, "is damaged, or not stored as mbfb stores it");
     }
+  }
+
+  private boolean isSecondOf(String name, String first, String second) throws IOException {
+    String text = text(name);
+    if (!text.equals(first) && !text.equals(second)) {
+      throw wrong(name, "is \"%s\", and must be %s or %s".formatted(quotable(text), first, second));
+    }
+    return text.equals(second);
   }
 
   private int requireWhole(String name, double number, int min, int max) throws IOException {

@@ -23,15 +23,15 @@ import org.jspecify.annotations.Nullable;
  * #look} from one thread, once every {@link #period}.
  *
  * <p>A look reads a few of the newest turns. Where the firmware does not allow that while the RAM
- * records, the RAM is frozen for the moment. Bad news is read a second time from the frozen RAM
- * before it counts. If the frozen RAM keeps contradicting what was read while it recorded, the
- * watchdog is told, and all later looks freeze.
+ * records, the RAM is frozen for the moment. A reading that shows something wrong is repeated on
+ * the frozen RAM before it counts. If the frozen RAM keeps contradicting what was read while it
+ * recorded, the watchdog is told, and all later looks freeze.
  */
 public final class BeamWatch {
   private static final Duration ARMED_PERIOD = Duration.ofMillis(1);
   private static final Duration WATCHDOG_PERIOD = Duration.ofMillis(200);
 
-  /** Bad news that lasts is checked against the frozen RAM this often. */
+  /** A finding that lasts is checked against the frozen RAM this often. */
   private static final long RECHECK_NANOS = TimeUnit.SECONDS.toNanos(2);
 
   /** A crate that is simulated behind a mapped file needs a moment to notice a freeze. */
@@ -50,7 +50,7 @@ public final class BeamWatch {
   private int lastStop = -1;
   private int disagreements;
   private @Nullable BeamReading lastJudged;
-  private boolean badNewsChecked;
+  private boolean findingChecked;
   private long checkedNanos;
 
   // An event cannot have begun before the last look that would have seen it.
@@ -92,7 +92,7 @@ public final class BeamWatch {
    * Looks once, if a look is due. On an event, the buffers are frozen in the same task on the bus,
    * and are then read.
    *
-   * @throws IOException if there was an event, but neither buffer could be read
+   * @throws IOException if there was an event, but neither buffer could be frozen and read
    */
   public Optional<PostMortem> look(WatchSettings settings, PostMortem.Triggers triggers)
       throws IOException {
@@ -100,8 +100,12 @@ public final class BeamWatch {
       Look look = new Look(buffers, settings, triggers);
       try {
         look.run();
-      } catch (IOException leftToTheBoardsAlarms) {
+      } catch (IOException e) {
         lastStop = -1;
+        if (look.event != null) {
+          throw e;
+        }
+        // The boards' own alarms show a failed bus.
         return Optional.empty();
       }
       String event = look.event;
@@ -109,7 +113,7 @@ public final class BeamWatch {
         return Optional.empty();
       }
       PostMortem postMortem = buffers.read(event, look.earliest);
-      lastJudged = watchdog.latest(); // Its own capture is no news.
+      lastJudged = watchdog.latest(); // The post-mortem's capture must not trigger another.
       return Optional.of(postMortem);
     }
   }
@@ -179,7 +183,11 @@ public final class BeamWatch {
       }
       earliest = faultsSeenNanos;
       faultsSeenNanos = System.nanoTime();
-      event = triggers.onFault() ? faults.begun(adc, dac) : null;
+      if (triggers.onFault()) {
+        event = faults.begun(adc, dac);
+      } else {
+        faults.forget();
+      }
       // Where a look has to freeze, it gives way to captures, and they stand in for it.
       BeamReading captured = watchdog.latest();
       if (event == null && mustFreeze && captured != null && !captured.equals(lastJudged)) {
@@ -285,10 +293,10 @@ public final class BeamWatch {
       }
       if (reading.findings(settings.limit()).isEmpty()
           && !triggers.isReachedBy(reading.level().rms())) {
-        badNewsChecked = false;
+        findingChecked = false;
         return false;
       }
-      return !badNewsChecked
+      return !findingChecked
           || (System.nanoTime() - checkedNanos > RECHECK_NANOS && crate.leases().isIdle());
     }
 
@@ -296,7 +304,7 @@ public final class BeamWatch {
     private void check(Board adc, Board dac) throws IOException {
       BeamReading frozen = read(adc, dac);
       boolean agrees = first != null && first.agreesWith(frozen);
-      badNewsChecked = agrees;
+      findingChecked = agrees;
       checkedNanos = System.nanoTime();
       disagreements = agrees ? 0 : disagreements + 1;
       if (disagreements >= CONTRADICTIONS && !mustFreeze) {

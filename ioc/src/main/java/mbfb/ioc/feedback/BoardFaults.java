@@ -42,6 +42,11 @@ final class BoardFaults {
     return reason;
   }
 
+  /** Says that the boards are not being watched, so that nobody knows when a later fault began. */
+  void forget() {
+    absent.clear();
+  }
+
   private @Nullable String begins(String fault, boolean present, @Nullable String otherwise) {
     if (!present) {
       absent.add(fault);

@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Random;
 import mbfb.db.saved.AtomicFile;
+import mbfb.driver.Firmware;
 import mbfb.ioc.e2e.Loopback;
 import mbfb.ioc.e2e.Program;
 import mbfb.ioc.e2e.Python;
@@ -128,6 +129,17 @@ class DataFileTest {
       }
     }
     assertThat(refused).isGreaterThan(100);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"adc_ram", "tap_order"})
+  void aFirmwareThatIsMisspeltIsNotTakenForTheDefault(String key) throws Exception {
+    try (DataReader file =
+        DataReader.open(save("a.npz", new DataFile("test", 1).text(key, "IIR")))) {
+      assertThatIOException()
+          .isThrownBy(() -> file.firmware(Firmware.DEFAULT))
+          .withMessageContaining("a.npz: " + key + " is \"IIR\", and must be");
+    }
   }
 
   @Test

@@ -12,7 +12,9 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicInteger;
 import mbfb.driver.Failures;
 import mbfb.driver.Field;
@@ -34,6 +36,8 @@ class UnfinishedTest {
   private static final int PLAY = 2;
   private static final Excitation EXCITATION =
       new Excitation(true, 5, Drive.near(6400, F0), 60, 3000, 200, SteppedCrate.BAND);
+
+  private static final PostMortem.Triggers ON_FAULT = new PostMortem.Triggers(0, true, false);
 
   private SteppedCrate rig;
   private List<String> found;
@@ -213,18 +217,47 @@ class UnfinishedTest {
   @Test
   void theReactionTimeCountsTheProcedureThatHidTheEvent() throws IOException {
     BeamWatch watch = new BeamWatch(rig.crate, new Watchdog(rig.crate));
-    PostMortem.Triggers faults = new PostMortem.Triggers(0, true, false);
-    assertThat(watch.look(WatchedCrate.SETTINGS, faults)).isEmpty();
+    assertThat(watch.look(WatchedCrate.SETTINGS, ON_FAULT)).isEmpty();
     long fault;
     try (BoardLease unused = rig.crate.lease("the test")) {
       rig.sim.setFault(DAC, BoardFault.CLOCK_LOST, true);
       fault = System.nanoTime();
       rig.sim.step(100_000);
-      assertThat(watch.look(WatchedCrate.SETTINGS, faults)).isEmpty();
+      assertThat(watch.look(WatchedCrate.SETTINGS, ON_FAULT)).isEmpty();
     }
     long hiddenNanos = System.nanoTime() - fault;
-    assertThat(watch.look(WatchedCrate.SETTINGS, faults).orElseThrow().reactionMillis())
+    assertThat(watch.look(WatchedCrate.SETTINGS, ON_FAULT).orElseThrow().reactionMillis())
         .isGreaterThan(hiddenNanos / 1e6);
+  }
+
+  @Test
+  void aFaultThatBeganWhileThePostMortemWasNotArmedIsNoEvent() throws IOException {
+    BeamWatch watch = new BeamWatch(rig.crate, new Watchdog(rig.crate));
+    assertThat(watch.look(WatchedCrate.SETTINGS, ON_FAULT)).isEmpty();
+    rig.sim.setFault(DAC, BoardFault.CLOCK_LOST, true);
+    assertThat(watch.look(WatchedCrate.SETTINGS, PostMortem.Triggers.NONE)).isEmpty();
+    assertThat(watch.look(WatchedCrate.SETTINGS, ON_FAULT)).isEmpty();
+  }
+
+  @Test
+  void anEventThatAProcedureTakesTheBuffersFromIsReportedAsMissed() throws Exception {
+    rig.close();
+    rig = SteppedCrate.repeatable(Map.of());
+    BeamWatch watch = new BeamWatch(rig.crate, new Watchdog(rig.crate));
+    assertThat(watch.look(WatchedCrate.SETTINGS, ON_FAULT)).isEmpty();
+    rig.sim.setFault(DAC, BoardFault.CLOCK_LOST, true);
+    FutureTask<BoardLease> procedure = new FutureTask<>(() -> rig.crate.lease("the test"));
+    rig.tap =
+        (writing, address, word) -> {
+          rig.tap = SteppedCrate.NO_TAP;
+          new Thread(procedure).start();
+          while (rig.crate.leases().procedure() == null) {
+            Thread.onSpinWait();
+          }
+        };
+    assertThatThrownBy(() -> watch.look(WatchedCrate.SETTINGS, ON_FAULT))
+        .hasMessageContainingAll("missed", "lost its clock lock", "the test had the buffers");
+    procedure.get().close();
   }
 
   private static Progress at(int percent, Runnable mishap) {
