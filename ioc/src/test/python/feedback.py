@@ -177,38 +177,30 @@ def analyses_each_capture():
     assert severity("BEAM:MODES") == INVALID
 
 
-def grows_and_damps():
+def drives_and_damps():
+    """A driven mode has the same size in every run. SafeProceduresTest and MachinesIT let modes grow from noise."""
     must("ADC:TURNS", 500)
     before = registers()
-    change("SIM:GROWTH", 600)
-    change("SIM:MODE2", 400)
-    change("SIM:GROWTH2", 570)
-    change("GD:TURNS", 100_000)
-    must("GD:START")
-    assert "closed early at the limit" in text("GD:MESSAGE") and get("GD:OPEN_TURNS") < 50_000
-    assert (get("GD:STATE"), get("GD:PROGRESS")) == (DONE, 100) and registers() == before
-    # Both modes start from noise, so the weaker may end too small to be measured to 10%.
-    truth = {137: 600, 400: 570}
-    rates, strongest = get("GD:MODES:GROWTH"), get("GD:MODE")
-    assert rates[strongest] == get("GD:GROWTH") and get("GD:MODES:DAMPING")[strongest] > 1000
-    for mode in np.flatnonzero(~np.isnan(rates)):
-        assert_allclose(rates[mode], truth[mode], rtol=0.1)
-    assert get("GD:GROWTH_QUALITY") > 0.99 and get("GD:DAMPING_QUALITY") > 0.99
-    time, envelope, fit = (get("GD:" + name) for name in ("TIME", "ENVELOPE", "FIT"))
-    assert abs(time[envelope.argmax()]) < 1
-    assert np.nanmax(abs(fit - envelope)) < 0.03 * envelope.max()
-    change("GD:SELECT", 20)
-    assert get("GD:ENVELOPE").max() < envelope.max() / 20
-
-    change("SIM:MODE2", -1)
     change("SIM:GROWTH", -500)
     change("GD:TURNS", 3000)
     change("GD:DRIVE", 1)
     change("EXCITE:MODE", 137)
     must("GD:START")
-    assert get("GD:MODE") == 137 and registers() == before
+    assert (get("GD:STATE"), get("GD:PROGRESS"), get("GD:MODE")) == (DONE, 100, 137) and registers() == before
     assert get("GD:OPEN_TURNS") >= 3000 and "prolonged" not in text("GD:MESSAGE")
     assert_allclose(get("GD:GROWTH"), -500, rtol=0.05)
+    rates = get("GD:MODES:GROWTH")
+    assert rates[137] == get("GD:GROWTH") and np.isnan(rates[20])
+    assert get("GD:MODES:DAMPING")[137] == get("GD:DAMPING") > 1000
+    assert get("GD:GROWTH_QUALITY") > 0.99 and get("GD:DAMPING_QUALITY") > 0.99
+
+    # The time is in ms, and the loop closes at 0.
+    time, envelope, fit = (get("GD:" + name) for name in ("TIME", "ENVELOPE", "FIT"))
+    slopes = np.diff(np.log(np.interp([-1.5, -0.5, 0.5, 1], time, envelope)))
+    assert_allclose(slopes[[0, 2]], [-0.5, -0.5e-3 * get("GD:DAMPING")], rtol=0.1)
+    assert np.nanmax(abs(fit - envelope)) < 0.03 * envelope.max()
+    change("GD:SELECT", 20)
+    assert get("GD:ENVELOPE").max() < envelope.max() / 20
 
 
 def says_why_a_grow_damp_gave_nothing():

@@ -92,8 +92,12 @@ def tune_up(machine, random):
 
 def grow_and_damp(machine):
     must("SIM:GROWTH", machine.growth)
-    must("GD:START")
-    assert get("GD:MODE") == machine.mode
+    # A mode starts from noise, and one that starts low stays small. Only a rate from 2 counts or more is sure to 5%.
+    for _ in range(10):
+        must("GD:START")
+        assert get("GD:MODE") == machine.mode
+        if get("GD:MODES:AMPLITUDE")[machine.mode] >= 2:
+            break
     loaded = [get(f"ADC:{name}_RBV") for name in ("FIR", "IIR_GAIN", "FIR_GAIN", "DELAY")]
     best = physics.best_damping(machine.fs, machine.growth, machine.volts, *loaded)
     return {

@@ -120,6 +120,19 @@ class BunchNumbersTest {
   }
 
   @Test
+  void anAbortedSearchChangesNothingAndTheNextOneWorks() throws Exception {
+    try (SteppedIoc ioc = new SteppedIoc(with(Map.of()))) {
+      ioc.put("ADC:RING:BUNCH_OFFSET", 17);
+      ioc.startAndAbort("FILL");
+      assertThat(ioc.get("ADC:RING:BUNCH_OFFSET_RBV")).isEqualTo(17);
+      assertStale(ioc, "not been found");
+      assertThat(ioc.text("FB:MESSAGE")).isEqualTo("the loop is closed");
+      ioc.put("FILL:START", 1);
+      assertNumbered(ioc, 0);
+    }
+  }
+
+  @Test
   void aDriveShowsAQuietFillAfterTheIirEvenIfItRestartsTheBoards() throws Exception {
     Map<SimSetting, Double> stable = Map.of(SimSetting.GROWTH, 100.0);
     try (SteppedIoc ioc =

@@ -12,6 +12,7 @@ import java.util.stream.IntStream;
 import mbfb.db.value.Elements;
 import mbfb.db.value.Severity;
 import mbfb.db.value.Value;
+import mbfb.driver.recovery.BoardLease;
 import mbfb.sim.SimCrate;
 import mbfb.sim.SimSetting;
 
@@ -42,11 +43,16 @@ final class SteppedIoc implements AutoCloseable {
         .isTrue();
   }
 
-  /** Starts a procedure, aborts it at once, and checks that it says so. */
+  /**
+   * Starts a procedure, aborts it, and checks that it says so. One that needs the boards to itself
+   * cannot end first.
+   */
   void startAndAbort(String unit) throws Exception {
-    CompletableFuture<Boolean> run = ioc.put(unit + ":START", Value.of(1.0));
-    put(unit + ":ABORT", 1);
-    assertThat(run.get(2, TimeUnit.MINUTES)).isFalse();
+    try (BoardLease unused = ioc.devices().crate().leases().shared("the test")) {
+      CompletableFuture<Boolean> run = ioc.put(unit + ":START", Value.of(1.0));
+      put(unit + ":ABORT", 1);
+      assertThat(run.get(2, TimeUnit.MINUTES)).isFalse();
+    }
     assertThat(text(unit + ":MESSAGE")).containsIgnoringCase("abort");
   }
 

@@ -32,7 +32,7 @@ class FeedbackIT {
         "starts_and_stops_and_says_what_is_wrong",
         "designs_previews_and_applies_a_filter",
         "analyses_each_capture",
-        "grows_and_damps",
+        "drives_and_damps",
         "says_why_a_grow_damp_gave_nothing",
         "runs_one_procedure_at_a_time",
         "excites_a_bunch_and_a_mode",

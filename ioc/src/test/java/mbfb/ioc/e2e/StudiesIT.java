@@ -5,15 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 
-/**
- * The sweep, the scans, the bunch numbers and the noise on seeded realistic rings; see studies.py.
- */
+/** The machine studies as a physicist's script sees them; see studies.py. */
 class StudiesIT {
   private static final int RINGS = Integer.getInteger("mbfb.rings", 1);
   private static final int RESTARTS = Integer.getInteger("mbfb.restarts", 2);
 
   @Test
-  void theRatesAndTheBestPhaseAreThoseThatNumpyComputes() throws Exception {
+  void aScriptSweepsScansNumbersTheBunchesAndReadsTheNoise() throws Exception {
     Python.require("numpy", "python3-numpy");
     try (Mbfb ioc = Mbfb.runPacedSimulator();
         Program client =

@@ -15,6 +15,9 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import mbfb.driver.Field;
 import mbfb.ioc.analysis.Drive;
+import mbfb.ioc.analysis.ExponentialFit;
+import mbfb.ioc.analysis.GrowDampFit;
+import mbfb.ioc.analysis.Series;
 import mbfb.sim.SimSetting;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -96,6 +99,30 @@ class SafeProceduresTest {
         .isCloseTo(growth, withinPercentage(rates.open().isReliable() ? 10 : 50));
     // An unusually high start, and a slow bus's late closing, may pass the limit a little.
     assertThat(largest).isLessThan(1.5 * 10 * Math.sqrt(2 * 480 / 390.0));
+    assertBeamAndSettingsAreBack();
+  }
+
+  @Test
+  void aGrowDampOfTwoModesIsCutShortAndFitsBoth() throws IOException {
+    set(SimSetting.GROWTH, 600);
+    set(SimSetting.MODE2, 400);
+    set(SimSetting.GROWTH2, 570);
+    GrowDamp.Result result =
+        new GrowDamp(100_000, 250_000, 3500, 10, null, BAND).run(rig.crate, SILENT);
+    ModeRates rates = result.measured();
+    assertThat(result.summary()).endsWith("closed early at the limit");
+    assertThat(rates.openTurns()).isLessThan(50_000);
+    GrowDampFit fits = rates.modes();
+    assertThat(
+            fits.risenModes().stream()
+                .filter(mode -> fits.open(mode).filter(ExponentialFit::isReliable).isPresent()))
+        .containsOnly(137, 400);
+    assertThat(fits.open(137).orElseThrow().rate()).isCloseTo(600, withinPercentage(10));
+    assertThat(fits.open(400).orElseThrow().rate()).isCloseTo(570, withinPercentage(10));
+    assertThat(rates.closed().orElseThrow().rate()).isLessThan(-1000);
+    assertThat(rates.open().quality()).isGreaterThan(0.99);
+    assertThat(rates.closed().orElseThrow().quality()).isGreaterThan(0.99);
+    assertThat(fits.times()[Series.indexOfMax(fits.envelope(rates.mode()))]).isBetween(-1e-3, 1e-3);
     assertBeamAndSettingsAreBack();
   }
 

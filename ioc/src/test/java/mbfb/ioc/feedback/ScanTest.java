@@ -21,7 +21,7 @@ import mbfb.ioc.analysis.ScanCurve.Point;
 import mbfb.sim.SimSetting;
 import org.junit.jupiter.api.Test;
 
-/** Scans in simulated time. StudiesIT checks the best FIR phase against numpy. */
+/** Scans in simulated time. RealisticStudiesTest checks the best FIR phase against numpy. */
 class ScanTest {
   private static final BunchProbe.Settings BUNCH = new BunchProbe.Settings(100, 24);
 

@@ -24,7 +24,7 @@ class SweepBenchmark {
     SimCrate sim = new SimCrate(machine);
     sim.load(machine);
     sim.step(20_000);
-    try (SteppedCrate rig = SteppedCrate.repeatable(sim, (writing, address, word) -> {})) {
+    try (SteppedCrate rig = SteppedCrate.repeatable(sim, SteppedCrate.NO_TAP)) {
       // The simulator runs on the bus thread, so this thread's time is that of the analysis.
       long cpu = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime();
       long start = sim.nanoTime();
