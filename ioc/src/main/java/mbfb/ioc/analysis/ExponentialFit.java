@@ -37,7 +37,7 @@ public record ExponentialFit(
     return quality >= GOOD_QUALITY && errorBound() <= TOLERANCE * Math.abs(rate);
   }
 
-  /** Returns how far off, in 1/s, the rate is at most, all but certainly. */
+  /** Returns the bound, in 1/s, that the error of the rate is very unlikely to exceed. */
   public double errorBound() {
     return SIGMAS * uncertainty;
   }

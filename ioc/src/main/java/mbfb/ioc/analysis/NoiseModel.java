@@ -88,7 +88,7 @@ final class NoiseModel {
     chainRe = Arrays.stream(chain).mapToDouble(gain -> gain.getReal() / largest).toArray();
     chainIm = Arrays.stream(chain).mapToDouble(gain -> gain.getImaginary() / largest).toArray();
     white = new double[end];
-    // Averaging turns leaves white noise white, but takes its toll of what the IIR has coloured.
+    // Averaging turns leaves white noise white, but weakens the noise that the IIR has coloured.
     Arrays.setAll(
         white,
         k ->
@@ -109,7 +109,8 @@ final class NoiseModel {
   }
 
   /**
-   * A narrow band is not a narrow search, since an fs outside it could else pass for one inside.
+   * Returns where the search for fs ends. It is wide even if the band is narrow, since an fs
+   * outside the band could otherwise pass for one inside.
    */
   static double highestHz(AnalysisSettings settings) {
     return 1.2 * Math.max(settings.fsMax(), AnalysisSettings.DEFAULT_FS_MAX);

@@ -61,7 +61,10 @@ public final class MeasurementFolder {
     return entries;
   }
 
-  /** Where a measurement is written while it runs. The next one replaces what a kill left. */
+  /**
+   * Where a measurement is written while it runs. If the IOC is killed, the next measurement
+   * replaces that file.
+   */
   Path draft() {
     return folder.resolve(".running.part");
   }

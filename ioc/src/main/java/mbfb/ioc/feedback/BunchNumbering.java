@@ -10,7 +10,7 @@ import mbfb.ioc.analysis.FillGap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Ties the boards' bunch numbers to the gap in the fill, and knows when they have come loose. Any
+ * Ties the boards' bunch numbers to the gap in the fill, and knows when they have gone stale. Any
  * thread may call the methods, and none of them blocks.
  *
  * <p>A <em>place</em> is a position in a turn of the RAM. One start timer starts both boards, and
@@ -18,7 +18,9 @@ import org.jspecify.annotations.Nullable;
  * bunch has the same place in both RAMs, and both boards get the same offset.
  */
 public final class BunchNumbering {
-  /** Where the train's head was found, and the crate's count of renumberings at that time. */
+  /**
+   * The place of the train's first bunch, and the crate's count of renumberings when it was found.
+   */
   private record Head(int place, int renumberings) {}
 
   /** How many buckets after the head the ADC's selected bunch lay, at a count of renumberings. */
@@ -81,7 +83,10 @@ public final class BunchNumbering {
     }
   }
 
-  /** Takes note of the ADC's BUNCH_SELECT. A change while the numbers are stale means no bunch. */
+  /**
+   * Takes note of the ADC's BUNCH_SELECT. If that changes while the numbers are stale, nobody knows
+   * which bunch is meant.
+   */
   public synchronized void followSelection(int place) {
     if (place != selectedPlace) {
       selectedPlace = place;

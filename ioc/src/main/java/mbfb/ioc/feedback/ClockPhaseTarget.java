@@ -13,7 +13,7 @@ import org.apache.commons.numbers.complex.Complex;
 
 /**
  * An offset to both of the ADC's clock phases, in register steps, judged by the signal of one
- * driven bunch. The factory's calibration is borrowed, so it comes back even after a kill.
+ * driven bunch. The lease saves the factory's calibration, so it is put back even after a kill.
  */
 final class ClockPhaseTarget implements ScanTarget {
   private static final List<Field> PHASES = List.of(Field.PHASE_RISE, Field.PHASE_FALL);

@@ -41,7 +41,7 @@ final class CombDriver {
 
   private static final int SWITCHING_TURNS = 72;
 
-  /** Of a mode that is left alone for this long, a capture holds only the part that has settled. */
+  /** If a mode is left alone for this long, the capture holds only its settled motion. */
   private static final int SETTLING_TURNS = 9000;
 
   /** A mode that has not shown after a survey of this length grows at less than about 60/s. */
@@ -64,7 +64,7 @@ final class CombDriver {
   /** A peak is an average over the empty buckets and over a time in which the motion decays. */
   private static final double RESPONSE_OVER_PEAK = 1.3;
 
-  /** A comb is played again only if it may be this many times stronger, and at most so often. */
+  /** A comb is played again only if it may be this many times stronger. */
   private static final double WORTH_REPEATING = 2;
 
   private static final int MOST_PLAYS = 4;
@@ -97,8 +97,9 @@ final class CombDriver {
     while (survey.lengthenTowards(SURVEY_TURNS + restartTurns)) {
       // Each transient improves the forecast.
     }
-    for (int repeat = 0; repeat < SURVEY_REPEATS && isVague() && survey.repeat(SURVEY_TURNS); ) {
-      repeat++;
+    int repeats = 0;
+    while (repeats < SURVEY_REPEATS && isVague() && survey.repeat(SURVEY_TURNS)) {
+      repeats++;
     }
     double safeTurns = forecast.safeTurns() - restartTurns;
     fs = findFs(safeTurns);

@@ -23,7 +23,8 @@ final class DrivePlanner {
   private static final int PILOT_KICK = 2;
 
   /**
-   * A survey of this length bounds the rates of modes that do not show well enough to begin with.
+   * Before the first drive, a survey of up to this length bounds the rates of the modes that do not
+   * show.
    */
   private static final int FIRST_SURVEY_TURNS = 20_000;
 
@@ -50,7 +51,10 @@ final class DrivePlanner {
 
   /** How a drive of some turns has moved the modes, and by what factor the next is stronger. */
   private record Answer(GrowDampFit fits, double turns, double scale) {
-    /** Returns how many turns of drive a mode's peak stands for. A late peak shows a late end. */
+    /**
+     * Returns how many turns of drive have built a mode's peak up. A peak that comes late shows
+     * that the drive ended late.
+     */
     double turnsBehindPeak(int mode) {
       double late = fits.risenModes().contains(mode) ? fits.lateTurns(mode) : 0;
       return fits.meanOfRamp(turns + late - UNSEEN_TURNS);

@@ -28,7 +28,7 @@ public record Excitation(
     AnalysisSettings settings) {
   public static final String NAME = "an excitation";
 
-  /** The least damping that a transient can be fitted with. */
+  /** The fewest turns with the loop closed from which the damping can be fitted. */
   static final int CLOSED_TURNS = 2000;
 
   /** Puts everything back at the end, and returns what it did in words. */

@@ -80,7 +80,10 @@ public record GapSearch(boolean mayDrive, WatchSettings settings) {
     }
   }
 
-  /** Records the ringing after a drive, and so after the restart that some firmware then needs. */
+  /**
+   * Records the ringing after a drive. Some firmware restarts between the two, so the record has
+   * the new bunch numbers.
+   */
   private Capture ring(Recorder recorder, Progress progress) throws IOException {
     if (recorder.baseline().rms() >= settings.limit()) {
       throw new BoardException("no gap shows, and the beam is above BEAM:LIMIT with no drive");

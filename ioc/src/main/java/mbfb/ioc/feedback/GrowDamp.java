@@ -32,10 +32,15 @@ public record GrowDamp(
     AnalysisSettings settings) {
   public static final String NAME = "a grow/damp";
 
-  /** The bunch amplitude, in counts, that the loop stays open for. Half of it is enough. */
+  /**
+   * The loop stays open until the bunches should reach this many counts. Half of it is accepted.
+   */
   private static final double CLEAR_AMPLITUDE = 5;
 
-  /** Each transient improves the forecast, so one that had to be short is worth this many more. */
+  /**
+   * A transient that had to be short is repeated up to this often, since each improves the
+   * forecast.
+   */
   private static final int REPEATS = 6;
 
   /** A measurement and its summary in words. */

@@ -7,7 +7,8 @@ public interface Progress {
   void report(int percent, String stage);
 
   /**
-   * Says that a loop which may be holding the beam is about to open, so that a pause is best now.
+   * Says that a loop which may be holding the beam is about to open. Anything that would pause the
+   * process should be done now.
    */
   default void beforeOpening() {}
 

@@ -88,7 +88,7 @@ public final class Runner {
     numbering = next;
   }
 
-  /** The name of the running job; null if there is none. */
+  /** Returns the name of the running job, or null if there is none. */
   public synchronized @Nullable String running() {
     return latest == null ? null : latest.name;
   }
@@ -252,7 +252,7 @@ public final class Runner {
     private void end(Report report) {
       synchronized (Runner.this) {
         thread = null;
-        Thread.interrupted(); // an abort that came too late must not reach the next job
+        Thread.interrupted(); // An abort that came too late must not reach the next job.
         latest = null;
       }
       listener.accept(report);

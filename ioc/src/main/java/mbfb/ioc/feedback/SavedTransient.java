@@ -22,10 +22,10 @@ import mbfb.ioc.export.DataReader;
  * and holds on to none, so its file must stay open.
  */
 public final class SavedTransient {
-  /** The note of a transient that drove a comb of modes. */
+  /** The member that lists the modes which a transient drove as a comb. */
   static final String COMB = "modes";
 
-  /** The note of a transient of a {@link GrowthSurvey}. */
+  /** The member that marks a transient of a {@link GrowthSurvey}. */
   static final String SURVEY = "survey";
 
   private final Analysis analysis;

@@ -34,7 +34,7 @@ public record Scan(
     AnalysisSettings settings) {
   public static final String NAME = "a scan";
 
-  /** The note of the transient that a point comes from. */
+  /** The member of a saved transient that holds the setting's value at that step. */
   private static final String SETTING = "setting";
 
   /** What is stepped. */

@@ -95,7 +95,7 @@ final class StabilityCheck {
       }
     } while (++looks < LOOKS && survey.repeat(turns));
 
-    // A slow mode need not have risen clear of the noise, but it is all but surely the highest.
+    // A slow mode need not have risen clear of the noise, but it is almost surely the highest.
     Set<Integer> risen = survey.forecast().modes();
     int highest = Series.indexOfMax(power);
     List<Integer> suspects =

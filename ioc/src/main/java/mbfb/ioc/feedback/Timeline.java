@@ -135,6 +135,7 @@ final class Timeline {
     return endNanos;
   }
 
+  /** Runs the transient as one task on the bus thread, until it ends or other work may come in. */
   private void slice(AdcBoard adc, DacBoard dac) throws IOException {
     try {
       checkStatus(adc, dac);
@@ -184,7 +185,8 @@ final class Timeline {
     TurnCounter turns = counter();
     boolean last = spans.size() == segments.size();
     boolean restarts = switcher.leavesByRestart();
-    // The beam comes before the freeze, unless a restart is due that would spoil the recording.
+    // The loop is closed before the RAM is frozen, unless a restart is due that would spoil the
+    // recording.
     restartedAfterFreeze = last && restarts;
     if (restartedAfterFreeze) {
       switcher.freeze();
@@ -267,8 +269,9 @@ final class Timeline {
   }
 
   /**
-   * Closes the loop without waiting for the lease, whose restore first reads both boards. That is
-   * only for the slice in progress: after it, an operator may have stopped the boards.
+   * Closes the loop without waiting for the lease, whose restore first reads both boards. This is
+   * safe only within a task on the bus thread, because an operator may stop the boards between two
+   * tasks.
    */
   private void restAtOnce() {
     LoopSwitch switcher = loop;

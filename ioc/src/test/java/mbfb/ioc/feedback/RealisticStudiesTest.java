@@ -27,14 +27,16 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /**
  * Sweeps all modes of seeded realistic rings and scans their FIR's phase, in simulated time, and
- * checks both against numpy. {@code -Dmbfb.rings=N} sets the number of rings.
+ * checks both against numpy. {@code -Dmbfb.rings=N} sets the number of rings, and {@code
+ * -Dmbfb.firstSeed} the first.
  */
 class RealisticStudiesTest {
   /** With this share of the preset's gain, the taps fit their range at any phase. */
   private static final double GAIN = 0.9;
 
   static IntStream seeds() {
-    return IntStream.range(0, Integer.getInteger("mbfb.rings", 1));
+    int first = Integer.getInteger("mbfb.firstSeed", 0);
+    return IntStream.range(first, first + Integer.getInteger("mbfb.rings", 1));
   }
 
   @ParameterizedTest
@@ -46,7 +48,9 @@ class RealisticStudiesTest {
     sim.step(20_000);
     try (SteppedCrate rig = SteppedCrate.repeatable(sim, SteppedCrate.NO_TAP)) {
       System.out.printf("Ring %d has a spread of %.0f%%%n", seed, ring.get(SimSetting.FS_SPREAD));
-      checkSweep(rig, ring);
+      // A bound is 2.5 uncertainties, so chance alone may take 1% of the modes a little past it.
+      // The ring that CI runs is known to do better, and to leave a scan room.
+      checkSweep(rig, ring, seed == 0 ? 1 : 480 / 100);
       checkPhaseScan(rig, ring.get(SimSetting.FS), seed == 0);
     }
   }
@@ -66,16 +70,17 @@ class RealisticStudiesTest {
     return ring;
   }
 
-  private static void checkSweep(SteppedCrate rig, Map<SimSetting, Double> ring) throws Exception {
+  private static void checkSweep(SteppedCrate rig, Map<SimSetting, Double> ring, int mostWrong)
+      throws Exception {
     ModeSweep.Result result = new ModeSweep(0, 479, 10, BAND).run(rig.crate, SILENT);
     System.out.println(result.summary());
     SweepRates rates = result.rates();
     double[] growth = rates.open(ExponentialFit::rate);
     double[] bounds = rates.open(ExponentialFit::errorBound);
     double[] expected = NumpyRing.growth(rig);
-    // A bound is 2.5 uncertainties, so among 480 modes chance alone may take one a little past it.
+
     assertThat(pastTheirBound("Growth", growth, bounds, expected, 240))
-        .hasSizeLessThan(2)
+        .hasSizeLessThanOrEqualTo(mostWrong)
         .allMatch(mode -> Math.abs(growth[mode] - expected[mode]) < 2 * bounds[mode]);
     // Only mode 0 and its neighbours may drown in the RF noise.
     assertThat(Arrays.stream(growth).filter(Double::isNaN)).hasSizeLessThan(8);
@@ -128,7 +133,8 @@ class RealisticStudiesTest {
    *
    * @param hasRoom whether the loop has gain to spare, so that the scan must not turn back at once
    */
-  private static void checkPhaseScan(SteppedCrate rig, double fs, boolean hasRoom) throws Exception {
+  private static void checkPhaseScan(SteppedCrate rig, double fs, boolean hasRoom)
+      throws Exception {
     LoopFilter preset =
         LoopFilter.of(rig.crate.board(ADC).status().registers(), Firmware.DEFAULT, F0);
     Complex response = preset.fir(fs);
