@@ -38,7 +38,7 @@ public final class SweepFits {
     Fits alone = driven.get(0).coherent();
     ExponentialFit open = alone.open().orElse(null);
     if (open != null && settledNear(mode).allMatch(old -> open.errorBound() < old.errorBound())) {
-      settled.keySet().removeIf(other -> DrivenMode.mayBeSameMotion(other, mode));
+      settled.keySet().removeIf(other -> DrivenMode.mayBeSameMotion(mode, other));
       settled.put(mode, alone);
     }
   }

@@ -66,7 +66,7 @@ final class DampingMargin {
     double revolutionHz = recorder.control().settings().revolutionHz();
     OptionalDouble shown =
         forecast.modes().stream()
-            .filter(other -> DrivenMode.mayBeSameMotion(other, mode))
+            .filter(other -> DrivenMode.mayBeSameMotion(mode, other))
             .mapToDouble(forecast::rate)
             .max();
     if (shown.isPresent()) {

@@ -87,9 +87,13 @@ class RealisticStudiesTest {
 
     double[] damping = rates.closed(fit -> -fit.rate());
     double[] dampingBounds = rates.closed(ExponentialFit::errorBound);
-    // numpy leaves out the unequal currents and the rounding of the kicks.
-    assertThat(pastTheirBound("Damping", damping, dampingBounds, NumpyRing.damping(rig), 160))
-        .hasSizeLessThan(480 / 20);
+    List<Integer> wrong =
+        pastTheirBound("Damping", damping, dampingBounds, NumpyRing.damping(rig), 160);
+    // numpy leaves out the unequal currents and the rounding of the kicks. With a wide spread, the
+    // bunches are damped at such different rates that a mode has no single one.
+    if (ring.get(SimSetting.FS_SPREAD) <= 25) {
+      assertThat(wrong).hasSizeLessThan(480 / 20);
+    }
     assertThat(IntStream.range(0, 480)).noneMatch(mode -> damping[mode] < -dampingBounds[mode]);
 
     int unstable = ring.get(SimSetting.MODE).intValue();
