@@ -4,6 +4,7 @@ import static mbfb.driver.BoardType.ADC;
 import static mbfb.driver.BoardType.DAC;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -85,6 +86,9 @@ class InterruptionTest {
   @ParameterizedTest
   @EnumSource
   void theBoardsEndAsFoundOrStopped(InterruptedJob job) throws IOException {
+    assumeTrue(
+        job != InterruptedJob.OUTSIDE_SCAN || Integer.getInteger("mbfb.failures") != null,
+        "this slow scan drives the boards as the clock scan does, so it needs -Dmbfb.failures");
     runUndisturbed(job);
     assertThat(moments).hasSizeGreaterThan(2);
     for (Moment moment : moments.values()) {
