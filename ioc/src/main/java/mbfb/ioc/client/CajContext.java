@@ -78,6 +78,12 @@ final class CajContext extends CAJContext {
     }
   }
 
+  /** JCA would name its logger after this class, where {@link JcaWarnings} does not hear it. */
+  @Override
+  protected void initializeLogger() {
+    logger = JcaWarnings.JCA_LOG;
+  }
+
   private void searchAt(List<InetSocketAddress> addresses) {
     broadcastTransport.setBroadcastAddresses(addresses.toArray(InetSocketAddress[]::new));
     // The channels that are still missing are searched for at once.

@@ -15,7 +15,7 @@ final class JcaWarnings extends Handler {
   private static final int MAX_REMEMBERED = 1000;
 
   /** The logger is held here, because it would lose its settings if it were garbage collected. */
-  private static final Logger JCA_LOG = Logger.getLogger("com.cosylab.epics.caj");
+  static final Logger JCA_LOG = Logger.getLogger("com.cosylab.epics.caj");
 
   private final ClientLog log;
   private final Set<String> seen = new HashSet<>();

@@ -78,6 +78,13 @@ class TwoServersTest {
 
   private CaClient clientOf(LoopbackIoc ioc, String addresses) throws Exception {
     return new CaClient(
-        ioc.variablesWith("EPICS_CA_ADDR_LIST", addresses), Program.PATIENCE, warnings::add);
+        ioc.variablesWith("EPICS_CA_ADDR_LIST", addresses), Program.PATIENCE, this::note);
+  }
+
+  /** JCA has one logger for the whole JVM, so its lines may be about another test's client. */
+  private void note(String warning) {
+    if (!warning.startsWith("JCA: ")) {
+      warnings.add(warning);
+    }
   }
 }
