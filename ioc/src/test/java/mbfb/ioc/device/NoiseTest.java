@@ -103,7 +103,10 @@ class NoiseTest {
 
       ioc.put("BEAM:FS_MAX", 4800);
       assertInvalid(ioc, "settings have changed");
-      ioc.put("ADC:RING:CAPTURE", 1);
+      // One capture alone does not always show fs.
+      for (int capture = 0; capture < 3; capture++) {
+        ioc.put("ADC:RING:CAPTURE", 1);
+      }
       assertInvalid(ioc, "out of band");
 
       ioc.put("BEAM:FS_MAX", 16_000);
