@@ -22,6 +22,7 @@ import mbfb.db.load.Problems;
 import mbfb.db.saved.AtomicFile;
 import mbfb.db.saved.SavedFields;
 import mbfb.db.saved.SettingsFormat;
+import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.ByteText;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
@@ -98,9 +99,16 @@ public final class Snapshots {
 
   private static void showIdle(IocParameters parameters, String message) {
     parameters.show("SNAPSHOT:MESSAGE", message, Severity.NO_ALARM);
-    parameters.show("SNAPSHOT:REPORT", "", Severity.NO_ALARM);
-    parameters.show("SNAPSHOT:DIFFERENCES", 0);
+    showNoComparison(parameters);
     parameters.show("SNAPSHOT:LIST", DeviceResult.of(Value.of(Elements.zeros(DataType.STRING, 0))));
+  }
+
+  /** A count of 0 with no alarm would say that the settings are those of the snapshot. */
+  private static void showNoComparison(IocParameters parameters) {
+    parameters.show("SNAPSHOT:REPORT", "", Severity.NO_ALARM);
+    parameters.show(
+        "SNAPSHOT:DIFFERENCES",
+        DeviceResult.of(Value.of(0)).withAlarm(AlarmStatus.UDF, Severity.INVALID, "not compared"));
   }
 
   private void serve(String command, Action action) {
@@ -114,6 +122,7 @@ public final class Snapshots {
 
   private void run(Action action, String name) throws IOException, ValueException {
     try {
+      showNoComparison(parameters);
       if (!NAME.matcher(name).matches()) {
         throw new IOException(
             "SNAPSHOT:NAME must be letters, digits, spaces and _.+- and begin with a letter or digit");

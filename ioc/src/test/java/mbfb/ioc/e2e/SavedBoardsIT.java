@@ -116,6 +116,7 @@ class SavedBoardsIT {
 
     assertThat(caj.put("MBFB:SNAPSHOT:COMPARE", 1)).isTrue();
     assertThat(caj.getDouble("MBFB:SNAPSHOT:DIFFERENCES")).isEqualTo(4);
+    assertThat(caj.severity("MBFB:SNAPSHOT:DIFFERENCES")).isZero();
     assertThat(caj.getLongString("MBFB:SNAPSHOT:REPORT.VAL"))
         .contains("MBFB:ADC:BUNCH_SELECT is 7, was 123\n", "12345]");
 
@@ -130,6 +131,7 @@ class SavedBoardsIT {
         .isTrue();
     assertThat(caj.getLongString("MBFB:SNAPSHOT:MESSAGE.VAL"))
         .isEqualTo("There is no snapshot good on; did you mean good one?");
+    assertThat(caj.severity("MBFB:SNAPSHOT:DIFFERENCES")).isEqualTo(3);
   }
 
   /** The identity goes first and returns last, as if the board did not answer meanwhile. */

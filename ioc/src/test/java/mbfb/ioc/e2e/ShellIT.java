@@ -117,7 +117,7 @@ class ShellIT {
         await(name)
             .atMost(Program.PATIENCE)
             .pollInterval(Duration.ofMillis(5))
-            .until(() -> caj.severity(name) == 0);
+            .until(() -> caj.severity(name) == (name.endsWith("DIFFERENCES") ? 3 : 0));
       }
 
       await()
