@@ -159,24 +159,21 @@ public final class AdcBoard extends Board {
   }
 
   /**
-   * Writes the whole filter. If that fails, the taps already written get their old values back.
-   *
-   * @throws TornFilterException if that fails too
+   * Writes the whole filter. A failure can leave it half written, so the old filter must have been
+   * noted for recovery, as a lease does.
    */
   public void writeTaps(int[] taps) throws IOException {
-    int count = Field.TAPS.size();
-    checkTapCount(taps.length);
-    for (int k = 0; k < count; k++) {
-      Field.TAPS.get(k).check(taps[k]);
+    checkTaps(taps);
+    for (int k = 0; k < taps.length; k++) {
+      write(Field.TAPS.get(k), taps[k]);
     }
-    int[] before = readSettings().taps();
-    for (int k = 0; k < count; k++) {
-      try {
-        write(Field.TAPS.get(k), taps[k]);
-      } catch (IOException failure) {
-        rollBack(before, k, failure);
-        throw new BoardException("FIR update rolled back: " + failure.getMessage(), failure);
-      }
+  }
+
+  /** Refuses a filter that {@link #writeTaps} would refuse. */
+  public static void checkTaps(int[] taps) throws RefusedException {
+    checkTapCount(taps.length);
+    for (int k = 0; k < taps.length; k++) {
+      Field.TAPS.get(k).check(taps[k]);
     }
   }
 
@@ -184,29 +181,6 @@ public final class AdcBoard extends Board {
   public static void checkTapCount(int count) throws RefusedException {
     if (count != Field.TAPS.size()) {
       throw new RefusedException("FIR needs " + Field.TAPS.size() + " taps, not " + count);
-    }
-  }
-
-  private void rollBack(int[] before, int lastTouched, IOException cause)
-      throws TornFilterException {
-    try {
-      for (int k = 0; k <= lastTouched; k++) {
-        if (read(Field.TAPS.get(k)) != before[k]) {
-          write(Field.TAPS.get(k), before[k]);
-        }
-      }
-    } catch (IOException failure) {
-      cause.addSuppressed(failure);
-      throw new TornFilterException(lastTouched, cause);
-    }
-  }
-
-  /** The board may hold part of the old filter and part of the new. */
-  public static final class TornFilterException extends BoardException {
-    private static final long serialVersionUID = 1;
-
-    private TornFilterException(int tap, IOException cause) {
-      super("FIR half written, write it again: at tap " + tap + ", " + cause.getMessage(), cause);
     }
   }
 }

@@ -28,8 +28,6 @@ class BoardTest {
     final Map<Integer, Integer> words = new HashMap<>(Map.of(0x20, 0x0ADC0100));
     final List<String> writes = new ArrayList<>();
     IntUnaryOperator stored = word -> word;
-    int failFromWrite = Integer.MAX_VALUE;
-    int failures;
 
     @Override
     public int read(long address) {
@@ -37,10 +35,7 @@ class BoardTest {
     }
 
     @Override
-    public void write(long address, int word) throws BusException {
-      if (writes.size() >= failFromWrite && failures-- > 0) {
-        throw BusException.busError(true, address);
-      }
+    public void write(long address, int word) {
       writes.add("%X=%08X".formatted(address - BASE, word));
       words.put((int) (address - BASE), stored.applyAsInt(word));
     }
@@ -153,23 +148,6 @@ class BoardTest {
     assertThatThrownBy(() -> adc.writeTaps(lastTooLarge)).hasMessageStartingWith("FIR_C15 40000");
     assertThatThrownBy(() -> adc.writeTaps(new int[3])).hasMessage("FIR needs 16 taps, not 3");
     assertThat(bus.writes).isEmpty();
-  }
-
-  @Test
-  void aFilterUpdateThatFailsHalfwayIsRolledBack() throws Exception {
-    adc.writeTaps(TAPS);
-    bus.failFromWrite = 16 + 8;
-    bus.failures = 1;
-    assertThatThrownBy(() -> adc.writeTaps(new int[16]))
-        .hasMessage("FIR update rolled back: bus error writing 0x02800280");
-    assertThat(adc.readAll().taps()).isEqualTo(TAPS);
-  }
-
-  @Test
-  void aFilterThatCannotBeRolledBackIsCalledTorn() {
-    bus.failFromWrite = 8;
-    bus.failures = 100;
-    assertThatThrownBy(() -> adc.writeTaps(TAPS)).isInstanceOf(AdcBoard.TornFilterException.class);
   }
 
   @Test

@@ -8,9 +8,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import mbfb.driver.BoardType;
 import mbfb.driver.Field;
+import mbfb.driver.bus.BusException;
 import mbfb.driver.crate.Crate;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -99,22 +101,24 @@ class FaultTest {
   }
 
   @Test
-  void aTornFilterIsFlaggedUntilAWholeOneIsWritten() {
+  void aTornFilterIsFlaggedUntilTheOldOneIsBack() {
+    int[] old = live.adc.status().registers().taps();
+    AtomicBoolean refusing = new AtomicBoolean();
     live.tap =
         (writing, address, words) -> {
-          if (writing && address == 0x0280_0280) {
-            live.sim.setFault(ADC, BoardFault.BUS_ERROR, true);
+          if (writing && (address == 0x0280_0280 || refusing.get())) {
+            refusing.set(true);
+            throw BusException.busError(true, address);
           }
         };
     assertThatThrownBy(live.adc.writeTaps(new int[16])::join)
         .hasMessageContaining("FIR half written");
-    live.tap = (writing, address, words) -> {};
-    live.sim.setFault(ADC, BoardFault.BUS_ERROR, false);
-    eventually().until(() -> live.adc.status().isOnline());
     assertThat(live.adc.status().filterTorn()).isTrue();
+    assertThat(live.adc.status().registers().taps()).startsWith(new int[8]).endsWith(old[15]);
 
-    live.adc.writeTaps(new int[16]).join();
-    assertThat(live.adc.status().filterTorn()).isFalse();
+    live.tap = (writing, address, words) -> {};
+    eventually().until(() -> !live.adc.status().filterTorn());
+    assertThat(live.adc.status().registers().taps()).isEqualTo(old);
   }
 
   @Test

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param settings what an operator has set, or null while the board is offline. These are the
  *     registers without the passing changes of a capture or a procedure.
  * @param error why the board is offline, or else why the last request failed; empty if neither
- * @param filterTorn whether a FIR update failed halfway and could not be undone
+ * @param filterTorn whether an unfinished job has changed the taps, and they are not back yet
  * @param ramHalfWritten whether a job ended in the middle of writing the RAM, and the RAM has been
  *     neither loaded nor recorded over since
  */

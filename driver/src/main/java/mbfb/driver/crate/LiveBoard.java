@@ -1,6 +1,7 @@
 package mbfb.driver.crate;
 
 import java.io.IOException;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -52,8 +53,7 @@ public final class LiveBoard {
   private volatile BoardStatus status = new BoardStatus(null, null, "not read yet", false, false);
   private boolean everPublished;
 
-  // Only the bus thread uses these.
-  private boolean filterTorn;
+  // Only the bus thread uses this.
   private String restoreFailure = "";
 
   LiveBoard(
@@ -125,15 +125,9 @@ public final class LiveBoard {
           if (type() != BoardType.ADC) {
             throw new RefusedException("the " + type() + " has no filter");
           }
-          try {
-            recovery.writeTaps(taps);
-            filterTorn = false;
-            for (int k = 0; k < taps.length; k++) {
-              noteRequested(Field.TAPS.get(k), taps[k]);
-            }
-          } catch (AdcBoard.TornFilterException e) {
-            filterTorn = true;
-            throw e;
+          recovery.writeTaps(taps);
+          for (int k = 0; k < taps.length; k++) {
+            noteRequested(Field.TAPS.get(k), taps[k]);
           }
         });
   }
@@ -156,7 +150,6 @@ public final class LiveBoard {
         () -> {
           interruptRecordings();
           recovery.reset(type());
-          filterTorn = false;
           noteRequested(Field.RESET, 1);
           read(false);
         });
@@ -288,8 +281,14 @@ public final class LiveBoard {
             registers,
             settings,
             status.isOnline() ? status.error() : "",
-            filterTorn,
+            isFilterTorn(registers),
             recovery.isRamHalfWritten(type())));
+  }
+
+  private boolean isFilterTorn(Registers registers) {
+    Registers held = board.settingsOf(registers);
+    return type() == BoardType.ADC
+        && !Arrays.equals(held.taps(), held.with(recovery.due().settings(type())).taps());
   }
 
   /** What is recorded under a lease does not count, because its holder may write the RAM again. */

@@ -7,7 +7,6 @@ import java.io.InterruptedIOException;
 import java.util.Collection;
 import java.util.EnumMap;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -157,9 +156,7 @@ public final class BoardLease implements AutoCloseable {
 
   /** Borrows the filter, and {@linkplain AdcBoard#mute mutes} or unmutes it. */
   public void setMuted(boolean muted) throws IOException {
-    CrateSnapshot filter =
-        call(() -> CrateSnapshot.read(boards, List.of(BoardType.ADC)))
-            .only((board, field) -> Field.TAPS.contains(field));
+    CrateSnapshot filter = call(() -> CrateSnapshot.readFilter(boards));
     borrow(filter);
     writeWithoutRefresh(filter.withMuted(muted));
   }

@@ -74,6 +74,11 @@ public record CrateSnapshot(
     return of(registers, boards.adc().hiddenState().delayInForce());
   }
 
+  /** Reads the ADC's taps, and whether they are muted. Call this on the bus thread. */
+  static CrateSnapshot readFilter(BoardPair boards) throws IOException {
+    return read(boards, List.of(ADC)).only((board, field) -> Field.TAPS.contains(field));
+  }
+
   static CrateSnapshot of(Map<BoardType, Registers> registers, OptionalInt delayInForce) {
     Map<BoardType, Map<Field, Integer>> settings = new EnumMap<>(BoardType.class);
     Set<BoardType> running = EnumSet.noneOf(BoardType.class);

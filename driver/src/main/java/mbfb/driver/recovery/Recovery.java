@@ -11,7 +11,8 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.IntStream;
+import mbfb.driver.AdcBoard;
+import mbfb.driver.BoardException;
 import mbfb.driver.BoardPair;
 import mbfb.driver.BoardType;
 import mbfb.driver.Commute;
@@ -105,12 +106,33 @@ public final class Recovery {
     amend(board, Map.of(Field.ACQ_ENABLE, 0));
   }
 
-  /** Writes an operator's filter, so that no later restore undoes it. */
+  /**
+   * Writes an operator's filter, so that no later restore undoes it. Until the last tap is written,
+   * the old filter is pending, so it comes back after a failure or a kill.
+   */
   public void writeTaps(int[] taps) throws IOException {
-    boards.adc().writeTaps(taps);
-    Map<Field, Integer> settings = new HashMap<>();
-    IntStream.range(0, taps.length).forEach(k -> settings.put(Field.TAPS.get(k), taps[k]));
-    amend(ADC, settings);
+    AdcBoard.checkTaps(taps);
+    CrateSnapshot old = CrateSnapshot.readFilter(boards);
+    synchronized (this) {
+      pending = pending.extendedBy(old);
+      record();
+    }
+    try {
+      boards.adc().writeTaps(taps);
+    } catch (IOException failure) {
+      throw rollBack(old, failure);
+    }
+    forget(old);
+  }
+
+  private BoardException rollBack(CrateSnapshot filter, IOException failure) {
+    try {
+      restore(due().only(filter::covers), false);
+      return new BoardException("FIR update rolled back: " + failure.getMessage(), failure);
+    } catch (IOException again) {
+      failure.addSuppressed(again);
+      return new BoardException("FIR half written: " + failure.getMessage(), failure);
+    }
   }
 
   /** Resets a board for an operator, who then expects its defaults and no restore. */
@@ -177,7 +199,7 @@ public final class Recovery {
       Optional<String> remark = restore(due, true);
       if (!isFreeze(due)) {
         LOG.warn(
-            "Put back the settings that an unfinished procedure had found{}",
+            "Put back the settings that an unfinished job had found{}",
             remark.map(text -> ", but " + text).orElse(""));
         syncJournal();
       }

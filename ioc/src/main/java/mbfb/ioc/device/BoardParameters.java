@@ -130,7 +130,7 @@ final class BoardParameters implements ParameterGroup.ErrorDisplay {
           DeviceResult taps = Values.of(Elements.of(registers.taps()));
           return board.status().filterTorn()
               ? Values.alarmed(
-                  taps, AlarmStatus.WRITE, Severity.MAJOR, "half written: write it again")
+                  taps, AlarmStatus.WRITE, Severity.MAJOR, "half written: see ADC:ERROR")
               : taps;
         };
     Parameter.Check check =

@@ -118,7 +118,7 @@ public record LoopStatus(State state, String message) {
       return fault("the DAC receives no data: check the FPDP link");
     }
     if (filterTorn) {
-      return fault("the filter is half written: write it again");
+      return fault("the filter is half written: see ADC:ERROR");
     }
     if (Arrays.stream(adc.taps()).allMatch(tap -> tap == 0)) {
       return fault("all taps are 0, so there is no kick: put TUNEUP:START or FIR:APPLY");

@@ -8,6 +8,7 @@ import static mbfb.ioc.feedback.SteppedCrate.SILENT;
 
 import java.io.IOException;
 import java.util.Map;
+import java.util.stream.IntStream;
 import mbfb.db.value.Value;
 import mbfb.driver.crate.Crate;
 import mbfb.driver.crate.SelfTest;
@@ -22,6 +23,7 @@ enum InterruptedJob {
   POST_MORTEM(Found.OPEN),
   LOOK_THAT_FREEZES(Found.CLOSED),
   LOAD(Found.PLAYING),
+  NEW_FILTER(Found.CLOSED),
   START(Found.STOPPED),
   RESTART(Found.CLOSED),
   EXCITATION(Found.CLOSED),
@@ -82,6 +84,7 @@ enum InterruptedJob {
       case POST_MORTEM -> PostMortem.take(crate, "the test", 0);
       case LOOK_THAT_FREEZES -> look(rig);
       case LOAD -> crate.board(DAC).ring().load(new byte[3 * 480]);
+      case NEW_FILTER -> crate.board(ADC).writeTaps(IntStream.rangeClosed(1, 16).toArray()).join();
       case START, RESTART -> Loop.start(crate);
       case EXCITATION, EXCITATION_IN_PLAYBACK, EXCITATION_BY_MUTING -> DRIVE.run(crate, SILENT);
       case GROW_DAMP -> new GrowDamp(1500, 0, 3500, 10, DRIVE, BAND).run(crate, SILENT);

@@ -232,9 +232,11 @@ class InterruptionTest {
     }
   }
 
-  /** A load is not undone, and a switch can fail in the reading that follows it. */
+  /** A load is not undone, and a put can fail in the reading that follows it. */
   private static boolean isOperatorsChange(InterruptedJob job) {
-    return job == InterruptedJob.LOAD || job.name().contains("ING_BY_MUTING");
+    return job == InterruptedJob.LOAD
+        || job == InterruptedJob.NEW_FILTER
+        || job.name().contains("ING_BY_MUTING");
   }
 
   private void assertNothingIsLeft(InterruptedJob job, Crate crate, String when)
