@@ -163,8 +163,11 @@ class PvaIT {
     PVAny settings = image.<PVAStructureArray>get("attribute").get()[0].get("value");
     assertThat(settings.<PVAStringArray>get().get())
         .contains("COMMUTE=" + (int) caj.getDouble("MBFB:DAC:COMMUTE"));
-    assertThat(finish(open("DAC:RING:TABLE").read("")).<PVADoubleArray>locate("value.rms").get())
+    PVAStructure table = finish(open("DAC:RING:TABLE").read(""));
+    assertThat(table.<PVADoubleArray>locate("value.rms").get())
         .isEqualTo(caj.getDoubles("MBFB:DAC:RING:RMS"));
+    assertThat(table.<PVAIntArray>locate("value.bunch").get())
+        .isEqualTo(IntStream.range(0, 480).toArray());
   }
 
   @Test

@@ -1,6 +1,7 @@
 package mbfb.ioc.server.pva;
 
 import io.netty.buffer.ByteBuf;
+import java.util.stream.IntStream;
 import mbfb.db.value.AlarmStatus;
 import mbfb.db.value.DataType;
 import mbfb.db.value.Elements;
@@ -88,6 +89,10 @@ final class Encoder {
       case VARIANT ->
           writeValue(out.writeByte(shape.valueType().code()), member, shape, reading.value());
       case ENUM_INDEX -> out.writeIntLE((int) bitsOf(reading.value(), DataType.ENUM));
+      case INDICES -> {
+        Output.size(out, reading.value().length());
+        IntStream.range(0, reading.value().length()).forEach(out::writeIntLE);
+      }
       case SEVERITY -> out.writeIntLE(reading.severity());
       case STATUS -> out.writeIntLE(categoryOf(reading.status()));
       case MESSAGE -> Output.string(out, messageOf(reading));

@@ -22,6 +22,8 @@ final class Group {
     PLAIN,
     ANY,
     META,
+    /** The numbers of an array's elements, for the first column of a table. QSRV2 lacks it. */
+    INDEX,
     PROC,
     STRUCTURE,
     CONST;
@@ -65,7 +67,8 @@ final class Group {
     fields =
         unordered.stream()
             .sorted(
-                Comparator.comparing(
+                Comparator.comparing((Field field) -> field.mapping() != Mapping.INDEX)
+                    .thenComparing(
                         Field::putOrder, Comparator.nullsFirst(Comparator.<Long>naturalOrder()))
                     .thenComparing(Field::path))
             .toList();
@@ -161,6 +164,7 @@ final class Group {
         case META -> new NormativeType(builder, path, member).addAlarmAndTime();
         case PLAIN -> builder.field(path, shapes.get(member).valueType(), Source.VALUE, member);
         case ANY -> builder.field(path, PvType.of(PvType.VARIANT), Source.VARIANT, member);
+        case INDEX -> builder.field(path, PvType.INT.array(), Source.INDICES, member);
         case STRUCTURE -> builder.structure(path, field.id());
         case CONST -> addConstant(builder, path, field.constant());
         case PROC -> {}

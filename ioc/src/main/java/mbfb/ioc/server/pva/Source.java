@@ -6,6 +6,8 @@ enum Source {
   ENUM_INDEX(Update.VALUE),
   /** The value, after its type. */
   VARIANT(Update.VALUE),
+  /** The numbers from 0 to the value's length. */
+  INDICES(Update.VALUE),
   SEVERITY(Update.ALARM | Update.DENIED),
   STATUS(Update.ALARM | Update.DENIED),
   MESSAGE(Update.ALARM | Update.DENIED),
@@ -39,6 +41,6 @@ enum Source {
 
   /** Whether a put to such a field is a put to the record. */
   boolean isValue() {
-    return changes == Update.VALUE;
+    return changes == Update.VALUE && this != INDICES;
   }
 }
