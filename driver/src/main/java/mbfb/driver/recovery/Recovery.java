@@ -25,10 +25,10 @@ import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.Logger;
 
 /**
- * The settings that are still to be put back, and the rules for putting them back. They are those
- * that leases have borrowed, in this process or in one that was killed, and the journal always
- * mirrors them. A setting whose lease has ended without restoring it is <em>due</em>, and {@link
- * #restoreDue} writes it as soon as its board answers.
+ * The settings that are still to be put back. They are those that leases have borrowed, in this
+ * process or in one that was killed, and the journal always mirrors them. A setting whose lease has
+ * ended without restoring it is <em>due</em>, and {@link #restoreDue} writes it as soon as its
+ * board answers.
  *
  * <p>Methods that throw {@link IOException} use the bus, and must be called on the bus thread. Any
  * thread may call the others.
@@ -66,7 +66,7 @@ public final class Recovery {
    * passing changes of leases, and it is what setpoints show and what is saved.
    */
   public synchronized Registers settings(BoardType board, Registers reading) {
-    CrateSnapshot original = afterReset(pending, board, reading);
+    CrateSnapshot original = RestorePlan.afterReset(pending, board, reading);
     Registers settings = boards.board(board).settingsOf(reading).with(original.settings(board));
     return board == ADC && original.coversTaps() ? settings.withMuted(original.muted()) : settings;
   }
@@ -197,7 +197,7 @@ public final class Recovery {
     CrateSnapshot due = due();
     if (!due.isEmpty()) {
       Optional<String> remark = restore(due, true);
-      if (!isFreeze(due)) {
+      if (!RestorePlan.isFreeze(due)) {
         LOG.warn(
             "Put back the settings that an unfinished job had found{}",
             remark.map(text -> ", but " + text).orElse(""));
@@ -269,7 +269,7 @@ public final class Recovery {
     }
 
     CrateSnapshot reachable = snapshot.only((board, field) -> now.containsKey(board));
-    Optional<String> remark = writeBack(reachable, now, late);
+    Optional<String> remark = writeBack(RestorePlan.of(reachable, now, late));
     forget(reachable);
     if (absence != null) {
       throw absence;
@@ -277,42 +277,17 @@ public final class Recovery {
     return remark;
   }
 
-  private Optional<String> writeBack(
-      CrateSnapshot snapshot, Map<BoardType, Registers> now, boolean late) throws IOException {
-    CrateSnapshot target = snapshot;
-    String remark = null;
-    boolean stop = false;
-    for (var reading : now.entrySet()) {
-      BoardType board = reading.getKey();
-      Registers registers = reading.getValue();
-      if (late && hasLostRam(snapshot, board, registers)) {
-        synchronized (this) {
-          halfWritten.add(board);
-        }
-      }
-      if (wasReset(snapshot, board, registers)) {
-        remark = "the " + board + " was reset meanwhile, and stays stopped";
-        stop |= snapshot.covers(Role.START);
-        target = afterReset(target, board, registers);
-      } else if (isFreeze(snapshot) && !isFrozen(snapshot, board, registers)) {
-        target = target.only((type, field) -> type != board); // Somebody else has routed it since.
-      } else if (late && hasLostPlayback(snapshot, board, registers)) {
-        remark = "the " + board + "'s playback is lost, so the boards are stopped";
-        stop = true;
-        target = target.with(board, Commute.RECORD.routing());
-      } else if (late && snapshot.running().contains(board) && !registers.isEnabled()) {
-        // Only an operator starts a board that may have been stopped on purpose.
-        remark = "the boards stay stopped: put FB:START";
-        stop = true;
-      }
+  private Optional<String> writeBack(RestorePlan plan) throws IOException {
+    synchronized (this) {
+      halfWritten.addAll(plan.lostRams());
     }
     try {
-      (stop ? target.stopped() : target).writeTo(boards);
+      plan.target().writeTo(boards);
+      return plan.remark();
     } catch (SnapshotWriter.NoStartException e) {
-      target.stopped().writeTo(boards);
-      remark = e.getMessage();
+      plan.target().stopped().writeTo(boards);
+      return Optional.ofNullable(e.getMessage());
     }
-    return Optional.ofNullable(remark);
   }
 
   /**
@@ -349,40 +324,5 @@ public final class Recovery {
   private synchronized boolean record() {
     return journal.write(
         new RecoveryJournal.Entry(pending, boards.adc().hiddenState(), halfWritten));
-  }
-
-  /**
-   * A board that was reset gets only its numbers back. It stays stopped, with the control word that
-   * shows the reset.
-   */
-  private static CrateSnapshot afterReset(CrateSnapshot snapshot, BoardType board, Registers now) {
-    return wasReset(snapshot, board, now)
-        ? snapshot.only(
-            (type, field) ->
-                type != board || field.role() == Role.TUNING || field.role() == Role.CALIBRATION)
-        : snapshot;
-  }
-
-  private static boolean wasReset(CrateSnapshot snapshot, BoardType board, Registers now) {
-    return now.isFreshFromReset() && !now.with(snapshot.settings(board)).isFreshFromReset();
-  }
-
-  private static boolean hasLostRam(CrateSnapshot snapshot, BoardType board, Registers now) {
-    return snapshot.ramOverwritten().contains(board)
-        && !now.with(snapshot.settings(board)).commute().records();
-  }
-
-  private static boolean hasLostPlayback(CrateSnapshot snapshot, BoardType board, Registers now) {
-    return snapshot.ramOverwritten().contains(board)
-        && now.with(snapshot.settings(board)).commute() == Commute.PLAY;
-  }
-
-  /** Only a capture borrows nothing but routing. */
-  private static boolean isFreeze(CrateSnapshot snapshot) {
-    return snapshot.only(Role.ROUTING).equals(snapshot);
-  }
-
-  private static boolean isFrozen(CrateSnapshot snapshot, BoardType board, Registers now) {
-    return now.equals(now.with(now.with(snapshot.settings(board)).commute().frozen()));
   }
 }
