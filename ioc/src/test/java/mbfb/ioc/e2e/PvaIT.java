@@ -40,6 +40,8 @@ import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** The simulated IOC through Phoebus's pvAccess client, which finds it by TCP. */
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
@@ -181,6 +183,25 @@ class PvaIT {
               Stream.of(table.<PVAStringArray>get("labels").get())
                   .map(label -> label.replace(" ", ""))
                   .toList());
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "ADC:RING:IMAGE, dimension",
+    "DAC:RING:IMAGE, dimension",
+    "ADC:RING:TABLE, value.rms",
+    "DAC:RING:TABLE, value.rms",
+    "BEAM:TABLE, value.amplitude",
+    "GD:TABLE, value.growth",
+    "SWEEP:TABLE, value.growth"
+  })
+  void aGroupOfResultsCanBeReadAndMonitoredButNotPut(String name, String field) throws Exception {
+    try (PVAChannel group = open(name)) {
+      PVAStructure read = finish(group.read(""));
+      assertThat(next(monitor(group)).formatType()).isEqualTo(read.formatType());
+      assertThatThrownBy(() -> finish(group.write(true, field, read.locate(field))))
+          .hasMessageContaining("no field that can be written");
     }
   }
 

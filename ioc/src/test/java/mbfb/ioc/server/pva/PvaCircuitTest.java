@@ -121,6 +121,21 @@ class PvaCircuitTest {
     assertThat(wire.run("get w +value")).containsExactly(" value=[~1.5,~-2.0,]");
   }
 
+  /** Bit 6 is {@code a.value}, and a big-endian word holds it in its last byte. */
+  @Test
+  void theWordsOfABigEndianBitSetFollowItsOrder() {
+    Wire.Request put = wire.initialize(11, step("put g"), 0);
+    ByteBuf all =
+        Unpooled.buffer()
+            .writeBytes(hex("ca02800b 0000001a"))
+            .writeInt(put.channel())
+            .writeInt(put.id())
+            .writeBytes(hex("10 08 0000000000000040"))
+            .writeDouble(2.5);
+    assertThat(wire.afterStatus(wire.sendBytes(all), 5)).isNotNull();
+    assertThat(wire.run("get a +value")).containsExactly(" value=~2.5");
+  }
+
   @Test
   void aTypeKeepsItsIdEvenIfItsRequestIsRefused() {
     String fieldValue = "fd0500 8000 01 056669656c64 8000 01 0576616c7565 800000";
