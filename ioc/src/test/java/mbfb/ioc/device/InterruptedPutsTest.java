@@ -9,8 +9,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.LongConsumer;
 import mbfb.db.value.Elements;
 import mbfb.db.value.Value;
 import mbfb.driver.BoardType;
@@ -33,10 +33,14 @@ import org.junit.jupiter.params.provider.ValueSource;
 class InterruptedPutsTest implements Bridge {
   private static final long DAC_RAM = 0x0340_0000;
 
+  private interface WriteHook {
+    void accept(long address) throws BusException;
+  }
+
   private final SimCrate sim = new SimCrate();
   private final RecoveryJournal journal = RecoveryJournal.inMemory();
   private volatile CompletableFuture<?> aborted = CompletableFuture.completedFuture(true);
-  private volatile LongConsumer beforeWrite = address -> {};
+  private volatile WriteHook beforeWrite = address -> {};
   private InProcessIoc ioc;
 
   @BeforeEach
@@ -58,21 +62,31 @@ class InterruptedPutsTest implements Bridge {
   }
 
   @Test
-  void aHalfWrittenFilterIsAMajorAlarmUntilItIsWrittenAgain() throws Exception {
-    Value zeros = Value.of(Elements.of(new int[16]));
+  void aHalfWrittenFilterIsAMajorAlarmUntilTheOldOneIsBack() throws Exception {
+    double[] old = ioc.read("ADC:FIR_RBV").value().elements().toDoubles();
+    AtomicBoolean refusing = new AtomicBoolean();
     beforeWrite =
-        address -> sim.setFault(BoardType.ADC, BoardFault.BUS_ERROR, address == 0x0280_0280);
-    assertThat(ioc.put("ADC:FIR", zeros).join()).isFalse();
+        address -> {
+          if (address == 0x0280_0280 || refusing.get()) {
+            refusing.set(true);
+            throw BusException.busError(true, address);
+          }
+        };
+    assertThat(ioc.put("ADC:FIR", Value.of(Elements.of(new int[16]))).join()).isFalse();
 
-    beforeWrite = address -> {};
-    sim.setFault(BoardType.ADC, BoardFault.BUS_ERROR, false);
-    await().until(() -> ioc.read("ADC:FIR_RBV").severity() == 2);
+    assertThat(ioc.read("ADC:FIR_RBV").severity()).isEqualTo(2);
+    assertThat(ioc.read("ADC:FIR").severity()).isEqualTo(2);
     assertThat(ioc.read("ADC:FIR_RBV").value().elements().toDoubles())
         .startsWith(new double[8])
-        .isNotEqualTo(new double[16]);
+        .endsWith(old[15]);
 
-    assertThat(ioc.put("ADC:FIR", zeros).join()).isTrue();
-    assertThat(ioc.read("ADC:FIR").severity() + ioc.read("ADC:FIR_RBV").severity()).isZero();
+    beforeWrite = address -> {};
+    await().until(() -> ioc.read("ADC:FIR_RBV").severity() == 0);
+    assertThat(ioc.read("ADC:FIR_RBV").value().elements().toDoubles()).isEqualTo(old);
+
+    assertThat(ioc.read("ADC:FIR").severity()).as("the failed put").isEqualTo(2);
+    assertThat(ioc.put("ADC:FIR", Value.of(Elements.of(old))).join()).isTrue();
+    assertThat(ioc.read("ADC:FIR").severity()).isZero();
   }
 
   @Test
