@@ -273,7 +273,7 @@ def excites_a_bunch_and_a_mode():
 
 
 def tunes_up_or_puts_everything_back():
-    fails("TUNEUP", FAILED, "the beam is unstable")
+    fails("TUNEUP", FAILED, "unstable")
     calm()
     change("SIM:GROWTH", -200)
     change("SIM:KICKER", 0)

@@ -100,7 +100,7 @@ public record DrivenMode(
   }
 
   /** Fits a stretch in which some counts of another motion may be hidden. */
-  private static Optional<ExponentialFit> fit(
+  static Optional<ExponentialFit> fit(
       ModeFitter fitter, Stretch stretch, double level, double stray) {
     return Optional.ofNullable(fitter.fit(stretch.from(), stretch.until(), stretch.from()))
         .filter(fit -> fit.start() > START_OVER_BASELINE * level)
@@ -108,7 +108,7 @@ public record DrivenMode(
   }
 
   /** A phase that changes by one cycle around the ring is one mode number. */
-  private static double twist(double[] detuning, double groups) {
+  static double twist(double[] detuning, double groups) {
     double[] slopes = new double[Machine.BUNCHES];
     int apart = Machine.BUNCHES / Detuning.REACH;
     for (int b = 0; b < slopes.length; b++) {

@@ -3,6 +3,7 @@ package mbfb.ioc.analysis;
 import java.util.Arrays;
 import java.util.List;
 import mbfb.driver.Machine;
+import org.apache.commons.numbers.complex.Complex;
 
 /**
  * The complex amplitude of every mode against time.
@@ -29,6 +30,7 @@ final class Envelopes {
   private final double groupGain;
 
   private final int groupsPerWindow;
+  private final double[] hann;
 
   /** For each point, this holds the modes' real and imaginary parts, interleaved. */
   private final float[][] points;
@@ -45,7 +47,7 @@ final class Envelopes {
         new float[Math.max(0, Math.floorDiv(groups.length - groupsPerWindow, GROUPS_PER_POINT) + 1)]
             [];
     groupGain = Math.sin(Math.PI * tune * GROUP) / Math.sin(Math.PI * tune);
-    double[] hann = new double[groupsPerWindow];
+    hann = new double[groupsPerWindow];
     Arrays.setAll(hann, i -> 1 - Math.cos(2 * Math.PI * (i + 0.5) / groupsPerWindow));
     for (int point = 0; point < points.length; point++) {
       points[point] = demodulate(point * GROUPS_PER_POINT, hann);
@@ -161,6 +163,18 @@ final class Envelopes {
     }
     ComplexSeries carrier = ComplexSeries.line(-carrier(), groups.length);
     return signals.stream().map(carrier::times).toList();
+  }
+
+  /** Replaces a mode's points by those of another {@link #signal}. */
+  void replace(int mode, ComplexSeries signal) {
+    ComplexSeries window = new ComplexSeries(groupsPerWindow);
+    Arrays.setAll(window.re, i -> hann[i] / groupsPerWindow);
+    for (int point = 0; point < points.length; point++) {
+      int first = point * GROUPS_PER_POINT;
+      Complex mean = window.dot(signal.slice(first, first + groupsPerWindow));
+      points[point][2 * mode] = (float) mean.getReal();
+      points[point][2 * mode + 1] = (float) mean.getImaginary();
+    }
   }
 
   int groupsPerPeriod() {

@@ -34,6 +34,9 @@ public final class GrowDampFit {
 
   private static final double LARGEST_SEED = 8;
 
+  /** A pattern that twists by fewer mode numbers than this is fitted well enough as it is. */
+  private static final double LEAST_TWIST = 0.1;
+
   private final TransientFitter fitter;
   private final Envelopes envelopes;
   private final double[] levels;
@@ -91,6 +94,26 @@ public final class GrowDampFit {
         closed[mode] = fitter.fit(mode, fitter.closedStretch());
       }
     }
+  }
+
+  /**
+   * If a driven mode's pattern twists, replaces its envelope and its fits by the untwisted ones
+   * that {@link DrivenMode} describes.
+   *
+   * @param drivenTurn the turn of the capture in the middle of the drive
+   */
+  public void untwist(int mode, int drivenTurn) {
+    Stretch free = fitter.openStretch(mode);
+    double[] detuning = Detuning.of(envelopes, List.of(mode), free);
+    double groups = free.until() - (double) drivenTurn / Envelopes.GROUP;
+    if (Math.abs(DrivenMode.twist(detuning, groups)) < LEAST_TWIST) {
+      return;
+    }
+    ComplexSeries signal = envelopes.untwistedSignals(List.of(mode), detuning, drivenTurn).get(0);
+    envelopes.replace(mode, signal);
+    ModeFitter untwisted = fitter.fitter(mode, signal, List.of());
+    open[mode] = DrivenMode.fit(untwisted, free, levels[mode], 0).orElse(null);
+    closed[mode] = DrivenMode.fit(untwisted, fitter.closedStretch(), levels[mode], 0).orElse(null);
   }
 
   /** Returns the modes that rose by a motion of their own, the strongest first. */

@@ -5,7 +5,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.DoublePredicate;
-import mbfb.driver.BoardException;
 import mbfb.ioc.analysis.GrowDampFit;
 import mbfb.ioc.feedback.Segment.Span;
 import org.apache.logging.log4j.LogManager;
@@ -107,7 +106,7 @@ final class DrivePlanner {
       }
       if (next < shortest) {
         recorder.requireRest();
-        throw new BoardException(
+        throw new UnsafeDriveException(
             "even the shortest drive would be too strong: lower EXCITE:AMPLITUDE");
       }
       kick = stronger;

@@ -201,8 +201,8 @@ final class Recorder {
     return measure(segments, kicks, OptionalInt.empty(), OptionalDouble.of(fs));
   }
 
-  private Transient measure(
-      List<Segment> segments, byte[] kicks, OptionalInt driven, OptionalDouble fs)
+  /** Works like {@link #measure(List, byte[], OptionalInt)}, with an fs that may be known. */
+  Transient measure(List<Segment> segments, byte[] kicks, OptionalInt driven, OptionalDouble fs)
       throws IOException {
     boolean closes = segments.get(segments.size() - 1).mode() == LoopMode.CLOSED;
     double plannedReaction = reactionTurns();
@@ -272,7 +272,8 @@ final class Recorder {
   /** Waits for the beam, and returns the failure of a drive that would not be safe. */
   BoardException tooUnstableToDrive() throws IOException {
     requireRest();
-    return new BoardException("the beam is too unstable to be driven: the loop could not catch it");
+    return new UnsafeDriveException(
+        "the beam is too unstable to be driven: the loop could not catch it");
   }
 
   /**

@@ -19,6 +19,9 @@ final class Resonance {
   /** The kicks, in DAC counts, that are tried in turn until the beam answers. */
   static final List<Integer> PILOT_KICKS = List.of(2, 16, 127);
 
+  /** The widest spread of fs twists a pattern by this many modes in one transient. */
+  static final int WIDEST_TWIST = 12;
+
   private static final int CHIRP_TURNS = 2048;
   private static final int RINGING_TURNS = 3000;
 
@@ -29,18 +32,31 @@ final class Resonance {
 
   /** Returns the frequency, in Hz, at which the beam rings on after the drive. */
   static double find(Recorder recorder) throws IOException {
+    return find(recorder, List.of(OptionalInt.of(PROBE_MODE)));
+  }
+
+  /**
+   * Works like {@link #find(Recorder)}, but repeats each drive and searches all modes before the
+   * kicks get stronger. A wide spread of fs twists the pattern out of the probe mode before the
+   * drive has ended.
+   */
+  static double findInAnyMode(Recorder recorder) throws IOException {
+    return find(recorder, List.of(OptionalInt.of(PROBE_MODE), OptionalInt.empty()));
+  }
+
+  private static double find(Recorder recorder, List<OptionalInt> searched) throws IOException {
     List<Segment> segments =
         List.of(
             new Segment(LoopMode.DRIVE, CHIRP_TURNS), new Segment(LoopMode.OPEN, RINGING_TURNS));
     for (int kick : PILOT_KICKS) {
       byte[] kicks = Drive.chirp(PROBE_MODE, kick, CHIRP_TURNS, recorder.control().settings());
-      Optional<ExponentialFit> ringing =
-          recorder
-              .measure(segments, kicks, OptionalInt.of(PROBE_MODE))
-              .modes()
-              .flatMap(Resonance::ringing);
-      if (ringing.isPresent()) {
-        return ringing.get().hertz();
+      for (OptionalInt mode : searched) {
+        int reach = mode.isPresent() ? GrowthForecast.TWIST : WIDEST_TWIST;
+        Optional<ExponentialFit> ringing =
+            recorder.measure(segments, kicks, mode).modes().flatMap(fits -> ringing(fits, reach));
+        if (ringing.isPresent()) {
+          return ringing.get().hertz();
+        }
       }
     }
     throw new BoardException(
@@ -51,9 +67,9 @@ final class Resonance {
    * With a spread of fs, the driven pattern twists into a neighbouring mode. That is an answer too,
    * and a stronger drive would only take the beam past its limit.
    */
-  private static Optional<ExponentialFit> ringing(GrowDampFit fits) {
+  private static Optional<ExponentialFit> ringing(GrowDampFit fits, int reach) {
     return Stream.concat(Stream.of(PROBE_MODE), fits.risenModes().stream())
-        .filter(mode -> DrivenMode.distance(mode, PROBE_MODE) <= GrowthForecast.TWIST)
+        .filter(mode -> DrivenMode.distance(mode, PROBE_MODE) <= reach)
         .flatMap(mode -> fits.open(mode).stream())
         .findFirst();
   }

@@ -28,6 +28,9 @@ public final class SavedTransient {
   /** The member that marks a transient of a {@link GrowthSurvey}. */
   static final String SURVEY = "survey";
 
+  /** The member that marks a transient to which {@link Transient#untwist} was applied. */
+  static final String UNTWISTED = "untwisted";
+
   private final Analysis analysis;
   private final DataReader members;
 
@@ -124,10 +127,15 @@ public final class SavedTransient {
     Capture capture =
         new Capture(
             members.time("time"), members.settings(BoardType.ADC), members.samples("samples"));
-    return Transient.analyse(
-        capture,
-        TransientPlan.read(members, analysis.window),
-        analysis.baseline(members.text("baseline")),
-        filter());
+    Transient measured =
+        Transient.analyse(
+            capture,
+            TransientPlan.read(members, analysis.window),
+            analysis.baseline(members.text("baseline")),
+            filter());
+    if (members.has(UNTWISTED)) {
+      measured.untwist();
+    }
+    return measured;
   }
 }

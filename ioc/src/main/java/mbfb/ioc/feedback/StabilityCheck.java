@@ -80,7 +80,7 @@ final class StabilityCheck {
     } while (survey.lengthenTowards(turns));
     if (survey.plannedTurns() < turns) {
       recorder.requireRest();
-      throw unstable("it rises so fast that the loop cannot stay open for " + turns + " turns");
+      throw new BoardException(doubt("it rises too fast for " + turns + " turns of open loop"));
     }
 
     double[] power = new double[Machine.BUNCHES];
@@ -111,7 +111,7 @@ final class StabilityCheck {
         throw grows(mode, fit.get());
       }
       if (fit.isEmpty() && risen.contains(mode)) {
-        throw unstable("mode " + mode + " rises with the loop open, and cannot be seen to decay");
+        throw new BoardException(doubt("mode " + mode + " cannot be seen to decay"));
       }
     }
     recorder.requireRest();
@@ -142,8 +142,12 @@ final class StabilityCheck {
             DRIVE_TURNS,
             recorder.limit(),
             settings);
-    Recording longest =
-        new DrivePlanner(recorder, drive, survey, DECAY_TURNS).lengthen(progress, 10);
+    Recording longest;
+    try {
+      longest = new DrivePlanner(recorder, drive, survey, DECAY_TURNS).lengthen(progress, 10);
+    } catch (UnsafeDriveException e) {
+      throw new BoardException(doubt("mode " + mode + " cannot be seen to decay"), e);
+    }
     List<Segment> segments =
         List.of(
             new Segment(LoopMode.DRIVE, longest.plannedTurns()),
@@ -159,11 +163,18 @@ final class StabilityCheck {
   }
 
   private static BoardException grows(int mode, ExponentialFit fit) {
-    return unstable(
-        String.format(Locale.ROOT, "mode %d grows at %.0f/s with the loop open", mode, fit.rate()));
+    return new BoardException(
+        String.format(
+            Locale.ROOT,
+            "the beam is unstable: mode %d grows at %.0f/s with the loop open",
+            mode,
+            fit.rate()));
   }
 
-  private static BoardException unstable(String evidence) {
-    return new BoardException("the beam is unstable: " + evidence);
+  /** With a spread of fs, noise makes stable modes rise too, so a rise alone proves no growth. */
+  private static String doubt(String evidence) {
+    return "the beam may be unstable: "
+        + evidence
+        + "; lower the current, or open the loop first if you know that the beam is stable";
   }
 }

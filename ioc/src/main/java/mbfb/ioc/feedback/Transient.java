@@ -92,6 +92,11 @@ record Transient(
     return Optional.empty();
   }
 
+  /** Makes the driven mode's envelope and rates follow each bunch at its own frequency. */
+  void untwist() {
+    modes.ifPresent(fits -> driven.ifPresent(mode -> fits.untwist(mode, drivenTurn)));
+  }
+
   private static boolean grows(ExponentialFit fit) {
     return fit.rate() > 0 && (fit.hasSign() || fit.rate() > Math.max(FAST, fit.uncertainty()));
   }

@@ -4,10 +4,15 @@ import static mbfb.driver.BoardType.ADC;
 import static mbfb.driver.BoardType.DAC;
 import static mbfb.ioc.feedback.Resonance.PILOT_KICKS;
 import static mbfb.ioc.feedback.Resonance.PROBE_MODE;
+import static mbfb.ioc.feedback.Resonance.WIDEST_TWIST;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.io.IOException;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import mbfb.driver.BoardException;
 import mbfb.driver.BoardType;
@@ -17,6 +22,7 @@ import mbfb.driver.crate.Crate;
 import mbfb.driver.recovery.BoardLease;
 import mbfb.ioc.analysis.AnalysisSettings;
 import mbfb.ioc.analysis.Drive;
+import mbfb.ioc.analysis.DrivenMode;
 import mbfb.ioc.analysis.GrowDampFit;
 import mbfb.ioc.analysis.LoopFilter;
 import mbfb.ioc.analysis.LoopModel;
@@ -51,12 +57,19 @@ public final class TuneUp {
   /** The share of the predicted gain in damping that a measurement must show. */
   private static final double PROOF_SHARE = 0.7;
 
+  /** This mode is probed instead of the usual one if an impedance acts on that. */
+  private static final int SPARE_MODE = 190;
+
+  /** An impedance shows by a mode that rings with this many times the power of another. */
+  private static final double LOUDER = 2;
+
   private final LoopControl control;
   private final Recorder recorder;
   private final Progress progress;
   private final AnalysisSettings settings;
 
   private double fs;
+  private int probe = PROBE_MODE;
 
   /** The bunch amplitude, in counts, that each DAC count of a drive of the probe mode gives. */
   private double response;
@@ -98,8 +111,13 @@ public final class TuneUp {
     recorder.takeBaseline();
 
     progress.report(25, "measuring fs");
-    fs = Resonance.find(recorder);
-    measureResponse();
+    fs = Resonance.findInAnyMode(recorder);
+    int pilotKick = measureResponse();
+    // With a spread of fs, even a stable mode's impedance can amplify a drive long after its end.
+    if (ringingPower(PROBE_MODE, pilotKick) > LOUDER * ringingPower(SPARE_MODE, pilotKick)) {
+      probe = SPARE_MODE;
+      measureResponse();
+    }
 
     progress.report(40, "finding the bunch delay");
     int correction =
@@ -139,11 +157,13 @@ public final class TuneUp {
         control.adcSettings());
   }
 
-  private void measureResponse() throws IOException {
+  /** Returns the weakest kick to which the beam answers. */
+  @CanIgnoreReturnValue
+  private int measureResponse() throws IOException {
     for (int kick : PILOT_KICKS) {
       Recording recording =
           recorder.record(
-              List.of(new Segment(LoopMode.DRIVE, DRIVE_TURNS)), drive().mode(PROBE_MODE, kick));
+              List.of(new Segment(LoopMode.DRIVE, DRIVE_TURNS)), drive().mode(probe, kick));
       Segment.Span span = recording.fromLast(0);
       int end = recording.capture().turns();
       GrowDampFit fits =
@@ -154,13 +174,28 @@ public final class TuneUp {
               new GrowDampFit.Timing(recording.turnOf(span.from()), end, end),
               0,
               0);
-      if (fits.risenModes().contains(PROBE_MODE)) {
-        double amplitude = fits.peaks()[PROBE_MODE] * fits.bunchFactor(PROBE_MODE);
+      Optional<Integer> mode =
+          fits.risenModes().stream()
+              .filter(risen -> DrivenMode.distance(risen, probe) <= GrowthForecast.TWIST)
+              .findFirst();
+      if (mode.isPresent()) {
+        double amplitude = fits.peaks()[mode.get()] * fits.bunchFactor(mode.get());
         response = amplitude / kick * DRIVE_TURNS / fits.meanOfRamp((double) span.turns());
-        return;
+        return kick;
       }
     }
     throw new BoardException("the beam does not answer to a drive at its synchrotron frequency");
+  }
+
+  /** Drives a mode, and sums the peak powers with which it and the modes around it ring on. */
+  private double ringingPower(int mode, int kick) throws IOException {
+    List<Segment> segments =
+        List.of(new Segment(LoopMode.DRIVE, DRIVE_TURNS), new Segment(LoopMode.OPEN, OPEN_TURNS));
+    double[] peaks =
+        recorder.measure(segments, drive().mode(mode, kick), fs).modes().orElseThrow().peaks();
+    return Arrays.stream(peaks, mode - WIDEST_TWIST, mode + WIDEST_TWIST + 1)
+        .map(peak -> peak * peak)
+        .sum();
   }
 
   /** Measures a filter, and fails unless it adds a share of the damping that the model predicts. */
@@ -194,8 +229,11 @@ public final class TuneUp {
     Transient measured =
         recorder.measure(
             segments,
-            drive().mode(PROBE_MODE, kickFor(drivenAmplitude())),
-            OptionalInt.of(PROBE_MODE));
+            drive().mode(probe, kickFor(drivenAmplitude())),
+            OptionalInt.of(probe),
+            OptionalDouble.of(fs));
+    measured.untwist();
+    recorder.notes().integer(SavedTransient.UNTWISTED, 1);
     recorder.publish(measured.capture());
     ModeRates rates =
         measured
@@ -205,7 +243,7 @@ public final class TuneUp {
                 () -> new BoardException("the beam's answer to the closed loop cannot be fitted"));
     if (rates.open().rate() >= 0) {
       throw new BoardException(
-          "the beam is unstable: mode " + PROBE_MODE + " does not decay with the loop open");
+          "the beam is unstable: mode " + probe + " does not decay with the loop open");
     }
     return rates;
   }
