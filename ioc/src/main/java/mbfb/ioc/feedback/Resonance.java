@@ -30,27 +30,18 @@ final class Resonance {
 
   private Resonance() {}
 
-  /** Returns the frequency, in Hz, at which the beam rings on after the drive. */
-  static double find(Recorder recorder) throws IOException {
-    return find(recorder, List.of(OptionalInt.of(PROBE_MODE)));
-  }
-
   /**
-   * Works like {@link #find(Recorder)}, but repeats each drive and searches all modes before the
-   * kicks get stronger. A wide spread of fs twists the pattern out of the probe mode before the
-   * drive has ended.
+   * Returns the frequency, in Hz, at which the beam rings on after the drive. A wide spread of fs
+   * twists the pattern out of the probe mode before the drive has ended. So before the kicks get
+   * stronger, a drive that seems unanswered is repeated, and all modes around are searched.
    */
-  static double findInAnyMode(Recorder recorder) throws IOException {
-    return find(recorder, List.of(OptionalInt.of(PROBE_MODE), OptionalInt.empty()));
-  }
-
-  private static double find(Recorder recorder, List<OptionalInt> searched) throws IOException {
+  static double find(Recorder recorder) throws IOException {
     List<Segment> segments =
         List.of(
             new Segment(LoopMode.DRIVE, CHIRP_TURNS), new Segment(LoopMode.OPEN, RINGING_TURNS));
     for (int kick : PILOT_KICKS) {
       byte[] kicks = Drive.chirp(PROBE_MODE, kick, CHIRP_TURNS, recorder.control().settings());
-      for (OptionalInt mode : searched) {
+      for (OptionalInt mode : List.of(OptionalInt.of(PROBE_MODE), OptionalInt.empty())) {
         int reach = mode.isPresent() ? GrowthForecast.TWIST : WIDEST_TWIST;
         Optional<ExponentialFit> ringing =
             recorder.measure(segments, kicks, mode).modes().flatMap(fits -> ringing(fits, reach));

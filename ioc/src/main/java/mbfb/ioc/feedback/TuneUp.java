@@ -111,7 +111,7 @@ public final class TuneUp {
     recorder.takeBaseline();
 
     progress.report(25, "measuring fs");
-    fs = Resonance.findInAnyMode(recorder);
+    fs = Resonance.find(recorder);
     int pilotKick = measureResponse();
     // With a spread of fs, even a stable mode's impedance can amplify a drive long after its end.
     if (ringingPower(PROBE_MODE, pilotKick) > LOUDER * ringingPower(SPARE_MODE, pilotKick)) {

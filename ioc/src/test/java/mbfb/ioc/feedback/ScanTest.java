@@ -146,7 +146,13 @@ class ScanTest {
       assertThat(curve.points().get(1).figure()).isLessThan(0.1 * curve.points().get(2).figure());
       assertThat(cable.puts).containsExactly(401.0, 402.0, 400.0, 399.0, 398.0, 400.0);
       assertThat(cable.closed).isTrue();
+    }
+  }
 
+  @Test
+  void anOutsidePvIsPutBackAfterAnAbort() throws IOException {
+    try (SteppedCrate rig = SteppedCrate.repeatable(Map.of(SimSetting.GROWTH, -200.0))) {
+      Cable cable = new Cable(rig);
       Progress abortAtTheSecondStep =
           (percent, stage) -> {
             if (stage.endsWith("402.00")) {
@@ -156,6 +162,7 @@ class ScanTest {
       assertThatThrownBy(
               () -> scan(Scan.Kind.OUTSIDE_PV, 1, 2, cable).run(rig.crate, abortAtTheSecondStep))
           .isInstanceOf(InterruptedIOException.class);
+      assertThat(cable.puts).containsExactly(401.0, 402.0, 400.0);
       assertThat(cable.get()).isEqualTo(400);
     }
   }
