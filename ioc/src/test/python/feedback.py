@@ -181,14 +181,15 @@ def drives_and_damps():
     """A driven mode has the same size in every run. SafeProceduresTest and MachinesIT let modes grow from noise."""
     must("ADC:TURNS", 500)
     before = registers()
-    change("SIM:GROWTH", -500)
+    # A faster decay would leave so little to damp that the damping's error bound is near 10%.
+    change("SIM:GROWTH", -200)
     change("GD:TURNS", 3000)
     change("GD:DRIVE", 1)
     change("EXCITE:MODE", 137)
     must("GD:START")
     assert (get("GD:STATE"), get("GD:PROGRESS"), get("GD:MODE")) == (DONE, 100, 137) and registers() == before
     assert get("GD:OPEN_TURNS") >= 3000 and "prolonged" not in text("GD:MESSAGE")
-    assert_allclose(get("GD:GROWTH"), -500, rtol=0.05)
+    assert_allclose(get("GD:GROWTH"), -200, rtol=0.05)
     rates = get("GD:MODES:GROWTH")
     assert rates[137] == get("GD:GROWTH") and np.isnan(rates[20])
     assert get("GD:MODES:DAMPING")[137] == get("GD:DAMPING") > 1000
@@ -197,7 +198,7 @@ def drives_and_damps():
     # The time is in ms, and the loop closes at 0.
     time, envelope, fit = (get("GD:" + name) for name in ("TIME", "ENVELOPE", "FIT"))
     slopes = np.diff(np.log(np.interp([-1.5, -0.5, 0.5, 1], time, envelope)))
-    assert_allclose(slopes[[0, 2]], [-0.5, -0.5e-3 * get("GD:DAMPING")], rtol=0.1)
+    assert_allclose(slopes[[0, 2]], [-0.2, -0.5e-3 * get("GD:DAMPING")], rtol=0.1)
     assert np.nanmax(abs(fit - envelope)) < 0.03 * envelope.max()
     change("GD:SELECT", 20)
     assert get("GD:ENVELOPE").max() < envelope.max() / 20
